@@ -1,0 +1,144 @@
+//! The one error type. Each edge renders it in its own dialect.
+
+use std::{fmt::Display, io, sync::Arc};
+
+use super::{Limit, Scope};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a request failed. The `Display` text is safe to show to the caller.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Unauthenticated(&'static str),
+    #[error("the token lacks the required scope {0}")]
+    InsufficientScope(Scope),
+    #[error("{message}")]
+    Forbidden { denial: Denial, message: String },
+    /// Names the kind of thing that is missing. For a repository it never says more, so that a
+    /// hidden one and a missing one read alike.
+    #[error("{0} not found")]
+    NotFound(String),
+    #[error("{message}")]
+    Invalid { field: &'static str, message: String },
+    #[error("{message}")]
+    Conflict { reason: Conflict, message: String },
+    #[error("{message}")]
+    LimitExceeded { limit: Limit, message: String },
+    /// A fault that passes, such as a full disk. The cause is for the log alone.
+    #[error("{what}; try again later")]
+    Unavailable { what: &'static str, cause: Arc<str> },
+    /// The cause is for the log alone.
+    #[error("internal error; the server's log has the cause under this request's id")]
+    Internal { cause: Arc<str> },
+}
+
+/// Which rule refused a caller who can see the thing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Denial {
+    /// The caller's role is too low.
+    Role,
+    /// The credential is of a kind that may not do this, whatever its scopes.
+    Credential,
+    Archived,
+    /// Any other rule of the site or of an organization.
+    Policy,
+}
+
+/// The state that a request collided with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Conflict {
+    NameTaken,
+    Diverged,
+    RefChanged,
+    NotReady,
+    MoreVisible,
+    LastOwner,
+}
+
+impl Conflict {
+    /// The stable name that clients match on.
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::NameTaken => "NAME_TAKEN",
+            Self::Diverged => "DIVERGED",
+            Self::RefChanged => "REF_CHANGED",
+            Self::NotReady => "NOT_READY",
+            Self::MoreVisible => "MORE_VISIBLE",
+            Self::LastOwner => "LAST_OWNER",
+        }
+    }
+}
+
+impl Error {
+    pub fn sign_in_required() -> Self {
+        Self::Unauthenticated("authentication required: send a token in the Authorization header")
+    }
+
+    pub fn forbidden(denial: Denial, message: impl Display) -> Self {
+        Self::Forbidden { denial, message: format!("access denied: {message}") }
+    }
+
+    pub fn not_found(what: impl Into<String>) -> Self {
+        Self::NotFound(what.into())
+    }
+
+    pub fn invalid(field: &'static str, message: impl Into<String>) -> Self {
+        Self::Invalid { field, message: message.into() }
+    }
+
+    pub fn conflict(reason: Conflict, message: impl Into<String>) -> Self {
+        Self::Conflict { reason, message: message.into() }
+    }
+
+    /// `problem` says what was too much; the setting that allows more is appended.
+    pub fn limit(limit: Limit, problem: impl Display) -> Self {
+        Self::LimitExceeded { limit, message: format!("{problem} (limit: {})", limit.setting()) }
+    }
+
+    pub fn unavailable(what: &'static str, cause: impl Display) -> Self {
+        Self::Unavailable { what, cause: format!("{cause:#}").into() }
+    }
+
+    pub fn internal(cause: impl Display) -> Self {
+        Self::Internal { cause: format!("{cause:#}").into() }
+    }
+
+    /// Blames another input field, for a value that goes by several names.
+    pub fn for_field(self, field: &'static str) -> Self {
+        match self {
+            Self::Invalid { message, .. } => Self::Invalid { field, message },
+            other => other,
+        }
+    }
+
+    /// What went wrong inside the server, if the fault is the server's.
+    pub fn cause(&self) -> Option<&str> {
+        match self {
+            Self::Unavailable { cause, .. } | Self::Internal { cause } => Some(cause),
+            _ => None,
+        }
+    }
+
+    /// The text for an operator, who may see internal causes.
+    pub fn detail(&self) -> String {
+        self.cause().map_or_else(|| self.to_string(), str::to_owned)
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                Self::unavailable("the server's disk is full", error)
+            }
+            _ => Self::internal(error),
+        }
+    }
+}
+
+impl From<tokio::task::JoinError> for Error {
+    fn from(error: tokio::task::JoinError) -> Self {
+        Self::internal(error)
+    }
+}

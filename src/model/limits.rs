@@ -1,0 +1,46 @@
+//! How much one request may ask for.
+
+use std::time::Duration;
+
+/// The values in force. Sizes are in bytes.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    pub query_text: u64,
+    pub graphql_body: u64,
+    pub query_depth: u64,
+    pub query_cost: u64,
+    pub output: u64,
+    pub request_time: Duration,
+    pub push: u64,
+    pub inline_blob: u64,
+    pub inline_patch: u64,
+}
+
+/// A limit that a request can be refused for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Limit {
+    QueryText,
+    GraphqlBody,
+    QueryDepth,
+    QueryCost,
+    Output,
+    RequestTime,
+    Push,
+    GitProcesses,
+}
+
+impl Limit {
+    /// The setting that changes it.
+    pub fn setting(self) -> &'static str {
+        match self {
+            Self::QueryText => "max-query-text",
+            Self::GraphqlBody => "max-graphql-body",
+            Self::QueryDepth => "max-query-depth",
+            Self::QueryCost => "max-query-cost",
+            Self::Output => "max-output",
+            Self::RequestTime => "max-request-time",
+            Self::Push => "max-push",
+            Self::GitProcesses => "max-git-processes",
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! Values and rules that need no I/O. Every other layer builds on these.
+
+mod access;
+mod error;
+mod ids;
+mod limits;
+mod names;
+mod page;
+mod role;
+mod scope;
+mod secret;
+pub mod text;
+mod time;
+mod topics;
+
+pub use access::{Action, CredentialKind, Rights, Standing, Ties};
+pub use error::{Conflict, Denial, Error, Result};
+pub use ids::{AccountId, RepoId, Rid, TokenId};
+pub use limits::{Limit, Limits};
+pub use names::{AccountName, Email, RepoName, lookup_key};
+pub use page::{Page, PageSize};
+pub use role::{AccountKind, OrgRole, RepoStatus, Role, Visibility};
+pub use scope::{Scope, Scopes};
+pub use secret::{Secret, SecretHash};
+pub use time::{Clock, Timestamp};
+pub use topics::Topics;

@@ -1,0 +1,180 @@
+//! What a token allows, and the spellings that people use for it.
+
+use std::{fmt, str::FromStr};
+
+use super::{Error, Result};
+
+/// One right that a token can carry.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    ProfileRead,
+    ProfileWrite,
+    RepositoriesRead,
+    RepositoriesWrite,
+    ObjectsRead,
+    ObjectsWrite,
+    AclsRead,
+    AclsWrite,
+    Admin,
+}
+
+/// Each area's sourcehut name, its name in the legacy REST API, and its two scopes.
+const AREAS: [(&str, &str, Scope, Scope); 4] = [
+    ("PROFILE", "USER", Scope::ProfileRead, Scope::ProfileWrite),
+    ("REPOSITORIES", "INFO", Scope::RepositoriesRead, Scope::RepositoriesWrite),
+    ("OBJECTS", "DATA", Scope::ObjectsRead, Scope::ObjectsWrite),
+    ("ACLS", "ACCESS", Scope::AclsRead, Scope::AclsWrite),
+];
+
+impl Scope {
+    /// A write scope holds its read scope's bit too, so inclusion is a subset test.
+    const fn bits(self) -> u16 {
+        match self {
+            Self::ProfileRead => 0b01,
+            Self::ProfileWrite => 0b11,
+            Self::RepositoriesRead => 0b01 << 2,
+            Self::RepositoriesWrite => 0b11 << 2,
+            Self::ObjectsRead => 0b01 << 4,
+            Self::ObjectsWrite => 0b11 << 4,
+            Self::AclsRead => 0b01 << 6,
+            Self::AclsWrite => 0b11 << 6,
+            Self::Admin => 1 << 8,
+        }
+    }
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::ProfileRead => "PROFILE:RO",
+            Self::ProfileWrite => "PROFILE:RW",
+            Self::RepositoriesRead => "REPOSITORIES:RO",
+            Self::RepositoriesWrite => "REPOSITORIES:RW",
+            Self::ObjectsRead => "OBJECTS:RO",
+            Self::ObjectsWrite => "OBJECTS:RW",
+            Self::AclsRead => "ACLS:RO",
+            Self::AclsWrite => "ACLS:RW",
+            Self::Admin => "admin",
+        }
+    }
+}
+
+impl fmt::Display for Scope {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+/// A set of scopes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Scopes(u16);
+
+impl Scopes {
+    pub const NONE: Self = Self(0);
+    /// All four areas at RO: `repo:read`, and what anonymous callers have.
+    pub const READ: Self = Self::NONE
+        .with(Scope::ProfileRead)
+        .with(Scope::RepositoriesRead)
+        .with(Scope::ObjectsRead)
+        .with(Scope::AclsRead);
+    pub const REPO_WRITE: Self =
+        Self::READ.with(Scope::RepositoriesWrite).with(Scope::ObjectsWrite).with(Scope::AclsWrite);
+    /// All four areas at RW: everything short of `admin`.
+    pub const FULL: Self = Self::REPO_WRITE.with(Scope::ProfileWrite);
+
+    pub const fn with(self, scope: Scope) -> Self {
+        Self(self.0 | scope.bits())
+    }
+
+    pub fn has(self, scope: Scope) -> bool {
+        self.0 & scope.bits() == scope.bits()
+    }
+
+    /// The strongest scope held in each area.
+    pub fn iter(self) -> impl Iterator<Item = Scope> {
+        let areas = AREAS.into_iter().filter_map(move |(_, _, read, write)| {
+            [write, read].into_iter().find(|scope| self.has(*scope))
+        });
+        areas.chain(self.has(Scope::Admin).then_some(Scope::Admin))
+    }
+
+    /// Fails with the first of `needed` that this set lacks.
+    pub fn require_all(self, needed: Self) -> Result<()> {
+        match needed.iter().find(|scope| !self.has(*scope)) {
+            Some(missing) => Err(Error::InsufficientScope(missing)),
+            None => Ok(()),
+        }
+    }
+
+    fn parse_word(word: &str) -> Option<Self> {
+        let word = word.to_ascii_uppercase();
+        let word = word.strip_prefix("GIT.SR.HT/").unwrap_or(&word);
+        if word == "ADMIN" {
+            return Some(Self::NONE.with(Scope::Admin));
+        }
+        let (area, kind) = word.split_once(':').unwrap_or((word, "RO"));
+        let writes = match kind {
+            "RO" | "READ" => false,
+            "RW" | "WRITE" => true,
+            _ => return None,
+        };
+        if word.starts_with("REPO:") {
+            return Some(if writes { Self::REPO_WRITE } else { Self::READ });
+        }
+        let (_, _, read, write) =
+            AREAS.into_iter().find(|(name, legacy, ..)| area == *name || area == *legacy)?;
+        Some(Self::NONE.with(if writes { write } else { read }))
+    }
+}
+
+impl FromStr for Scopes {
+    type Err = Error;
+
+    /// Takes every spelling, in any letter case, separated by spaces or commas.
+    fn from_str(text: &str) -> Result<Self> {
+        let mut words =
+            text.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty());
+        words.try_fold(Self::NONE, |all, word| match Self::parse_word(word) {
+            Some(more) => Ok(Self(all.0 | more.0)),
+            None => Err(Error::invalid(
+                "scopes",
+                format!(
+                    "unknown scope {word:?}: use PROFILE, REPOSITORIES, OBJECTS or ACLS \
+                     with :RO or :RW, or repo:read, repo:write or admin"
+                ),
+            )),
+        })
+    }
+}
+
+impl fmt::Display for Scopes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.iter().map(Scope::as_str).collect::<Vec<_>>().join(" "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_maps_onto_the_four_areas() {
+        for (spelling, means) in [
+            ("", ""),
+            ("git.sr.ht/OBJECTS:RO", "OBJECTS:RO"),
+            ("OBJECTS", "OBJECTS:RO"),
+            ("objects:rw, OBJECTS:RO", "OBJECTS:RW"),
+            ("repo:read", "PROFILE:RO REPOSITORIES:RO OBJECTS:RO ACLS:RO"),
+            ("repo:write admin", "PROFILE:RO REPOSITORIES:RW OBJECTS:RW ACLS:RW admin"),
+            ("info:write data:read", "REPOSITORIES:RW OBJECTS:RO"),
+            ("access:read user:write", "PROFILE:RW ACLS:RO"),
+        ] {
+            assert_eq!(spelling.parse::<Scopes>().unwrap().to_string(), means, "{spelling}");
+        }
+    }
+
+    #[test]
+    fn an_unknown_scope_is_named() {
+        for word in ["repo", "OBJECTS:RX", "gist:read", "admin:write"] {
+            assert!(word.parse::<Scopes>().unwrap_err().to_string().contains(word));
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Rules for the free text that users store.
+
+use super::{Error, Result};
+
+pub const MAX_DESCRIPTION: usize = 350;
+pub const MAX_LINE: usize = 255;
+
+/// Checks text that is stored as it is. PostgreSQL cannot hold a NUL, so no database gets one.
+pub fn check(field: &'static str, text: &str, max_chars: usize) -> Result<()> {
+    let length = text.chars().count();
+    if length > max_chars {
+        let problem = format!("{field} has {length} characters; the most is {max_chars}");
+        return Err(Error::invalid(field, problem));
+    }
+    if text.contains('\0') {
+        return Err(Error::invalid(field, format!("{field} must not contain a NUL character")));
+    }
+    Ok(())
+}
+
+/// Trims and checks text that may be left out. Blank text is none.
+pub fn optional(
+    field: &'static str,
+    text: Option<&str>,
+    max_chars: usize,
+) -> Result<Option<String>> {
+    let text = text.map(str::trim).filter(|text| !text.is_empty());
+    text.map(|text| check(field, text, max_chars).map(|()| text.to_owned())).transpose()
+}
+
+/// Like [`optional`], for an address that frontends will link to.
+pub fn web_address(field: &'static str, text: Option<&str>) -> Result<Option<String>> {
+    let address = optional(field, text, MAX_LINE)?;
+    let is_web =
+        |text| url::Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
+    if address.as_deref().is_some_and(|address| !is_web(address)) {
+        return Err(Error::invalid(field, format!("{field} must start with http:// or https://")));
+    }
+    Ok(address)
+}
