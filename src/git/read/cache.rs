@@ -1,0 +1,180 @@
+//! What outlives one read: open repositories, warm handles, decoded commits and walks.
+
+use std::{
+    collections::VecDeque,
+    fs,
+    os::unix::fs::MetadataExt,
+    path::Path,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+};
+
+use gix::odb::{pack::cache::lru::MemoryCappedHashmap, store::init::Slots};
+use quick_cache::{Weighter, sync::Cache};
+use tokio::sync::Semaphore;
+
+use super::{Commit, ObjectId, log::Walk};
+use crate::model::{Error, Result, Rid};
+
+const OPEN_REPOSITORIES: usize = 128;
+const LIGHT_READS: usize = 8;
+const HEAVY_READS: usize = 2;
+const IDLE_HANDLES: usize = 10;
+const PACK_CACHE_BYTES: usize = 3 << 20;
+const COMMIT_CACHE_BYTES: u64 = 16 << 20;
+const WALK_CACHE_BYTES: u64 = 32 << 20;
+
+/// Values that a repository and an object id determine, each beside its size in bytes.
+type ByObject<T> = Cache<(Rid, ObjectId), (Arc<T>, usize), BySize>;
+
+#[derive(Clone)]
+pub(super) struct BySize;
+
+impl<K, T> Weighter<K, (T, usize)> for BySize {
+    fn weight(&self, _: &K, (_, bytes): &(T, usize)) -> u64 {
+        *bytes as u64
+    }
+}
+
+/// The caches and lanes that all reads share. Each is bounded.
+pub struct Readers {
+    open: Cache<Rid, Arc<Open>>,
+    /// The most recently used handle is first.
+    idle: Mutex<VecDeque<(Rid, Handle)>>,
+    pub(super) commits: ByObject<Commit>,
+    pub(super) walks: ByObject<Mutex<Walk>>,
+    pub(super) light: Arc<Semaphore>,
+    pub(super) heavy: Arc<Semaphore>,
+}
+
+impl Default for Readers {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Readers {
+    pub fn new() -> Self {
+        Self {
+            open: Cache::new(OPEN_REPOSITORIES),
+            idle: Mutex::default(),
+            commits: Cache::with_weighter(16_384, COMMIT_CACHE_BYTES, BySize),
+            // So few items make one shard, which lets one long history use the whole budget.
+            walks: Cache::with_weighter(32, WALK_CACHE_BYTES, BySize),
+            light: Arc::new(Semaphore::new(LIGHT_READS)),
+            heavy: Arc::new(Semaphore::new(HEAVY_READS)),
+        }
+    }
+
+    /// Drops all that is held of a repository, its open files included.
+    pub fn forget(&self, rid: Rid) {
+        self.open.remove(&rid);
+        lock(&self.idle).retain(|(of, _)| *of != rid);
+        self.commits.retain(|(of, _), _| *of != rid);
+        self.walks.retain(|(of, _), _| *of != rid);
+    }
+
+    pub(super) fn check_out(&self, rid: Rid, path: &Path) -> Result<Handle> {
+        // gix fixes the number of packs it can hold when it opens, and keeps deleted ones mapped.
+        let packs = Stamp::of(&path.join("objects/pack"));
+        let open = match self.open.get(&rid) {
+            Some(open) if open.packs == packs => open,
+            _ => {
+                let open = Arc::new(Open::new(path, packs)?);
+                self.open.insert(rid, open.clone());
+                lock(&self.idle).retain(|(of, _)| *of != rid);
+                open
+            }
+        };
+        Ok(self.take_idle(&open).unwrap_or_else(|| Handle::new(open)))
+    }
+
+    fn take_idle(&self, open: &Arc<Open>) -> Option<Handle> {
+        let mut idle = lock(&self.idle);
+        let at = idle.iter().position(|(_, handle)| Arc::ptr_eq(&handle.open, open))?;
+        idle.remove(at).map(|(_, handle)| handle)
+    }
+
+    pub(super) fn check_in(&self, rid: Rid, handle: Handle) {
+        let mut idle = lock(&self.idle);
+        if self.open.peek(&rid).is_some_and(|open| Arc::ptr_eq(&open, &handle.open)) {
+            idle.push_front((rid, handle));
+            idle.truncate(IDLE_HANDLES);
+        }
+    }
+}
+
+/// The parts of an open repository that threads share.
+pub(super) struct Open {
+    repo: gix::ThreadSafeRepository,
+    packs: Option<Stamp>,
+    pub packed_refs: Watched<gix::refs::packed::Buffer>,
+    pub graph: Watched<gix::commitgraph::Graph>,
+}
+
+impl Open {
+    fn new(path: &Path, packs: Option<Stamp>) -> Result<Self> {
+        let options = gix::open::Options::isolated()
+            .open_path_as_is(true)
+            .with_enforced_trust(gix::sec::Trust::Full)
+            .object_store_slots(Slots::AsNeededByDiskState { multiplier: 2.0, minimum: 64 })
+            .config_overrides(["core.useReplaceRefs=false"]);
+        let repo = options.open(path).map_err(Error::internal)?.into_sync();
+        Ok(Self { repo, packs, packed_refs: Watched::new(), graph: Watched::new() })
+    }
+}
+
+/// One thread's way into a repository, with its own cache of delta bases.
+pub(super) struct Handle {
+    pub repo: gix::Repository,
+    pub open: Arc<Open>,
+}
+
+impl Handle {
+    fn new(open: Arc<Open>) -> Self {
+        let mut repo = open.repo.to_thread_local();
+        repo.objects.set_pack_cache(|| Box::new(MemoryCappedHashmap::new(PACK_CACHE_BYTES)));
+        Self { repo, open }
+    }
+}
+
+/// Tells one version of a file from the next, also within one tick of the clock.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Stamp {
+    inode: u64,
+    size: u64,
+    modified: (i64, i64),
+}
+
+impl Stamp {
+    pub fn of(path: &Path) -> Option<Self> {
+        let file = fs::metadata(path).ok()?;
+        let modified = (file.mtime(), file.mtime_nsec());
+        Some(Self { inode: file.ino(), size: file.size(), modified })
+    }
+}
+
+/// A value that is loaded again when its file is replaced.
+pub(super) struct Watched<T>(Mutex<Option<(Stamp, Arc<T>)>>);
+
+impl<T> Watched<T> {
+    fn new() -> Self {
+        Self(Mutex::new(None))
+    }
+
+    pub fn get(
+        &self,
+        stamp: Option<Stamp>,
+        load: impl FnOnce() -> Result<Option<T>>,
+    ) -> Result<Option<Arc<T>>> {
+        let mut held = lock(&self.0);
+        if held.as_ref().map(|(stamp, _)| *stamp) != stamp {
+            *held = stamp.zip(load()?.map(Arc::new));
+        }
+        Ok(held.as_ref().map(|(_, value)| value.clone()))
+    }
+}
+
+/// Every value locked here is whole between statements, so a panic elsewhere cannot spoil it.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,201 @@
+//! Decodes commits and tags as leniently as git does, since old histories hold odd ones.
+
+use chrono::{DateTime, Datelike, FixedOffset};
+use encoding_rs::{Encoding, UTF_8};
+
+use super::{ByteSlice, ObjectId, message};
+use crate::model::{Error, Result};
+
+pub struct Commit {
+    pub id: ObjectId,
+    pub tree: ObjectId,
+    pub parents: Vec<ObjectId>,
+    pub author: Signature,
+    pub committer: Signature,
+    pub message: String,
+    /// The object's bytes, kept only if it is signed.
+    signed: Option<Box<[u8]>>,
+}
+
+/// A cryptographic signature and the bytes that it covers.
+pub struct Signed {
+    pub signature: Vec<u8>,
+    pub payload: Vec<u8>,
+}
+
+/// Who did something, and when.
+#[derive(Clone)]
+pub struct Signature {
+    pub name: String,
+    pub email: String,
+    pub time: DateTime<FixedOffset>,
+}
+
+pub struct Tag {
+    pub id: ObjectId,
+    pub name: String,
+    pub target: ObjectId,
+    pub tagger: Option<Signature>,
+    pub message: String,
+}
+
+impl Commit {
+    pub(super) fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
+        let fields = Fields::new(data);
+        let encoding = fields.first("encoding").and_then(Encoding::for_label_no_replacement);
+        let encoding = encoding.unwrap_or(UTF_8).output_encoding();
+        let person = |key| Signature::decode(fields.first(key).unwrap_or_default(), encoding);
+        Ok(Self {
+            id,
+            tree: fields.ids("tree").next().ok_or_else(|| malformed(id))?,
+            parents: fields.ids("parent").collect(),
+            author: person("author"),
+            committer: person("committer"),
+            message: text(fields.message, encoding),
+            signed: fields.first("gpgsig").map(|_| data.into()),
+        })
+    }
+
+    /// The first paragraph on one line, as git's `%s`.
+    pub fn summary(&self) -> String {
+        message::summary(&self.message)
+    }
+
+    /// Keys and values, as git's `%(trailers:only,unfold)`.
+    pub fn trailers(&self) -> Vec<(String, String)> {
+        message::trailers(&self.message)
+    }
+
+    pub fn signature(&self) -> Option<Signed> {
+        let data = self.signed.as_deref()?;
+        let headers = Fields::new(data).headers;
+        let (mut signature, mut payload) = (Vec::new(), Vec::new());
+        let mut key: &[u8] = b"";
+        for line in headers.lines_with_terminator() {
+            let (start, value) = line.split_once_str(" ").unwrap_or((line, b""));
+            if !start.is_empty() {
+                key = start;
+            }
+            if key == b"gpgsig" {
+                signature.extend_from_slice(value);
+            } else if !key.starts_with(b"gpgsig") {
+                payload.extend_from_slice(line);
+            }
+        }
+        payload.extend_from_slice(&data[headers.len()..]);
+        Some(Signed { signature, payload })
+    }
+
+    /// Roughly the bytes of memory that it takes.
+    pub(super) fn weight(&self) -> usize {
+        let person = |who: &Signature| who.name.len() + who.email.len();
+        2 * size_of::<Self>()
+            + size_of_val(self.parents.as_slice())
+            + person(&self.author)
+            + person(&self.committer)
+            + self.message.len()
+            + self.signed.as_ref().map_or(0, |data| data.len())
+    }
+}
+
+/// All that a walk needs of a commit: its time and its parents.
+pub(super) fn time_and_parents(data: &[u8]) -> (u64, Vec<ObjectId>) {
+    let fields = Fields::new(data);
+    let time = fields.first("committer").and_then(|line| time_words(line).next()?.parse().ok());
+    (time.unwrap_or(0), fields.ids("parent").collect())
+}
+
+impl Tag {
+    pub(super) fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
+        let fields = Fields::new(data);
+        Ok(Self {
+            id,
+            name: text(fields.first("tag").unwrap_or_default(), UTF_8),
+            target: fields.ids("object").next().ok_or_else(|| malformed(id))?,
+            tagger: fields.first("tagger").map(|line| Signature::decode(line, UTF_8)),
+            message: text(fields.message, UTF_8),
+        })
+    }
+}
+
+impl Signature {
+    fn decode(line: &[u8], encoding: &'static Encoding) -> Self {
+        let (name, rest) = line.split_once_str("<").unwrap_or((line, b""));
+        let email = rest.split_once_str(">").map_or(rest, |(email, _)| email);
+        Self {
+            name: text(name.trim_ascii_end(), encoding),
+            email: text(email, encoding),
+            time: time(line).unwrap_or_default(),
+        }
+    }
+}
+
+fn time_words(line: &[u8]) -> impl Iterator<Item = &str> {
+    let tail = line.rsplit_once_str(">").and_then(|(_, tail)| tail.to_str().ok());
+    tail.unwrap_or_default().split_ascii_whitespace()
+}
+
+fn time(line: &[u8]) -> Option<DateTime<FixedOffset>> {
+    let mut words = time_words(line);
+    let utc = DateTime::from_timestamp(words.next()?.parse().ok()?, 0)?;
+    let offset = words.next().filter(|word| word.len() == "+0000".len());
+    let offset = offset.and_then(|word| word.parse::<FixedOffset>().ok());
+    let time = offset.map_or(utc.fixed_offset(), |offset| utc.with_timezone(&offset));
+    [utc.year(), time.year()].iter().all(|year| (0..=9999).contains(year)).then_some(time)
+}
+
+fn text(bytes: &[u8], encoding: &'static Encoding) -> String {
+    encoding.decode_without_bom_handling(bytes).0.into_owned()
+}
+
+fn malformed(id: ObjectId) -> Error {
+    Error::internal(format_args!("object {id} is malformed"))
+}
+
+/// The `key value` lines that start a commit or a tag, and the message after them.
+struct Fields<'a> {
+    headers: &'a [u8],
+    message: &'a [u8],
+}
+
+impl<'a> Fields<'a> {
+    fn new(data: &'a [u8]) -> Self {
+        match data.find("\n\n") {
+            Some(end) => Self { headers: &data[..=end], message: &data[end + 2..] },
+            None => Self { headers: data, message: b"" },
+        }
+    }
+
+    fn first(&self, key: &str) -> Option<&'a [u8]> {
+        self.headers.lines().find_map(|line| value(line, key))
+    }
+
+    /// The ids in the first run of lines with this key.
+    fn ids(&self, key: &str) -> impl Iterator<Item = ObjectId> {
+        let values = self.headers.lines().map(move |line| value(line, key));
+        values.skip_while(Option::is_none).map_while(|hex| ObjectId::from_hex(hex?).ok())
+    }
+}
+
+fn value<'a>(line: &'a [u8], key: &str) -> Option<&'a [u8]> {
+    line.strip_prefix(key.as_bytes())?.strip_prefix(b" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn odd_times_never_fail() {
+        for (when, expected) in [
+            ("60 -0130", "1969-12-31T22:31:00-01:30"),
+            ("60 +051800", "1970-01-01T00:01:00+00:00"),
+            ("60 --700", "1970-01-01T00:01:00+00:00"),
+            ("999999999999 +0000", "1970-01-01T00:00:00+00:00"),
+            ("", "1970-01-01T00:00:00+00:00"),
+        ] {
+            let line = format!("alice <alice@example.com> {when}");
+            assert_eq!(Signature::decode(line.as_bytes(), UTF_8).time.to_rfc3339(), expected);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The hunks of a unified diff between two texts.
+
+use std::ops::Range;
+
+use gix::diff::blob::{
+    Algorithm, Hunk, InternedInput, Token, diff_with_slider_heuristics, sources::byte_lines,
+};
+
+const CONTEXT: u32 = 3;
+const MAX_HEADING_BYTES: usize = 80;
+
+pub(super) struct LineDiff<'a> {
+    input: InternedInput<&'a [u8]>,
+    edits: Vec<Hunk>,
+}
+
+impl<'a> LineDiff<'a> {
+    pub fn new(old: &'a [u8], new: &'a [u8]) -> Self {
+        let input = InternedInput::new(byte_lines(old), byte_lines(new));
+        let edits = diff_with_slider_heuristics(Algorithm::Myers, &input).hunks().collect();
+        Self { input, edits }
+    }
+
+    pub fn unified(&self) -> Vec<u8> {
+        let (old, new) = (&self.input.before, &self.input.after);
+        let mut out = Vec::new();
+        let (mut heading, mut searched) = (None, 0);
+        for edits in self.edits.chunk_by(|a, b| b.before.start - a.before.end <= 2 * CONTEXT) {
+            let (first, last) = (&edits[0], &edits[edits.len() - 1]);
+            let lead = first.before.start.min(CONTEXT);
+            let trail = (old.len() as u32 - last.before.end).min(CONTEXT);
+            let before = first.before.start - lead..last.before.end + trail;
+            let after = first.after.start - lead..last.after.end + trail;
+            heading =
+                self.lines(old, searched..before.start).rev().find_map(as_heading).or(heading);
+            searched = before.start;
+            out.extend(format!("@@ -{} +{} @@", span(&before), span(&after)).bytes());
+            out.extend(heading.into_iter().flat_map(|heading| b" ".iter().chain(heading)));
+            out.push(b'\n');
+            let mut at = before.start;
+            for edit in edits {
+                write_lines(&mut out, b' ', self.lines(old, at..edit.before.start));
+                write_lines(&mut out, b'-', self.lines(old, edit.before.clone()));
+                write_lines(&mut out, b'+', self.lines(new, edit.after.clone()));
+                at = edit.before.end;
+            }
+            write_lines(&mut out, b' ', self.lines(old, at..before.end));
+        }
+        out
+    }
+
+    fn lines(
+        &self,
+        side: &[Token],
+        range: Range<u32>,
+    ) -> impl DoubleEndedIterator<Item = &'a [u8]> {
+        side[range.start as usize..range.end as usize].iter().map(|&line| self.input.interner[line])
+    }
+}
+
+fn write_lines<'a>(out: &mut Vec<u8>, sign: u8, lines: impl Iterator<Item = &'a [u8]>) {
+    for line in lines {
+        out.push(sign);
+        out.extend_from_slice(line);
+        if !line.ends_with(b"\n") {
+            out.extend_from_slice(b"\n\\ No newline at end of file\n");
+        }
+    }
+}
+
+/// git's default takes any line that starts like an identifier for the start of a function.
+fn as_heading(line: &[u8]) -> Option<&[u8]> {
+    line.first().filter(|&&c| c.is_ascii_alphabetic() || c == b'_' || c == b'$')?;
+    let heading = line[..line.len().min(MAX_HEADING_BYTES)].trim_ascii_end();
+    heading.utf8_chunks().next().map(|chunk| chunk.valid().as_bytes())
+}
+
+fn span(lines: &Range<u32>) -> String {
+    match lines.len() {
+        0 => format!("{},0", lines.start),
+        1 => format!("{}", lines.start + 1),
+        count => format!("{},{count}", lines.start + 1),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::LineDiff;
+
+    #[test]
+    fn a_hunk_has_a_heading_and_marks_a_missing_newline() {
+        let hunks = LineDiff::new(b"main\n1\n2\n3\n4\n", b"main\n1\n2\n3\n5").unified();
+        let expected = "@@ -2,4 +2,4 @@ main\n 1\n 2\n 3\n-4\n+5\n\\ No newline at end of file\n";
+        assert_eq!(str::from_utf8(&hunks), Ok(expected));
+    }
+}

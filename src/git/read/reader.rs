@@ -1,0 +1,82 @@
+//! Runs reads on blocking threads, a bounded number at a time.
+
+use std::{path::PathBuf, sync::Arc};
+
+use tokio::sync::Semaphore;
+
+use super::{Cancel, HASH, Readers, cache::Handle};
+use crate::model::{Error, Result, Rid};
+
+/// The objects and refs of one repository. Making one does no I/O.
+#[derive(Clone)]
+pub struct Objects {
+    readers: Arc<Readers>,
+    rid: Rid,
+    path: PathBuf,
+    quarantine: Option<PathBuf>,
+}
+
+impl Objects {
+    pub(in crate::git) fn new(readers: Arc<Readers>, rid: Rid, path: PathBuf) -> Self {
+        Self { readers, rid, path, quarantine: None }
+    }
+
+    /// Also sees the objects of a push that may yet be refused, and so caches none.
+    pub(in crate::git) fn with_quarantine(&self, objects_dir: PathBuf) -> Self {
+        Self { quarantine: Some(objects_dir), ..self.clone() }
+    }
+
+    pub async fn read<T: Send + 'static>(
+        &self,
+        cancel: &Cancel,
+        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.run(&self.readers.light, cancel, work).await
+    }
+
+    /// For walks and diffs, which have a lane of their own so that they never starve cheap reads.
+    pub async fn read_heavy<T: Send + 'static>(
+        &self,
+        cancel: &Cancel,
+        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.run(&self.readers.heavy, cancel, work).await
+    }
+
+    async fn run<T: Send + 'static>(
+        &self,
+        lane: &Arc<Semaphore>,
+        cancel: &Cancel,
+        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let permit = lane.clone().acquire_owned().await.map_err(Error::internal)?;
+        cancel.check()?;
+        let (objects, cancel) = (self.clone(), cancel.clone());
+        tokio::task::spawn_blocking(move || {
+            let _permit = permit;
+            let reader = objects.open(cancel)?;
+            let result = work(&reader);
+            reader.readers.check_in(reader.rid, reader.handle);
+            result
+        })
+        .await?
+    }
+
+    fn open(self, cancel: Cancel) -> Result<Reader> {
+        let Self { readers, rid, path, quarantine } = self;
+        let quarantine = quarantine.map(|dir| gix::odb::at(dir, HASH)).transpose()?;
+        let readers = if quarantine.is_some() { Arc::new(Readers::new()) } else { readers };
+        let handle = readers.check_out(rid, &path)?;
+        Ok(Reader { readers, rid, path, handle, quarantine, cancel })
+    }
+}
+
+/// An open repository, for the length of one read. Its methods block.
+pub struct Reader {
+    pub(super) readers: Arc<Readers>,
+    pub(super) rid: Rid,
+    pub(super) path: PathBuf,
+    pub(super) handle: Handle,
+    pub(super) quarantine: Option<gix::odb::Handle>,
+    pub(super) cancel: Cancel,
+}

@@ -1,0 +1,126 @@
+//! Trees and their entries, each of which knows where it is.
+
+use gix::objs::{Kind, TreeRefIter, tree::EntryRef};
+
+use super::{BStr, BString, ByteSlice, Commit, HASH, ObjectId, Reader};
+use crate::model::{Page, Result};
+
+/// Where a path starts.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    pub commit: Option<ObjectId>,
+    pub root: ObjectId,
+}
+
+/// A tree, and the path that led to it.
+#[derive(Clone)]
+pub struct TreePlace {
+    pub id: ObjectId,
+    pub path: BString,
+    pub origin: Origin,
+}
+
+impl TreePlace {
+    pub fn of_commit(commit: &Commit) -> Self {
+        Self::root(Origin { commit: Some(commit.id), root: commit.tree })
+    }
+
+    /// A tree reached by its id, which is its own root.
+    pub fn detached(id: ObjectId) -> Self {
+        Self::root(Origin { commit: None, root: id })
+    }
+
+    pub(super) fn root(origin: Origin) -> Self {
+        Self { id: origin.root, path: BString::default(), origin }
+    }
+
+    fn child(&self, record: EntryRef<'_>) -> Entry {
+        let slash: &[u8] = if self.path.is_empty() { b"" } else { b"/" };
+        Entry {
+            id: record.oid.to_owned(),
+            path: [self.path.as_bytes(), slash, record.filename.as_bytes()].concat().into(),
+            mode: EntryKind::of(record.mode.value().into()) as u32,
+            origin: self.origin,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub id: ObjectId,
+    /// From the root.
+    pub path: BString,
+    pub mode: u32,
+    pub origin: Origin,
+}
+
+/// Each kind's value is the mode that git shows for it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EntryKind {
+    File = 0o100644,
+    Executable = 0o100755,
+    Symlink = 0o120000,
+    Directory = 0o040000,
+    Submodule = 0o160000,
+}
+
+impl EntryKind {
+    fn of(mode: u32) -> Self {
+        match mode & 0o170000 {
+            0o100000 if mode & 0o100 == 0 => Self::File,
+            0o100000 => Self::Executable,
+            0o120000 => Self::Symlink,
+            0o040000 => Self::Directory,
+            _ => Self::Submodule,
+        }
+    }
+
+    pub(super) fn is_file(self) -> bool {
+        matches!(self, Self::File | Self::Executable)
+    }
+}
+
+impl Entry {
+    pub fn name(&self) -> &BStr {
+        self.path.rsplit_str("/").next().unwrap_or_default().as_bstr()
+    }
+
+    pub fn kind(&self) -> EntryKind {
+        EntryKind::of(self.mode)
+    }
+
+    pub fn as_tree(&self) -> Option<TreePlace> {
+        let place = || TreePlace { id: self.id, path: self.path.clone(), origin: self.origin };
+        (self.kind() == EntryKind::Directory).then(place)
+    }
+}
+
+impl Reader {
+    /// A page of `git ls-tree`.
+    pub fn entries(&self, tree: &TreePlace, skip: usize, size: usize) -> Result<Page<Entry>> {
+        let data = self.load(tree.id, Kind::Tree)?;
+        Ok(Page::take(records(&data).skip(skip).map(|record| tree.child(record)), size))
+    }
+
+    pub fn count_entries(&self, tree: &TreePlace) -> Result<usize> {
+        Ok(records(&self.load(tree.id, Kind::Tree)?).count())
+    }
+
+    /// The entry at a path below `tree`. Stray slashes are ignored.
+    pub fn entry(&self, tree: &TreePlace, path: &[u8]) -> Result<Option<Entry>> {
+        let (mut folder, mut entry) = (Some(tree.clone()), None);
+        for name in path.split_str("/").filter(|name| !name.is_empty()) {
+            let Some(tree) = folder else { return Ok(None) };
+            let data = self.load(tree.id, Kind::Tree)?;
+            entry = records(&data)
+                .find(|record| record.filename == name)
+                .map(|record| tree.child(record));
+            folder = entry.as_ref().and_then(Entry::as_tree);
+        }
+        Ok(entry)
+    }
+}
+
+fn records(data: &[u8]) -> impl Iterator<Item = EntryRef<'_>> {
+    TreeRefIter::from_bytes(data, HASH).map_while(Result::ok)
+}
