@@ -3,7 +3,6 @@
 use std::{
     cmp::Reverse,
     collections::{BTreeMap, HashMap},
-    hash::{DefaultHasher, Hasher},
 };
 
 use super::{BStr, ByteSlice, Entry, Reader, changes::Change, diff::Content};
@@ -120,17 +119,24 @@ impl Pairing {
         let mut candidates = Vec::new();
         for (&to, added) in &self.added {
             reader.cancel.check()?;
-            let scored = self.deleted.iter().filter_map(|(&from, deleted)| {
-                let score = old.get(&from)?.score(new.get(&to)?);
-                (score >= MIN_SCORE)
-                    .then(|| (Reverse(score), deleted.name() != added.name(), to, from))
-            });
-            let mut scored: Vec<_> = scored.collect();
-            scored.sort_unstable();
-            candidates.extend(scored.into_iter().take(CANDIDATES_PER_FILE));
+            // Each newcomer takes the place of the worst so far, which is how git breaks ties.
+            let mut best = Vec::with_capacity(CANDIDATES_PER_FILE);
+            for (&from, deleted) in &self.deleted {
+                let score = old.get(&from).zip(new.get(&to)).map_or(0, |(old, new)| old.score(new));
+                let rank = (Reverse(score), deleted.name() != added.name());
+                if best.len() < CANDIDATES_PER_FILE {
+                    best.push((rank, from, to));
+                } else if let Some(worst) = best.iter_mut().rev().max_by_key(|(rank, ..)| *rank)
+                    && rank < worst.0
+                {
+                    *worst = (rank, from, to);
+                }
+            }
+            candidates.extend(best);
         }
-        candidates.sort_unstable();
-        for (Reverse(score), _, to, from) in candidates {
+        candidates.retain(|((Reverse(score), _), ..)| *score >= MIN_SCORE);
+        candidates.sort_by_key(|(rank, ..)| *rank);
+        for ((Reverse(score), _), from, to) in candidates {
             self.pair(from, to, score);
         }
         Ok(())
@@ -163,9 +169,7 @@ impl Fingerprint {
         };
         let mut chunks = HashMap::new();
         for chunk in data.lines_with_terminator().flat_map(|line| line.chunks(64)) {
-            let mut hasher = DefaultHasher::new();
-            hasher.write(chunk);
-            *chunks.entry(hasher.finish() as u32).or_default() += chunk.len() as u32;
+            *chunks.entry(hash(chunk)).or_default() += chunk.len() as u32;
         }
         Some(Self { size: size as u64, chunks })
     }
@@ -181,4 +185,12 @@ impl Fingerprint {
             .filter_map(|(hash, bytes)| other.chunks.get(hash).map(|theirs| *bytes.min(theirs)));
         shared.map(u64::from).sum::<u64>() * FULL_SCORE / larger
     }
+}
+
+/// The hash that git uses. Its collisions count as shared text, and so show in the percentage.
+fn hash(chunk: &[u8]) -> u32 {
+    let (low, high) = chunk.iter().fold((0_u32, 0_u32), |(low, high), &byte| {
+        (((low << 7) ^ (high >> 25)).wrapping_add(byte.into()), (high << 7) ^ (low >> 25))
+    });
+    low.wrapping_add(high.wrapping_mul(0x61)) % 107_927
 }
