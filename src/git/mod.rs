@@ -1,0 +1,29 @@
+//! Repositories on disk: reads through gix, writes and transport through the `git` program.
+//! Nothing here knows of users.
+
+mod command;
+mod disk;
+mod fork;
+mod hooks;
+mod import;
+mod lock;
+mod pack_service;
+mod process;
+mod quarantine;
+mod read;
+mod ref_update;
+mod repository;
+mod settings;
+mod staging;
+mod storage;
+
+pub use hooks::{Hook, HookStage};
+pub use lock::WriteLock;
+pub use pack_service::{PackControl, PackProcess, PackRequest, Phase, Service};
+pub use process::Exit;
+pub use quarantine::Quarantine;
+pub use read::*;
+pub use ref_update::{RefUpdate, check_branch_name};
+pub use repository::Repository;
+pub use staging::Staged;
+pub use storage::Storage;

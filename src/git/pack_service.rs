@@ -1,0 +1,128 @@
+//! git's own `upload-pack` and `receive-pack`, for any transport to pipe a client to.
+
+use std::time::Duration;
+
+use tokio::{
+    process::{ChildStdin, ChildStdout},
+    sync::mpsc,
+};
+
+use super::{Exit, Hook, Repository, hooks, process::Process};
+use crate::model::Result;
+
+/// A signal makes `receive-pack` leave its quarantine behind, whereas the end of its input makes
+/// it tidy up. So it gets this long to notice the latter.
+const PUSH_PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Service {
+    UploadPack,
+    ReceivePack,
+}
+
+impl Service {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::UploadPack => "git-upload-pack",
+            Self::ReceivePack => "git-receive-pack",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        [Self::UploadPack, Self::ReceivePack].into_iter().find(|service| service.name() == name)
+    }
+}
+
+/// Which part of the conversation one process carries.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    /// The refs or capabilities that open it over HTTP.
+    Advertise,
+    /// One request and its answer over HTTP.
+    Stateless,
+    /// All of it, as over SSH.
+    Session,
+}
+
+pub struct PackRequest {
+    pub service: Service,
+    pub phase: Phase,
+    /// The client's `Git-Protocol`. A malformed one is ignored.
+    pub protocol: Option<String>,
+}
+
+pub struct PackProcess {
+    pub input: ChildStdin,
+    pub output: ChildStdout,
+    pub control: PackControl,
+}
+
+/// Dropping it stops git in the background.
+pub struct PackControl {
+    process: Process,
+    hooks: Option<mpsc::Receiver<Hook>>,
+}
+
+impl Repository {
+    pub async fn serve(&self, request: PackRequest) -> Result<PackProcess> {
+        let shared = &self.storage.0;
+        let mut git = self.git().holding(self.storage.slot().await?);
+        if let Some(protocol) = request.protocol.filter(|protocol| is_well_formed(protocol)) {
+            git = git.env("GIT_PROTOCOL", protocol);
+        }
+        let mut calls = None;
+        if request.service == Service::ReceivePack && request.phase != Phase::Advertise {
+            let settings = shared.settings.clone();
+            tokio::task::spawn_blocking(move || settings.check()).await??;
+            let (socket, receiver) = hooks::listen(self.clone())?;
+            calls = Some(receiver);
+            git = git
+                .config("core.hooksPath", &shared.settings.hooks)
+                .config("receive.maxInputSize", shared.max_push.to_string())
+                .hook_socket(socket)
+                .patience(PUSH_PATIENCE);
+        }
+        let command: &[&str] = match request.service {
+            Service::UploadPack => &["upload-pack", "--strict"],
+            Service::ReceivePack => &["receive-pack"],
+        };
+        let options: &[&str] = match request.phase {
+            Phase::Advertise => &["--stateless-rpc", "--advertise-refs"],
+            Phase::Stateless => &["--stateless-rpc"],
+            Phase::Session => &[],
+        };
+        let (input, output, process) = git.args(command).args(options).arg(".").spawn()?;
+        Ok(PackProcess { input, output, control: PackControl { process, hooks: calls } })
+    }
+}
+
+fn is_well_formed(protocol: &str) -> bool {
+    protocol.len() <= 256
+        && protocol.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"=:._-".contains(&byte))
+}
+
+impl PackControl {
+    /// The next hook that git runs, or `None` once git has exited. Cancel-safe.
+    pub async fn next_hook(&mut self) -> Result<Option<Hook>> {
+        let call = async { self.hooks.as_mut()?.recv().await };
+        tokio::select! {
+            biased;
+            Some(hook) = call => Ok(Some(hook)),
+            exit = self.process.wait() => exit.map(|_| None),
+        }
+    }
+
+    /// Ends git and waits for that. Close a push's input first, so that git can tidy up.
+    pub async fn stop(&mut self) {
+        self.hooks = None;
+        if let Err(error) = self.process.stop().await {
+            tracing::warn!(cause = error.detail(), "cannot stop git");
+        }
+    }
+
+    /// Waits for git to exit, refusing any further hook.
+    pub async fn wait(mut self) -> Result<Exit> {
+        self.hooks = None;
+        self.process.wait().await
+    }
+}

@@ -1,0 +1,44 @@
+//! One bare repository.
+
+use std::{io, path::PathBuf};
+
+use bytes::Bytes;
+use futures_util::{StreamExt, stream};
+use tokio::io::AsyncRead;
+use tokio_util::io::{ReaderStream, StreamReader};
+
+use super::{ObjectId, Objects, Storage, command::Git};
+use crate::model::{Result, Rid};
+
+const CHUNK: usize = 64 * 1024;
+
+#[derive(Clone)]
+pub struct Repository {
+    pub(super) storage: Storage,
+    pub(super) rid: Rid,
+    pub(super) path: PathBuf,
+}
+
+impl Repository {
+    pub fn objects(&self) -> Objects {
+        Objects::new(self.storage.0.readers.clone(), self.rid, self.path.clone())
+    }
+
+    /// The content of a blob too large to hold. If git fails, so does the read.
+    pub async fn stream_blob(
+        &self,
+        id: ObjectId,
+    ) -> Result<impl AsyncRead + Send + Unpin + 'static + use<>> {
+        let git = self.git().args(["cat-file", "blob", &id.to_string()]);
+        let (_, output, mut process) = git.holding(self.storage.slot().await?).spawn()?;
+        let end = stream::once(async move {
+            let checked = process.wait().await.and_then(|exit| exit.check());
+            checked.map(|()| Bytes::new()).map_err(|error| io::Error::other(error.detail()))
+        });
+        Ok(StreamReader::new(ReaderStream::with_capacity(output, CHUNK).chain(end).boxed()))
+    }
+
+    pub(super) fn git(&self) -> Git {
+        Git::new(&self.storage.0.settings).inside(&self.path)
+    }
+}

@@ -1,0 +1,121 @@
+//! The data directory's repositories, and what they share.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::Duration,
+};
+
+use tokio::{
+    sync::{OwnedSemaphorePermit, Semaphore},
+    time::timeout,
+};
+
+use super::{
+    Readers, Repository,
+    command::Git,
+    disk::{blocking, if_present},
+    lock::Queues,
+    settings::Settings,
+    staging::Scratch,
+};
+use crate::model::{Error, Limit, Result, Rid};
+
+/// The first version with `core.fsync`.
+const OLDEST_GIT: (u32, u32) = (2, 36);
+const SLOT_WAIT: Duration = Duration::from_secs(30);
+
+#[derive(Clone)]
+pub struct Storage(pub(super) Arc<Shared>);
+
+pub(super) struct Shared {
+    repositories: PathBuf,
+    slots: Arc<Semaphore>,
+    pub staging: PathBuf,
+    pub settings: Settings,
+    pub max_push: u64,
+    pub readers: Arc<Readers>,
+    pub queues: Queues,
+}
+
+impl Storage {
+    /// Prepares the directory, which other processes may be using, and checks git.
+    pub async fn open(data_dir: &Path, max_processes: usize, max_push: u64) -> Result<Self> {
+        let root = std::path::absolute(data_dir)?;
+        let [repositories, staging, hooks] =
+            ["repositories", "staging", "hooks"].map(|name| root.join(name));
+        for folder in [&repositories, &staging, &hooks] {
+            tokio::fs::create_dir_all(folder).await?;
+        }
+        let settings = tokio::task::spawn_blocking(move || Settings::install(&hooks)).await??;
+        check_version(&String::from_utf8_lossy(&Git::new(&settings).arg("version").run().await?))?;
+        Ok(Self(Arc::new(Shared {
+            repositories,
+            slots: Arc::new(Semaphore::new(max_processes.min(Semaphore::MAX_PERMITS))),
+            staging,
+            settings,
+            max_push,
+            readers: Arc::new(Readers::new()),
+            queues: Queues::default(),
+        })))
+    }
+
+    pub fn repository(&self, rid: Rid) -> Repository {
+        // A rid begins with the time; its end is random.
+        let name = rid.to_string();
+        let path = self.0.repositories.join(&name[name.len() - 2..]).join(format!("{name}.git"));
+        Repository { storage: self.clone(), rid, path }
+    }
+
+    /// Deletes a repository, if it is there. It leaves its place in one step.
+    pub async fn remove(&self, rid: Rid) -> Result<()> {
+        let path = self.repository(rid).path;
+        let scratch = Scratch::new(self).await?;
+        blocking(move || {
+            let bin = scratch.path().join("removed");
+            if_present(fs::rename(path, &bin))?.map_or(Ok(()), |()| fs::remove_dir_all(bin))
+        })
+        .await?;
+        self.0.readers.forget(rid);
+        Ok(())
+    }
+
+    /// A place among the processes that clients keep alive. Short commands of our own take none,
+    /// because a push that holds one may be waiting for them.
+    pub(super) async fn slot(&self) -> Result<OwnedSemaphorePermit> {
+        let busy = "the server is busy with other git transfers; try again later";
+        timeout(SLOT_WAIT, self.0.slots.clone().acquire_owned())
+            .await
+            .map_err(|_| Error::limit(Limit::GitProcesses, busy))?
+            .map_err(Error::internal)
+    }
+}
+
+fn check_version(output: &str) -> Result<()> {
+    let mut numbers = output.trim().trim_start_matches("git version ").split('.').map(str::parse);
+    match (numbers.next(), numbers.next()) {
+        (Some(Ok(major)), Some(Ok(minor))) if (major, minor) >= OLDEST_GIT => Ok(()),
+        _ => Err(Error::internal(format!(
+            "spinney needs git {}.{} or later, but found {:?}",
+            OLDEST_GIT.0,
+            OLDEST_GIT.1,
+            output.trim()
+        ))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_recent_git_will_do() {
+        for version in ["2.36.0\n", "2.39.5 (Apple Git-154)", "2.100.1", "3.0.0"] {
+            assert!(check_version(&format!("git version {version}")).is_ok(), "{version}");
+        }
+        for version in ["2.35.8", "2.4.0", "1.99.0", ""] {
+            assert!(check_version(&format!("git version {version}")).is_err(), "{version}");
+        }
+    }
+}
