@@ -1,1 +1,19 @@
+//! Black-box tests of the `spinney` binary, a module per topic. `support` is the harness.
 
+mod access;
+mod accounts;
+mod cli;
+mod collaborators;
+mod efficiency;
+mod errors;
+mod examples;
+mod forks;
+mod history;
+mod objects;
+mod oddities;
+mod repositories;
+mod schema;
+mod serving;
+mod support;
+mod transfers;
+mod transport;

@@ -1,0 +1,116 @@
+//! Trying an operation through one interface, and reading its answer.
+
+use reqwest::Method;
+
+use super::cast::{Cast, Member};
+use crate::support::*;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Allowed,
+    /// The repository seems not to exist.
+    Hidden,
+    SignIn,
+    Scope,
+    Forbidden,
+    Unexpected,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Answer {
+    pub outcome: Outcome,
+    /// All that the caller got to see, but for the repository's name and the request's id.
+    seen: String,
+}
+
+pub enum Attempt {
+    /// A selection on the repository.
+    Read(&'static str),
+    /// A mutation, in which `$id` is the repository.
+    Change(&'static str),
+    /// A GET of this path below the repository's address.
+    Download(&'static str),
+    /// A git command, in which `REMOTE` is the repository.
+    Git(&'static str),
+    /// A request of git's protocol, sent without the ones that git would send first.
+    Protocol(Method, &'static str),
+}
+
+impl Attempt {
+    pub fn run(&self, cast: &Cast, caller: &Caller, repo: &Repo) -> Answer {
+        let below = |path| format!("/{}/{path}", repo.path);
+        let (outcome, seen) = match self {
+            Self::Read(selection) => graphql(&caller.read(repo, selection)),
+            Self::Change(field) => graphql(&caller.change(repo, field)),
+            Self::Download(path) => http(caller.request(Method::GET, &below(path))),
+            Self::Git(words) => git(&cast.git, &words.replace("REMOTE", &caller.remote(repo))),
+            Self::Protocol(method, path) => {
+                let request = caller.request(method.clone(), &below(path));
+                let kind = format!("application/x-{path}-request");
+                http(if method == Method::POST {
+                    request.header("content-type", kind).body("0000")
+                } else {
+                    request
+                })
+            }
+        };
+        Answer { outcome, seen: seen.replace(&repo.path, "OWNER/NAME") }
+    }
+
+    /// Whether `answer` is this interface's way to say `expected`.
+    pub fn shows(&self, expected: Outcome, answer: &Answer, member: &Member) -> bool {
+        // git sends credentials only after a 401.
+        let challenges = matches!(self, Self::Git(_) | Self::Protocol(..)) && member.is_anonymous();
+        match expected {
+            Outcome::Hidden if challenges => answer.outcome == Outcome::SignIn,
+            _ => answer.outcome == expected,
+        }
+    }
+}
+
+fn graphql(reply: &Reply) -> (Outcome, String) {
+    let outcome = if reply.is_ok() {
+        let is_null = reply.body["data"].get("repository") == Some(&Value::Null);
+        if is_null { Outcome::Hidden } else { Outcome::Allowed }
+    } else {
+        match reply.code().as_str() {
+            "NOT_FOUND" => Outcome::Hidden,
+            "UNAUTHENTICATED" => Outcome::SignIn,
+            "INSUFFICIENT_SCOPE" => Outcome::Scope,
+            "FORBIDDEN" => Outcome::Forbidden,
+            _ => Outcome::Unexpected,
+        }
+    };
+    (outcome, format!("{} {}", reply.status, reply.body))
+}
+
+fn http(request: reqwest::blocking::RequestBuilder) -> (Outcome, String) {
+    let response = request.send().unwrap();
+    let (status, mut headers) = (response.status().as_u16(), response.headers().clone());
+    headers.remove("date");
+    headers.remove("x-request-id");
+    let body = response.text().unwrap();
+    let outcome = match status {
+        200..300 => Outcome::Allowed,
+        401 => Outcome::SignIn,
+        403 if body.contains("required scope") => Outcome::Scope,
+        403 => Outcome::Forbidden,
+        404 => Outcome::Hidden,
+        _ => Outcome::Unexpected,
+    };
+    (outcome, format!("{status} {headers:?} {body}"))
+}
+
+fn git(git: &Git, words: &str) -> (Outcome, String) {
+    let output = git.command(words).output().unwrap();
+    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+    let signs = [
+        ("could not read Username", Outcome::SignIn),
+        ("required scope", Outcome::Scope),
+        ("access denied", Outcome::Forbidden),
+        ("not found", Outcome::Hidden),
+    ];
+    let refusal = signs.into_iter().find(|(sign, _)| stderr.contains(sign));
+    let refusal = refusal.map_or(Outcome::Unexpected, |(_, outcome)| outcome);
+    (if output.status.success() { Outcome::Allowed } else { refusal }, stderr)
+}

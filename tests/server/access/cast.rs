@@ -1,0 +1,110 @@
+//! The callers, and the repository that they call about.
+
+use crate::support::*;
+
+/// A caller's role in the repository.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Nobody,
+    Read,
+    Triage,
+    Write,
+    Maintain,
+    Admin,
+}
+
+const READ: &str = "PROFILE:RO,REPOSITORIES:RO,OBJECTS:RO,ACLS:RO";
+const FULL: &str = "PROFILE:RW,REPOSITORIES:RW,OBJECTS:RW,ACLS:RW";
+const SITE: &str = "PROFILE:RW,REPOSITORIES:RW,OBJECTS:RW,ACLS:RW,admin";
+
+/// A title, the user, their token's scopes, the repository it is limited to, and the level that
+/// all this adds up to.
+const TOKENS: &[(&str, &str, &str, Option<&str>, Level)] = &[
+    ("stranger", "stranger", FULL, None, Level::Nobody),
+    ("read role", "read", FULL, None, Level::Read),
+    ("triage role", "triage", FULL, None, Level::Triage),
+    ("write role", "write", FULL, None, Level::Write),
+    ("maintain role", "maintain", FULL, None, Level::Maintain),
+    ("admin role", "steward", FULL, None, Level::Admin),
+    ("organization member", "member", FULL, None, Level::Read),
+    ("organization owner", "owner", FULL, None, Level::Admin),
+    ("site admin", "admin", SITE, None, Level::Admin),
+    ("site admin without the scope", "admin", FULL, None, Level::Nobody),
+    ("read-only token", "owner", READ, None, Level::Admin),
+    ("metadata token", "owner", "REPOSITORIES:RW", None, Level::Admin),
+    ("token without ACLS", "owner", "REPOSITORIES:RW,OBJECTS:RW", None, Level::Admin),
+    ("profile token", "stranger", "PROFILE:RW", None, Level::Nobody),
+    ("token limited to it", "owner", FULL, Some("acme/demo"), Level::Admin),
+    ("token limited to another", "owner", FULL, Some("acme/source"), Level::Nobody),
+];
+
+pub struct Member {
+    pub title: &'static str,
+    pub caller: Caller,
+    pub level: Level,
+    pub is_limited: bool,
+    scopes: &'static str,
+}
+
+impl Member {
+    pub fn is_anonymous(&self) -> bool {
+        self.title == "anonymous"
+    }
+
+    pub fn has_scope(&self, scope: &str) -> bool {
+        self.scopes.contains(scope) || self.scopes.contains(&scope.replace(":RO", ":RW"))
+    }
+}
+
+/// `acme/demo`, a fork of the public `acme/source`, and everybody who might want it.
+pub struct Cast {
+    pub repo: Repo,
+    pub visibility: &'static str,
+    pub members: Vec<Member>,
+    pub site_admin: Caller,
+    /// A work tree with the repository's one commit.
+    pub git: Git,
+    _server: Server,
+}
+
+impl Cast {
+    pub fn new(visibility: &'static str) -> Self {
+        let server = Server::start();
+        let site_admin = server.admin();
+        for user in "stranger read triage write maintain steward member owner guest".split(' ') {
+            let arguments =
+                format!(r#"username: "{user}", email: "{user}@example.com", emailVerified: true"#);
+            site_admin.mutate(&format!("createUser({arguments}) {{ id }}")).value();
+        }
+        server.cli("org add acme --owner owner").ok();
+        server.cli("org member add acme member").ok();
+
+        let git = Git::with_readme();
+        let source = site_admin.create("acme/source", "PUBLIC");
+        git.push(&site_admin.remote(&source));
+        let arguments = format!(r#"owner: "acme", name: "demo", visibility: {visibility}"#);
+        let fork = format!("forkRepository(repoId: $id, {arguments}) {{ {} }}", Repo::FIELDS);
+        let repo = Repo::of(&site_admin.change(&source, &fork).value());
+        for user in ["read", "triage", "write", "maintain"] {
+            site_admin.grant(&repo, user, &user.to_uppercase()).value();
+        }
+        site_admin.grant(&repo, "steward", "ADMIN").value();
+        Self { repo, visibility, members: members(&server), site_admin, git, _server: server }
+    }
+}
+
+fn members(server: &Server) -> Vec<Member> {
+    let anonymous = Member {
+        title: "anonymous",
+        caller: server.anonymous(),
+        level: Level::Nobody,
+        is_limited: false,
+        scopes: READ,
+    };
+    let holders = TOKENS.iter().map(|&(title, user, scopes, only, level)| {
+        let limit = only.map(|repo| format!("--repo {repo}")).unwrap_or_default();
+        let caller = server.token(user, &format!("--scopes {scopes} {limit}"));
+        Member { title, caller, level, is_limited: only.is_some(), scopes }
+    });
+    holders.chain([anonymous]).collect()
+}

@@ -1,0 +1,69 @@
+//! Who may do what: one table of callers by operations, on a private and a public repository.
+//!
+//! To cover another interface, add an [`attempt::Attempt`] and rows to [`operations::OPERATIONS`].
+
+mod attempt;
+mod cast;
+mod lists;
+mod operations;
+
+use self::{
+    attempt::Outcome,
+    cast::{Cast, Level, Member},
+    operations::{OPERATIONS, Operation},
+};
+use crate::support::*;
+
+/// What the manual promises `member`, worked out without the server's own rule.
+fn expected(member: &Member, operation: &Operation, visibility: &str) -> Outcome {
+    let has_scopes = operation.scopes.split(' ').all(|scope| member.has_scope(scope));
+    if member.is_anonymous() && !has_scopes {
+        Outcome::SignIn
+    } else if !has_scopes {
+        Outcome::Scope
+    } else if member.is_limited && operation.needs_unlimited_token {
+        Outcome::Forbidden
+    } else if visibility == "PRIVATE" && member.level == Level::Nobody {
+        Outcome::Hidden
+    } else if member.level < operation.level {
+        Outcome::Forbidden
+    } else {
+        Outcome::Allowed
+    }
+}
+
+fn check_table(visibility: &'static str) {
+    let cast = Cast::new(visibility);
+    let missing = Repo { id: 4242, ..cast.repo.at("acme/missing") };
+    let mut wrong = Vec::new();
+    for operation in OPERATIONS {
+        for member in &cast.members {
+            let cell = format!("{} / {}", operation.name, member.title);
+            let expected = expected(member, operation, visibility);
+            let answer = operation.attempt.run(&cast, &member.caller, &cast.repo);
+            if !operation.attempt.shows(expected, &answer, member) {
+                wrong.push(format!("{cell}: expected {expected:?}, got {answer:?}"));
+            }
+            if visibility == "PRIVATE" && member.level == Level::Nobody {
+                let for_missing = operation.attempt.run(&cast, &member.caller, &missing);
+                if for_missing != answer {
+                    wrong.push(format!("{cell}: {answer:?}, but if missing {for_missing:?}"));
+                }
+            }
+            if answer.outcome == Outcome::Allowed {
+                (operation.undo)(&cast, &member.caller);
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn on_a_private_repository() {
+    check_table("PRIVATE");
+}
+
+#[test]
+fn on_a_public_repository() {
+    check_table("PUBLIC");
+}

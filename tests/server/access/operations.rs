@@ -1,0 +1,105 @@
+//! The operations, and what each takes.
+
+use reqwest::Method;
+
+use super::{
+    attempt::Attempt::{self, Change, Download, Git, Protocol, Read},
+    cast::{
+        Cast,
+        Level::{self, Admin, Maintain, Nobody, Write},
+    },
+};
+use crate::support::Caller;
+
+pub struct Operation {
+    pub name: &'static str,
+    pub level: Level,
+    /// All of these, separated by spaces.
+    pub scopes: &'static str,
+    pub attempt: Attempt,
+    pub needs_unlimited_token: bool,
+    /// Puts things back for the next caller, after this one succeeded.
+    pub undo: fn(&Cast, &Caller),
+}
+
+const fn row(
+    name: &'static str,
+    level: Level,
+    scopes: &'static str,
+    attempt: Attempt,
+) -> Operation {
+    Operation { name, level, scopes, attempt, needs_unlimited_token: false, undo: |_, _| () }
+}
+
+impl Operation {
+    const fn unlimited(mut self) -> Self {
+        self.needs_unlimited_token = true;
+        self
+    }
+
+    const fn undo(mut self, undo: fn(&Cast, &Caller)) -> Self {
+        self.undo = undo;
+        self
+    }
+}
+
+// One row a line reads as a table.
+#[rustfmt::skip]
+pub static OPERATIONS: &[Operation] = &[
+    row("metadata", Nobody, "REPOSITORIES:RO", Read("name topics")),
+    row("log", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("log { results { id } }")),
+    row("refs", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("references { totalCount }")),
+    row("tree", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("tree { id }")),
+    row("README", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("readmeFile { html }")),
+    row("collaborators", Nobody, "REPOSITORIES:RO ACLS:RO", Read("collaborators { totalCount }")),
+    row("ACLs", Nobody, "REPOSITORIES:RO ACLS:RO", Read("acls { totalCount }")),
+    row("audit log", Admin, "REPOSITORIES:RO ACLS:RO", Read("auditLog { totalCount }")),
+    row("raw file", Nobody, "OBJECTS:RO", Download("raw/trunk/README.md")),
+
+    row("ls-remote", Nobody, "OBJECTS:RO", Git("ls-remote REMOTE")),
+    row("fetch advertisement", Nobody, "OBJECTS:RO", Protocol(Method::GET, "info/refs?service=git-upload-pack")),
+    row("upload-pack", Nobody, "OBJECTS:RO", Protocol(Method::POST, "git-upload-pack")),
+    row("push", Write, "OBJECTS:RW", Git("push REMOTE trunk:pushed")).undo(delete_branch),
+    row("receive-pack", Write, "OBJECTS:RW", Protocol(Method::POST, "git-receive-pack")),
+
+    row("fork", Nobody, "REPOSITORIES:RW OBJECTS:RO", Change(r#"forkRepository(repoId: $id, name: "fork") { id }"#)).unlimited().undo(delete_fork),
+    row("sync", Write, "OBJECTS:RW", Change("syncFork(repoId: $id) { merged }")),
+    row("topics", Write, "REPOSITORIES:RW", Change(r#"setTopics(repoId: $id, topics: ["a"]) { id }"#)),
+    row("describe", Maintain, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { description: "a" }) { id }"#)),
+    row("default branch", Maintain, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { HEAD: "trunk" }) { id }"#)),
+    row("rename", Admin, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { name: "new" }) { id }"#)).undo(reset),
+    row("visibility", Admin, "REPOSITORIES:RW", Change("updateRepository(id: $id, input: { visibility: UNLISTED }) { id }")).undo(reset),
+    row("archive", Admin, "REPOSITORIES:RW", Change("updateRepository(id: $id, input: { archived: true }) { id }")).undo(reset),
+    row("grant", Admin, "ACLS:RW", Change(r#"setCollaborator(repoId: $id, username: "guest", role: READ) { role }"#)),
+    row("grant by ACL", Admin, "ACLS:RW", Change(r#"updateACL(repoId: $id, entity: "~guest", mode: RW) { mode }"#)),
+    row("revoke", Admin, "ACLS:RW", Change(r#"removeCollaborator(repoId: $id, username: "guest") { __typename }"#)),
+    row("transfer", Admin, "REPOSITORIES:RW", Change(r#"transferRepository(id: $id, newOwner: "guest") { id }"#)).unlimited().undo(take_back),
+    row("delete", Admin, "REPOSITORIES:RW", Change("deleteRepository(id: $id) { id }")).undo(restore),
+];
+
+fn delete_branch(cast: &Cast, _: &Caller) {
+    cast.git.run(&format!("push {} :refs/heads/pushed", cast.site_admin.remote(&cast.repo)));
+}
+
+fn delete_fork(cast: &Cast, caller: &Caller) {
+    let fork = cast.site_admin.find(&format!("{}/fork", caller.name)).unwrap();
+    cast.site_admin.change(&fork, "deleteRepository(id: $id) { id }").value();
+}
+
+fn reset(cast: &Cast, _: &Caller) {
+    cast.site_admin.update(&cast.repo, "archived: false").value();
+    let settings = format!(r#"name: "demo", visibility: {}"#, cast.visibility);
+    cast.site_admin.update(&cast.repo, &settings).value();
+}
+
+/// Only a site admin's transfer is immediate. The others leave an offer, which does no harm.
+fn take_back(cast: &Cast, _: &Caller) {
+    if cast.site_admin.find("guest/demo").is_some_and(|repo| repo.path == "guest/demo") {
+        let back = r#"transferRepository(id: $id, newOwner: "acme") { id }"#;
+        cast.site_admin.change(&cast.repo, back).value();
+    }
+}
+
+fn restore(cast: &Cast, _: &Caller) {
+    cast.site_admin.change(&cast.repo, "restoreRepository(id: $id) { id }").value();
+}
