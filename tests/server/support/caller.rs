@@ -12,7 +12,9 @@ use super::{PATIENCE, Reply, Value, json, text};
 
 /// It follows no redirect, so tests see them, and keeps no connection, so restarts break none.
 static CLIENT: LazyLock<Client> = LazyLock::new(|| {
-    rustls::crypto::ring::default_provider().install_default().unwrap();
+    #[expect(deprecated, reason = "reqwest needs some provider, though the tests speak plain HTTP")]
+    let provider = rustls::crypto::ring::default_provider();
+    provider.install_default().unwrap();
     let builder = Client::builder().no_proxy().redirect(Policy::none()).pool_max_idle_per_host(0);
     builder.timeout(PATIENCE).build().unwrap()
 });
