@@ -52,7 +52,10 @@ fn a_token_never_yields_a_wider_one() {
     assert_eq!(create_token(&narrow, read).refusal(), "INSUFFICIENT_SCOPE PROFILE:RW");
     let limited = server.token("alice", &format!("--scopes {ALL_SCOPES} --repo alice/demo"));
     assert_eq!(create_token(&limited, read).refusal(), "FORBIDDEN");
-    assert_eq!(create_token(&alice, r#"scopes: ["admin"]"#).refusal(), "INSUFFICIENT_SCOPE admin");
+    let site = r#"scopes: ["admin"]"#;
+    assert_eq!(create_token(&alice, site).refusal(), "FORBIDDEN");
+    let sleeping = server.token("admin", &format!("--scopes {ALL_SCOPES}"));
+    assert_eq!(create_token(&sleeping, site).refusal(), "INSUFFICIENT_SCOPE admin");
     assert_eq!(create_token(&alice, r#"scopes: ["all"]"#).refusal(), "INVALID scopes");
     assert_eq!(
         create_token(&alice, &format!("{read}, repoIds: [{}]", hidden.id)).refusal(),

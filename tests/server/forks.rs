@@ -106,7 +106,7 @@ fn a_named_branch_syncs_with_its_namesake() {
     assert_eq!(forked.sync(r#"branch: "dev""#).value()["newId"], dev);
     let clone = forked.clone_fork();
     assert_eq!([clone.id("origin/trunk"), clone.id("origin/dev")], [trunk, dev]);
-    assert_eq!(forked.sync(r#"branch: "absent""#).refusal(), "INVALID branch");
+    assert_eq!(forked.sync(r#"branch: "absent""#).refusal(), "CONFLICT NO_BRANCH");
 }
 
 #[test]
@@ -115,10 +115,9 @@ fn only_a_fork_with_commits_syncs() {
     let alice = server.user("alice");
     let source = alice.create("empty", "PUBLIC");
     let copy = Repo::of(&fork(&alice, &source, r#"name: "copy""#).value());
-    for (repo, cause) in [(source, "not a fork"), (copy, "trunk")] {
+    for (repo, reason) in [(source, "NOT_A_FORK"), (copy, "NO_BRANCH")] {
         let refused = alice.change(&repo, "syncFork(repoId: $id) { merged }");
-        assert_eq!(refused.code(), "INVALID");
-        assert_contains(&refused.message(), cause);
+        assert_eq!(refused.refusal(), format!("CONFLICT {reason}"));
     }
 }
 
@@ -186,7 +185,7 @@ fn a_source_that_went_private_leaks_nothing_through_its_fork() {
 
     bob.update(fork, "visibility: PRIVATE").value();
     alice.change(source, r#"removeCollaborator(repoId: $id, username: "bob") { id }"#).value();
-    assert_contains(&forked.sync("").message(), "not a fork");
+    assert_eq!(forked.sync("").refusal(), "CONFLICT NOT_A_FORK");
     assert_eq!(bob.read(fork, &probe).value(), nothing);
     assert_eq!(alice.read(source, "forks { totalCount }").value()["forks"]["totalCount"], 0);
 

@@ -80,6 +80,7 @@ impl Cast {
         server.cli("org member add acme member").ok();
 
         let git = Git::with_readme();
+        git.run("branch dev");
         let source = site_admin.create("acme/source", "PUBLIC");
         git.push(&site_admin.remote(&source));
         let arguments = format!(r#"owner: "acme", name: "demo", visibility: {visibility}"#);

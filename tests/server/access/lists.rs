@@ -1,6 +1,6 @@
 //! Lists, totals and redirects hide exactly what look-ups hide.
 
-use super::cast::{Cast, Level};
+use super::cast::{Cast, Level, Member};
 use crate::support::*;
 
 #[test]
@@ -13,12 +13,11 @@ fn lists_and_totals_agree_with_look_ups() {
         owner: organization(name: "acme") {{ repositories {page} }}
         source: repository(owner: "acme", name: "source") {{ forks {page} }}"#
     );
+    let may_list =
+        |member: &&Member| member.has_scope("PROFILE:RO") && member.has_scope("REPOSITORIES:RO");
     for visibility in ["PUBLIC", "UNLISTED", "PRIVATE"] {
         cast.site_admin.update(&cast.repo, &format!("visibility: {visibility}")).value();
-        for member in cast.members.iter().filter(|member| member.has_scope("PROFILE:RO")) {
-            if !member.has_scope("REPOSITORIES:RO") {
-                continue;
-            }
+        for member in cast.members.iter().filter(may_list) {
             let case = format!("{visibility} / {}", member.title);
             let has_role = member.level > Level::Nobody;
             let by_rid = format!("repository(rid: {:?}) {{ role }}", cast.repo.rid);

@@ -65,8 +65,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("fork", Nobody, "REPOSITORIES:RW OBJECTS:RO", Change(r#"forkRepository(repoId: $id, name: "fork") { id }"#)).unlimited().undo(delete_fork),
     row("sync", Write, "OBJECTS:RW", Change("syncFork(repoId: $id) { merged }")),
     row("topics", Write, "REPOSITORIES:RW", Change(r#"setTopics(repoId: $id, topics: ["a"]) { id }"#)),
-    row("describe", Maintain, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { description: "a" }) { id }"#)),
-    row("default branch", Maintain, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { HEAD: "trunk" }) { id }"#)),
+    row("describe", Maintain, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { description: "a" }) { id }"#)).undo(reset),
+    row("default branch", Maintain, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { HEAD: "dev" }) { id }"#)).undo(reset),
     row("rename", Admin, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { name: "new" }) { id }"#)).undo(reset),
     row("visibility", Admin, "REPOSITORIES:RW", Change("updateRepository(id: $id, input: { visibility: UNLISTED }) { id }")).undo(reset),
     row("archive", Admin, "REPOSITORIES:RW", Change("updateRepository(id: $id, input: { archived: true }) { id }")).undo(reset),
@@ -87,8 +87,8 @@ fn delete_fork(cast: &Cast, caller: &Caller) {
 }
 
 fn reset(cast: &Cast, _: &Caller) {
-    cast.site_admin.update(&cast.repo, "archived: false").value();
-    let settings = format!(r#"name: "demo", visibility: {}"#, cast.visibility);
+    let fixed = r#"archived: false, name: "demo", description: null, HEAD: "trunk""#;
+    let settings = format!("{fixed}, visibility: {}", cast.visibility);
     cast.site_admin.update(&cast.repo, &settings).value();
 }
 
