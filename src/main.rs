@@ -1,4 +1,28 @@
-mod git;
-mod model;
+//! A self-hosted git host whose product is its API.
+//!
+//! Each module imports only from the rows below its own; `docs/architecture.md` has the tour.
+//!
+//! | Layer     | Modules                |
+//! |-----------|------------------------|
+//! | Wiring    | `cli`, `server`        |
+//! | Edges     | `graphql`, `transport` |
+//! | Shared    | `http`                 |
+//! | Use cases | `forge`                |
+//! | Storage   | `store`, `git`         |
+//! | Values    | `model`                |
 
-fn main() {}
+#![recursion_limit = "256"]
+
+mod cli;
+mod forge;
+mod git;
+mod graphql;
+mod http;
+mod model;
+mod server;
+mod store;
+mod transport;
+
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

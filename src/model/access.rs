@@ -5,8 +5,8 @@
 use std::{fmt, str::FromStr};
 
 use super::{
-    AccountId, Conflict, Denial, Error, OrgRole, RepoId, RepoStatus, Result, Role, Scope, Scopes,
-    Visibility, role::vocabulary,
+    AccountId, Conflict, Denial, Error, OrgRole, RepoId, RepoSet, RepoStatus, Result, Role, Scope,
+    Scopes, Visibility, role::vocabulary,
 };
 
 vocabulary! {
@@ -25,7 +25,7 @@ pub struct Rights {
     pub is_site_admin: bool,
     pub scopes: Scopes,
     /// The only repositories in which the credential carries its user's role.
-    pub only: Option<Vec<RepoId>>,
+    pub only: Option<RepoSet>,
     pub credential: Option<CredentialKind>,
 }
 
@@ -42,6 +42,7 @@ pub struct Ties {
 #[derive(Debug, Clone, Copy)]
 pub struct Standing {
     pub role: Option<Role>,
+    pub visibility: Visibility,
     pub archived: bool,
     pub status: RepoStatus,
 }
@@ -57,6 +58,8 @@ pub enum Action {
     /// Change refs, by any means.
     Push,
     SetTopics,
+    /// What any request to change settings takes, even one that changes nothing.
+    OpenSettings,
     /// Description, default branch and feature flags.
     Maintain,
     /// Rename it, or make it more visible.
@@ -91,6 +94,7 @@ impl Action {
             Self::Fork => (ObjectsRead, None, true, "fork it"),
             Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
             Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),
+            Self::OpenSettings => (RepositoriesWrite, Some(Maintain), true, "change its settings"),
             Self::Maintain => (RepositoriesWrite, Some(Maintain), false, "change its settings"),
             Self::Administer => (RepositoriesWrite, Some(Admin), false, "rename or publish it"),
             Self::Restrict => (RepositoriesWrite, Some(Admin), true, "archive or hide it"),
@@ -143,7 +147,7 @@ impl Rights {
 
     /// Outside its repositories a limited token has no role, like an anonymous caller.
     pub fn role(&self, repo: RepoId, ties: Ties) -> Option<Role> {
-        if self.only.as_ref().is_some_and(|only| !only.contains(&repo)) {
+        if self.only.as_ref().is_some_and(|only| !only.contains(repo)) {
             None
         } else if self.administers_site() {
             Some(Role::Admin)
@@ -176,6 +180,9 @@ impl Rights {
         if action == Action::Fork {
             self.require_creation()?;
         }
+        if action.rule().role.is_some() {
+            self.require_signed_in()?;
+        }
         self.require_scope(action.rule().scope)?;
         if action == Action::Transfer {
             self.require_unlimited("transfer repositories")?;
@@ -186,6 +193,10 @@ impl Rights {
     /// The whole check.
     pub fn require(&self, action: Action, standing: Standing) -> Result<()> {
         self.require_attempt(action)?;
+        if !Self::sees(standing.visibility, standing.role) && action != Action::ReadMetadata {
+            // The caller's own change took their access away, and they see only its outcome.
+            return Err(Error::not_found("repository"));
+        }
         let Rule { role, while_archived, verb, .. } = action.rule();
         if let Some(needed) = role.filter(|needed| standing.role < Some(*needed)) {
             let problem = format!("you need the {needed} role on this repository to {verb}");
@@ -207,18 +218,44 @@ impl Rights {
         self.require_unlimited("create or fork repositories")
     }
 
-    /// Whether the caller may create repositories under `owner`, given their place in it and
-    /// whether it lets members create.
-    pub fn may_create_under(
-        &self,
-        owner: AccountId,
-        organization: Option<(Option<OrgRole>, bool)>,
-    ) -> bool {
-        match organization {
-            None => self.user == Some(owner) || self.administers_site(),
-            Some((Some(OrgRole::Owner), _) | (Some(OrgRole::Member), true)) => true,
-            Some(_) => self.is_site_admin,
+    pub fn require_creation_for_user(&self, owner: AccountId) -> Result<()> {
+        if self.controls(owner) {
+            return Ok(());
         }
+        Err(Error::forbidden(Denial::Role, "you cannot create repositories for another user"))
+    }
+
+    /// `place` is the caller's place in the organization. A site admin needs none, nor the
+    /// `admin` scope.
+    pub fn require_creation_in_org(
+        &self,
+        place: Option<OrgRole>,
+        members_create: bool,
+    ) -> Result<()> {
+        match place {
+            _ if self.is_site_admin => Ok(()),
+            Some(OrgRole::Owner) => Ok(()),
+            Some(OrgRole::Member) if members_create => Ok(()),
+            Some(OrgRole::Member) => Err(Error::forbidden(
+                Denial::Policy,
+                "only the organization's owners may create repositories in it",
+            )),
+            None => Err(Error::forbidden(Denial::Role, "you are not a member of the organization")),
+        }
+    }
+
+    pub fn require_org_owner(&self, place: Option<OrgRole>) -> Result<()> {
+        if place == Some(OrgRole::Owner) || self.administers_site() {
+            return Ok(());
+        }
+        Err(Error::forbidden(Denial::Policy, "only the organization's owners may do this"))
+    }
+
+    /// Offers name repositories that lie outside any token's limit.
+    pub fn require_offers_reader(&self) -> Result<()> {
+        self.require_signed_in()?;
+        self.require_scope(Scope::RepositoriesRead)?;
+        self.require_unlimited("see transfer offers")
     }
 
     /// What managing tokens, keys, passwords and organizations takes.
@@ -237,8 +274,8 @@ impl Rights {
         self.require_unlimited("administer the site")
     }
 
-    /// Whether the caller may see an account's email address and standing.
-    pub fn sees_private_profile(&self, account: AccountId) -> bool {
+    /// Whether the caller is `account` or administers the site, and so sees its email address.
+    pub fn controls(&self, account: AccountId) -> bool {
         self.user == Some(account) || self.administers_site()
     }
 

@@ -41,6 +41,8 @@ pub enum Denial {
     /// The credential is of a kind that may not do this, whatever its scopes.
     Credential,
     Archived,
+    /// The user's email address is not verified.
+    Unverified,
     /// Any other rule of the site or of an organization.
     Policy,
 }
@@ -54,6 +56,8 @@ pub enum Conflict {
     NotReady,
     MoreVisible,
     LastOwner,
+    NotAFork,
+    NoBranch,
 }
 
 impl Conflict {
@@ -66,6 +70,8 @@ impl Conflict {
             Self::NotReady => "NOT_READY",
             Self::MoreVisible => "MORE_VISIBLE",
             Self::LastOwner => "LAST_OWNER",
+            Self::NotAFork => "NOT_A_FORK",
+            Self::NoBranch => "NO_BRANCH",
         }
     }
 }
@@ -112,8 +118,15 @@ impl Error {
         }
     }
 
-    /// What went wrong inside the server, if the fault is the server's.
-    pub fn cause(&self) -> Option<&str> {
+    /// Writes the cause to the log if the fault is the server's. Called where an error is shown.
+    pub fn logged(self) -> Self {
+        if let Some(cause) = self.cause() {
+            tracing::error!(cause, "request failed");
+        }
+        self
+    }
+
+    fn cause(&self) -> Option<&str> {
         match self {
             Self::Unavailable { cause, .. } | Self::Internal { cause } => Some(cause),
             _ => None,

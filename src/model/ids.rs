@@ -1,6 +1,6 @@
 //! A type for each kind of id, so that mixing them up does not compile.
 
-use std::{fmt, str::FromStr, sync::LazyLock};
+use std::{collections::BTreeSet, fmt, num::ParseIntError, str::FromStr, sync::LazyLock};
 
 use data_encoding::{Encoding, Specification};
 use serde::{Deserialize, Serialize};
@@ -29,6 +29,40 @@ row_id! {
     RepoId,
     /// A token's row, as opposed to its secret.
     TokenId,
+}
+
+/// The repositories that a token is limited to.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RepoSet(BTreeSet<RepoId>);
+
+impl RepoSet {
+    pub fn contains(&self, repo: RepoId) -> bool {
+        self.0.contains(&repo)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = RepoId> {
+        self.0.iter().copied()
+    }
+}
+
+impl FromIterator<RepoId> for RepoSet {
+    fn from_iter<I: IntoIterator<Item = RepoId>>(ids: I) -> Self {
+        Self(ids.into_iter().collect())
+    }
+}
+
+impl fmt::Display for RepoSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.iter().map(|id| id.to_string()).collect::<Vec<_>>().join(" "))
+    }
+}
+
+impl FromStr for RepoSet {
+    type Err = ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, ParseIntError> {
+        text.split_ascii_whitespace().map(|id| id.parse().map(RepoId)).collect()
+    }
 }
 
 /// A UUIDv7 in sourcehut's spelling: 26 characters of lower-case Crockford base32.

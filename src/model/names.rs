@@ -54,10 +54,6 @@ macro_rules! name {
         pub struct $name(String);
 
         impl $name {
-            pub fn as_str(&self) -> &str {
-                &self.0
-            }
-
             /// What must be unique: the name without regard to case.
             pub fn key(&self) -> String {
                 self.0.to_ascii_lowercase()

@@ -29,10 +29,6 @@ pub struct Page<T> {
 }
 
 impl<T> Page<T> {
-    pub fn empty() -> Self {
-        Self { items: Vec::new(), more: false }
-    }
-
     /// The first `size` items. It draws one more, to learn whether the list goes on.
     pub fn take(items: impl IntoIterator<Item = T>, size: usize) -> Self {
         let mut items: Vec<T> = items.into_iter().take(size.saturating_add(1)).collect();

@@ -80,6 +80,10 @@ impl Scopes {
     /// All four areas at RW: everything short of `admin`.
     pub const FULL: Self = Self::REPO_WRITE.with(Scope::ProfileWrite);
 
+    pub fn area_names() -> [&'static str; 4] {
+        AREAS.map(|(name, ..)| name)
+    }
+
     pub const fn with(self, scope: Scope) -> Self {
         Self(self.0 | scope.bits())
     }

@@ -55,3 +55,9 @@ impl Clock {
         Timestamp::from(Utc::now()) + self.ahead
     }
 }
+
+/// When this binary was built, in RFC 3339.
+pub fn build_date() -> String {
+    let built = env!("SPINNEY_BUILT").parse().ok().and_then(DateTime::from_timestamp_secs);
+    built.unwrap_or_default().to_rfc3339_opts(chrono::SecondsFormat::Secs, true)
+}

@@ -18,8 +18,8 @@ mod submodule;
 mod tree;
 
 pub use cache::Readers;
-pub use cancel::{Cancel, CancelGuard};
-pub use commit::{Commit, Signature, Signed, Tag};
+pub use cancel::Cancel;
+pub use commit::{Commit, Signature, Tag};
 pub use diff::Patch;
 pub use gix::{
     ObjectId,

@@ -1,0 +1,23 @@
+//! The database's schema, as the steps that build it.
+//!
+//! A released step is never edited: add one. Steps name tables and columns by plain strings, so
+//! that they stay as they are when the entities change.
+
+mod columns;
+mod m0001_accounts;
+mod m0002_repositories;
+mod m0003_jobs;
+
+use sea_orm_migration::{MigrationTrait, MigratorTrait};
+
+pub struct Migrator;
+
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        vec![
+            Box::new(m0001_accounts::Migration),
+            Box::new(m0002_repositories::Migration),
+            Box::new(m0003_jobs::Migration),
+        ]
+    }
+}

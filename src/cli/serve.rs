@@ -1,0 +1,37 @@
+//! `spinney serve`
+
+use std::time::Duration;
+
+use clap::Args;
+use tokio::net::TcpListener;
+
+use super::settings::{DEFAULT_LISTEN, Settings};
+use crate::{
+    forge::Forge,
+    model::{Error, Result},
+    server,
+};
+
+#[derive(Args)]
+pub struct Serve {
+    /// Where to serve HTTP
+    #[arg(long, value_name = "ADDR", default_value = DEFAULT_LISTEN)]
+    listen: String,
+    /// How long requests under way may take to finish when the server is told to stop
+    #[arg(long, value_name = "TIME", default_value = "30s", value_parser = humantime::parse_duration)]
+    drain_time: Duration,
+}
+
+impl Serve {
+    pub async fn run(self, settings: Settings) -> Result<()> {
+        let listener = TcpListener::bind(&self.listen).await.map_err(|error| {
+            let problem = format!(
+                "cannot listen on {}: {error}; choose another address with --listen",
+                self.listen
+            );
+            Error::invalid("listen", problem)
+        })?;
+        let forge = Forge::open(settings.into_config(Some(listener.local_addr()?))?).await?;
+        server::serve(forge, listener, self.drain_time).await
+    }
+}

@@ -1,0 +1,143 @@
+//! The settings that every command shares. Each is declared once, as a flag.
+
+use std::{net::SocketAddr, path::PathBuf, time::Duration};
+
+use clap::{Args, builder::RangedU64ValueParser};
+use humantime::parse_duration;
+
+use crate::{
+    forge::{Config, Database},
+    model::{Clock, Error, Limits, Result, Urls},
+};
+
+pub const DEFAULT_LISTEN: &str = "127.0.0.1:5001";
+
+#[derive(Args)]
+#[command(next_help_heading = "Settings")]
+pub struct Settings {
+    /// The folder that holds everything
+    #[arg(long, value_name = "DIR", default_value = "./data")]
+    data: PathBuf,
+    /// A TOML file of settings [default: spinney.toml in the data folder]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// A postgres:// address [default: SQLite in the data folder]
+    #[arg(long, value_name = "URL")]
+    database_url: Option<String>,
+    /// The address that users reach the server at [default: the one that it listens on]
+    #[arg(long, value_name = "URL")]
+    public_url: Option<Urls>,
+    /// The branch that a new repository starts with
+    #[arg(long, value_name = "NAME", default_value = "trunk")]
+    default_branch: String,
+    /// What to log, such as `warn` or `info,spinney::sql=debug`
+    #[arg(long, value_name = "FILTER", default_value = "info")]
+    pub log: String,
+    /// Runs the clock ahead, for tests
+    #[arg(long, hide = true, default_value = "0s", value_parser = parse_duration)]
+    clock_ahead: Duration,
+    #[command(flatten)]
+    limits: LimitSettings,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+struct LimitSettings {
+    /// The text of one GraphQL query
+    #[arg(long, value_name = "SIZE", default_value = "256KiB", value_parser = parse_size)]
+    max_query_text: u64,
+    /// A GraphQL request's body
+    #[arg(long, value_name = "SIZE", default_value = "32MiB", value_parser = parse_size)]
+    max_graphql_body: u64,
+    /// How deeply a GraphQL query's fields may nest
+    #[arg(long, value_name = "N", default_value_t = 32)]
+    max_query_depth: u64,
+    /// How many fields one GraphQL request may resolve
+    #[arg(long, value_name = "N", default_value_t = 250_000)]
+    max_query_cost: u64,
+    /// A GraphQL response
+    #[arg(long, value_name = "SIZE", default_value = "64MiB", value_parser = parse_size)]
+    max_output: u64,
+    /// How long one API request may work
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = parse_duration)]
+    max_request_time: Duration,
+    /// The pack of one push
+    #[arg(long, value_name = "SIZE", default_value = "4GiB", value_parser = parse_size)]
+    max_push: u64,
+    /// Fetches, pushes and large downloads at a time; more wait their turn
+    #[arg(long, value_name = "N", default_value_t = 32)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=65_536))]
+    max_git_processes: usize,
+    /// How much of a file an API reply holds
+    #[arg(long, value_name = "SIZE", default_value = "1MiB", value_parser = parse_size)]
+    max_inline_blob: u64,
+    /// How much of a patch an API reply holds
+    #[arg(long, value_name = "SIZE", default_value = "1MiB", value_parser = parse_size)]
+    max_inline_patch: u64,
+}
+
+impl Settings {
+    /// `listening` is where this process serves HTTP, if it does.
+    pub fn into_config(self, listening: Option<SocketAddr>) -> Result<Config> {
+        let data_dir = std::path::absolute(&self.data)?;
+        let database = match self.database_url {
+            None => Database::Sqlite(data_dir.join("spinney.db")),
+            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
+                Database::Postgres(url)
+            }
+            Some(_) => {
+                let problem = "database-url must start with postgres://; leave it out for SQLite";
+                return Err(Error::invalid("database-url", problem));
+            }
+        };
+        let urls = match (self.public_url, listening) {
+            (Some(urls), _) => urls,
+            (None, Some(address)) if address.ip().is_unspecified() => {
+                format!("http://localhost:{}", address.port()).parse()?
+            }
+            (None, Some(address)) => format!("http://{address}").parse()?,
+            (None, None) => format!("http://{DEFAULT_LISTEN}").parse()?,
+        };
+        Ok(Config {
+            data_dir,
+            database,
+            urls,
+            default_branch: self.default_branch,
+            limits: self.limits.into(),
+            clock: Clock { ahead: self.clock_ahead },
+        })
+    }
+}
+
+impl From<LimitSettings> for Limits {
+    fn from(settings: LimitSettings) -> Self {
+        Self {
+            query_text: settings.max_query_text,
+            graphql_body: settings.max_graphql_body,
+            query_depth: settings.max_query_depth,
+            query_cost: settings.max_query_cost,
+            output: settings.max_output,
+            request_time: settings.max_request_time,
+            push: settings.max_push,
+            git_processes: settings.max_git_processes,
+            inline_blob: settings.max_inline_blob,
+            inline_patch: settings.max_inline_patch,
+        }
+    }
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = match unit.trim().to_ascii_lowercase().as_str() {
+        "" | "b" => Some(1),
+        "kib" => Some(1 << 10),
+        "mib" => Some(1 << 20),
+        "gib" => Some(1 << 30),
+        _ => None,
+    };
+    let size =
+        digits.parse::<u64>().ok().zip(unit).and_then(|(count, unit)| count.checked_mul(unit));
+    size.filter(|size| *size > 0)
+        .ok_or("expected a size above zero, such as 4096, 256KiB, 32MiB or 4GiB")
+}

@@ -1,0 +1,71 @@
+//! Reading file contents of any size.
+
+use std::{io, pin::Pin};
+
+use tokio::io::{AsyncRead, AsyncReadExt};
+
+use super::Repo;
+use crate::{
+    git::{self, BlobStart, Cancel, ObjectId, Objects},
+    model::Result,
+};
+
+/// Enough of a blob to tell text from binary.
+pub const SNIFF: u64 = 8000;
+/// The largest blob that a download holds in memory.
+const HELD: u64 = 8 << 20;
+
+/// The beginning of a blob.
+pub struct Excerpt {
+    /// Of the whole blob.
+    pub size: u64,
+    pub data: Vec<u8>,
+}
+
+/// A whole blob, on its way to a client.
+pub struct Download {
+    pub size: u64,
+    pub is_text: bool,
+    pub content: Content,
+}
+
+pub enum Content {
+    Held(Vec<u8>),
+    Streamed(Pin<Box<dyn AsyncRead + Send>>),
+}
+
+impl Repo {
+    /// At most the first `max` bytes of a blob among this repository's `objects`.
+    pub async fn excerpt(
+        &self,
+        objects: &Objects,
+        cancel: &Cancel,
+        id: ObjectId,
+        max: u64,
+    ) -> Result<Excerpt> {
+        match objects.read(cancel, move |git| git.blob(id, max)).await? {
+            BlobStart::Loaded { size, data } => Ok(Excerpt { size, data }),
+            BlobStart::TooLarge { size } => {
+                let mut data = Vec::new();
+                self.disk().stream_blob(id).await?.take(max).read_to_end(&mut data).await?;
+                Ok(Excerpt { size, data })
+            }
+        }
+    }
+
+    pub async fn download(&self, id: ObjectId) -> Result<Download> {
+        match self.objects()?.read(&Cancel::default(), move |git| git.blob(id, HELD)).await? {
+            BlobStart::Loaded { size, data } => {
+                Ok(Download { size, is_text: git::is_text(&data), content: Content::Held(data) })
+            }
+            BlobStart::TooLarge { size } => {
+                let mut rest = self.disk().stream_blob(id).await?;
+                let mut start = Vec::new();
+                (&mut rest).take(SNIFF).read_to_end(&mut start).await?;
+                let is_text = git::is_text(&start);
+                let content = Content::Streamed(Box::pin(io::Cursor::new(start).chain(rest)));
+                Ok(Download { size, is_text, content })
+            }
+        }
+    }
+}

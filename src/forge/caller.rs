@@ -1,0 +1,104 @@
+//! Who is asking.
+
+use std::sync::Arc;
+
+use super::{Account, Forge, Token, accounts::user_named};
+use crate::model::{CredentialKind, Error, Result, Rights, Scope, Scopes, Secret};
+
+/// The identity and the rights behind one request. Cheap to clone.
+#[derive(Debug, Clone)]
+pub struct Caller(Arc<Identity>);
+
+#[derive(Debug)]
+struct Identity {
+    rights: Rights,
+    user: Option<Account>,
+    token: Option<Token>,
+}
+
+impl Caller {
+    pub fn anonymous() -> Self {
+        Self(Arc::new(Identity { rights: Rights::anonymous(), user: None, token: None }))
+    }
+
+    /// The command line.
+    pub fn operator() -> Self {
+        Self(Arc::new(Identity { rights: Rights::operator(), user: None, token: None }))
+    }
+
+    /// `user` with all the rights that any token of theirs could have.
+    pub(super) fn unrestricted(user: Account) -> Self {
+        let rights = Rights {
+            user: Some(user.id),
+            is_site_admin: user.site_admin,
+            scopes: if user.site_admin { Scopes::FULL.with(Scope::Admin) } else { Scopes::FULL },
+            only: None,
+            credential: Some(CredentialKind::Personal),
+        };
+        Self(Arc::new(Identity { rights, user: Some(user), token: None }))
+    }
+
+    fn bearing(token: Token, user: Account) -> Self {
+        let rights = Rights {
+            user: Some(user.id),
+            is_site_admin: user.site_admin,
+            scopes: token.scopes,
+            only: token.repositories.clone(),
+            credential: Some(token.kind),
+        };
+        Self(Arc::new(Identity { rights, user: Some(user), token: Some(token) }))
+    }
+
+    pub(super) fn rights(&self) -> &Rights {
+        &self.0.rights
+    }
+
+    pub fn user(&self) -> Option<&Account> {
+        self.0.user.as_ref()
+    }
+
+    /// The caller's own account. It takes no scope: any valid token may learn whose it is.
+    pub fn require_user(&self) -> Result<&Account> {
+        self.user().ok_or_else(Error::sign_in_required)
+    }
+
+    pub fn token(&self) -> Option<&Token> {
+        self.0.token.as_ref()
+    }
+
+    /// Fails unless the caller may read profiles.
+    pub fn require_profiles(&self) -> Result<()> {
+        self.rights().require_scope(Scope::ProfileRead)
+    }
+
+    /// `account`, if the caller may see its email address and its standing.
+    pub fn private_profile<'a>(&self, account: &'a Account) -> Option<&'a Account> {
+        self.rights().controls(account.id).then_some(account)
+    }
+
+    /// `account`'s email address, or an empty string for those who may not see it.
+    pub fn email_of<'a>(&self, account: &'a Account) -> &'a str {
+        self.private_profile(account).map_or("", |account| &account.email)
+    }
+}
+
+impl Forge {
+    /// Asks the database every time, so that a revocation holds from the next request.
+    pub async fn authenticate(&self, secret: &Secret) -> Result<Caller> {
+        let found = self.store.read().token_with_user(secret.hash()).await?;
+        let (token, user) =
+            found.ok_or(Error::Unauthenticated("the token is unknown or revoked"))?;
+        if token.expires.is_some_and(|expires| expires <= self.now()) {
+            return Err(Error::Unauthenticated("the token has expired"));
+        }
+        if user.suspended {
+            return Err(Error::Unauthenticated("the account is suspended"));
+        }
+        Ok(Caller::bearing(token, user))
+    }
+
+    /// Lets the command line do what the user `name` could do.
+    pub async fn act_as(&self, name: &str) -> Result<Caller> {
+        Ok(Caller::unrestricted(user_named(self.store.read(), name).await?))
+    }
+}

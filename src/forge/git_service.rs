@@ -1,0 +1,155 @@
+//! Fetches and pushes, over any transport.
+
+use tokio::process::{ChildStdin, ChildStdout};
+use tokio_util::sync::{CancellationToken, DropGuard};
+use tracing::Instrument;
+
+use super::{Caller, Forge, NewRepo, Repo, RepoKey, ref_changes::RefChange};
+use crate::{
+    git::{Hook, HookStage, PackControl, PackProcess, PackRequest, Phase, Service, Staged},
+    model::{Action, Conflict, Error, Result, Visibility, lookup_key},
+};
+
+/// A running `upload-pack` or `receive-pack`, for a transport to connect to its client.
+pub struct GitSession {
+    pub input: ChildStdin,
+    pub output: ChildStdout,
+    /// Dropping it says that the client has left.
+    pub presence: DropGuard,
+}
+
+/// What git is run on.
+enum Target {
+    Existing(Repo),
+    /// Stands in for the repository that a push will create, so that a dry run creates nothing.
+    StandIn(Staged),
+}
+
+impl Forge {
+    pub async fn serve_git(
+        &self,
+        caller: &Caller,
+        owner: &str,
+        name: &str,
+        request: PackRequest,
+    ) -> Result<GitSession> {
+        let target = match request.service {
+            Service::UploadPack => Target::Existing(
+                self.authorize(caller, RepoKey::Name { owner, name }, Action::ReadObjects).await?,
+            ),
+            Service::ReceivePack => self.push_target(caller, owner, name, request.phase).await?,
+        };
+        let disk = match &target {
+            Target::Existing(repo) => {
+                repo.standing().require_ready().map(|()| repo.disk().clone())?
+            }
+            Target::StandIn(staged) => staged.repository(),
+        };
+        let PackProcess { input, output, control } = disk.serve(request).await?;
+        let client_left = CancellationToken::new();
+        let presence = client_left.clone().drop_guard();
+        self.tasks.spawn(self.clone().supervise(target, control, client_left).in_current_span());
+        Ok(GitSession { input, output, presence })
+    }
+
+    /// A push to a new name under one's own account creates a private repository.
+    async fn push_target(
+        &self,
+        caller: &Caller,
+        owner: &str,
+        name: &str,
+        phase: Phase,
+    ) -> Result<Target> {
+        let key = RepoKey::Name { owner, name };
+        if let Some(repo) = self.find(caller, key, Action::Push).await? {
+            return Ok(Target::Existing(repo));
+        }
+        // A limited token must not tell its user's other repositories from missing ones, and an
+        // old address must not be taken over by accident.
+        let is_own = lookup_key(owner).as_ref() == Some(&caller.require_user()?.name_key);
+        if !is_own
+            || caller.rights().only.is_some()
+            || self.store.read().repository(None, key).await?.is_some()
+        {
+            return self.authorize(caller, key, Action::Push).await.map(Target::Existing);
+        }
+        let new = NewRepo {
+            owner: None,
+            name: name.strip_suffix(".git").unwrap_or(name).parse()?,
+            description: None,
+            visibility: Visibility::Private,
+        };
+        let outcome = if phase == Phase::Advertise {
+            async {
+                self.draft(caller, new).await.and(self.stage_empty().await).map(Target::StandIn)
+            }
+            .await
+        } else {
+            self.create_repository(caller, new).await.map(Target::Existing)
+        };
+        match outcome {
+            // Another push created it first.
+            Err(Error::Conflict { reason: Conflict::NameTaken, .. }) => {
+                self.authorize(caller, key, Action::Push).await.map(Target::Existing)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Answers git's hooks until it exits, and ends it if the client leaves before refs may move.
+    async fn supervise(
+        self,
+        target: Target,
+        mut control: PackControl,
+        client_left: CancellationToken,
+    ) {
+        let mut change = None;
+        loop {
+            let hook = tokio::select! {
+                biased;
+                hook = control.next_hook() => hook,
+                () = client_left.cancelled(), if change.is_none() => break,
+            };
+            match (hook, &target) {
+                (Ok(Some(hook)), Target::Existing(repo)) => {
+                    self.answer(repo, hook, &mut change).await
+                }
+                (Ok(_), _) => break,
+                (Err(error), _) => {
+                    tracing::error!(cause = error.detail(), "cannot hear git's hooks");
+                    break;
+                }
+            }
+        }
+        control.stop().await;
+        if let Some(change) = change {
+            self.finish_ref_change(change).await;
+        }
+        if let Ok(exit) = control.wait().await
+            && !exit.success
+            && !exit.stderr.is_empty()
+        {
+            tracing::info!(stderr = exit.stderr, "git gave up");
+        }
+    }
+
+    async fn answer(&self, repo: &Repo, hook: Hook, change: &mut Option<RefChange>) {
+        match hook.stage {
+            HookStage::PreReceive => {
+                match self.begin_ref_change(repo, hook.updates.clone()).await {
+                    Ok(begun) => {
+                        *change = Some(begun);
+                        hook.accept("").await;
+                    }
+                    Err(error) => hook.refuse(&error.logged().to_string()).await,
+                }
+            }
+            HookStage::PostReceive => {
+                if let Some(change) = change.take() {
+                    self.finish_ref_change(change).await;
+                }
+                hook.accept("").await;
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The kinds of background work, and how they are queued.
+
+use serde::{Deserialize, Serialize};
+
+use super::Forge;
+use crate::{
+    model::{Error, RepoId, Result, Timestamp},
+    store::{Tx, UNSAVED, entity::job},
+};
+
+/// Work that must happen even if the server stops first. A job may run more than once, so each is
+/// written to find its work already done. Stored as JSON: names and fields must stay.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "job", rename_all = "snake_case")]
+pub(super) enum Job {
+    Purge { repo: RepoId },
+    CopyFork { repo: RepoId },
+}
+
+/// Jobs wait only for others in their lane.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Lane {
+    pub name: &'static str,
+    /// How many one server runs at a time.
+    pub width: usize,
+}
+
+impl Lane {
+    const DISK: Self = Self { name: "disk", width: 2 };
+    pub const ALL: [Self; 1] = [Self::DISK];
+}
+
+impl Job {
+    fn lane(&self) -> Lane {
+        match self {
+            Self::Purge { .. } | Self::CopyFork { .. } => Lane::DISK,
+        }
+    }
+
+    pub async fn run(self, forge: &Forge) -> Result<()> {
+        match self {
+            Self::Purge { repo } => forge.purge(repo).await,
+            Self::CopyFork { repo } => forge.copy_fork(repo).await,
+        }
+    }
+
+    /// Queues the job with the change that calls for it. An equal job that is already queued moves
+    /// to `run_at` instead.
+    pub async fn enqueue(self, tx: &Tx, run_at: Timestamp) -> Result<()> {
+        let payload = serde_json::to_string(&self).map_err(Error::internal)?;
+        if let Some(queued) = tx.job_with_payload(&payload).await? {
+            let requests = queued.requests + 1;
+            return tx
+                .update(job::Model { run_at, requests, attempts: 0, ..queued })
+                .await
+                .map(drop);
+        }
+        let row = job::Model {
+            id: UNSAVED,
+            lane: self.lane().name.to_owned(),
+            payload,
+            run_at,
+            requests: 1,
+            attempts: 0,
+            lease: None,
+            leased_until: Timestamp(0),
+            last_error: None,
+        };
+        tx.insert(row).await.map(drop)
+    }
+}
+
+impl Forge {
+    /// Commits a change, and wakes the workers for whatever it queued.
+    pub(super) async fn commit(&self, tx: Tx) -> Result<()> {
+        tx.commit().await?;
+        self.jobs_queued.notify_waiters();
+        Ok(())
+    }
+}

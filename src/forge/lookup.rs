@@ -1,0 +1,140 @@
+//! Finding and listing repositories.
+
+use std::collections::HashMap;
+
+use super::{Caller, Forge, Repo, RepoFilter, RepoKey, Start};
+use crate::{
+    model::{Action, Error, Page, RepoId, Result},
+    store::{Db, Tx, entity::repository},
+};
+
+impl Forge {
+    /// The repository, if it exists for the caller. It fails if they may not do `action` to it.
+    pub async fn find(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<Option<Repo>> {
+        self.find_in(self.store.read(), caller, key, action).await
+    }
+
+    /// Like [`Forge::find`], where a missing repository is an error.
+    pub async fn authorize(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<Repo> {
+        self.authorize_in(self.store.read(), caller, key, action).await
+    }
+
+    async fn find_in(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<Option<Repo>> {
+        caller.rights().require_attempt(action)?;
+        let row = db.repository(caller.rights().user, key).await?;
+        let repo = row.and_then(|row| self.admit(caller, row));
+        repo.map(|repo| repo.require(action).map(|()| repo)).transpose()
+    }
+
+    pub(super) async fn authorize_in(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<Repo> {
+        self.find_in(db, caller, key, action).await?.ok_or_else(|| Error::not_found("repository"))
+    }
+
+    /// Begins a change. The check runs inside the transaction, so it still holds at the commit.
+    pub(super) async fn begin_change(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<(Tx, Repo)> {
+        caller.rights().require_attempt(action)?;
+        let tx = self.store.begin().await?;
+        let repo = self.authorize_in(&tx, caller, key, action).await?;
+        Ok((tx, repo))
+    }
+
+    /// Saves the caller's change to a repository, and returns the repository as it now is.
+    pub(super) async fn save(
+        &self,
+        tx: &Tx,
+        caller: &Caller,
+        row: repository::Model,
+    ) -> Result<Repo> {
+        let row = tx.save_repository(repository::Model { updated: self.now(), ..row }).await?;
+        self.reload(tx, caller, row.id).await
+    }
+
+    /// A repository that the caller has just changed, as it now is.
+    pub(super) async fn reload(&self, db: &Db, caller: &Caller, id: RepoId) -> Result<Repo> {
+        let row = db.repository(caller.rights().user, RepoKey::Id(id)).await?;
+        Ok(self.acknowledge(caller, row.ok_or_else(|| Error::not_found("repository"))?))
+    }
+
+    /// Those of `ids` that exist for the caller.
+    pub(super) async fn visible(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        ids: Vec<RepoId>,
+    ) -> Result<Vec<Repo>> {
+        let rows = db.repositories_by_id(caller.rights().user, ids).await?;
+        Ok(rows.into_iter().filter_map(|row| self.admit(caller, row)).collect())
+    }
+
+    /// Like [`Forge::find`] to read, for many ids in one query.
+    pub async fn find_many(
+        &self,
+        caller: &Caller,
+        ids: Vec<RepoId>,
+    ) -> Result<HashMap<RepoId, Repo>> {
+        caller.rights().require_attempt(Action::ReadMetadata)?;
+        let repos = self.visible(self.store.read(), caller, ids).await?;
+        Ok(repos.into_iter().map(|repo| (repo.id, repo)).collect())
+    }
+
+    /// A page of the repositories that are listed for the caller, most recently updated first.
+    pub async fn repositories(
+        &self,
+        caller: &Caller,
+        filter: &RepoFilter,
+        start: Start,
+        size: usize,
+    ) -> Result<Page<Repo>> {
+        require_listing(caller, filter)?;
+        let rows = self.store.read().repositories(caller.rights(), filter, start, size).await?;
+        let items = rows.items.into_iter().filter_map(|row| match filter.deleted_since {
+            Some(_) => Some(self.acknowledge(caller, row)),
+            None => self.admit(caller, row),
+        });
+        Ok(Page { items: items.collect(), more: rows.more })
+    }
+
+    pub async fn count_repositories(&self, caller: &Caller, filter: &RepoFilter) -> Result<u64> {
+        require_listing(caller, filter)?;
+        self.store.read().count_repositories(caller.rights(), filter).await
+    }
+}
+
+fn require_listing(caller: &Caller, filter: &RepoFilter) -> Result<()> {
+    if filter.deleted_since.is_some() {
+        caller.rights().require_site_admin()?;
+    }
+    caller.rights().require_attempt(Action::ReadMetadata)
+}
+
+/// The ids of `repos`, if their caller may do `action` to every one.
+pub(super) fn ids_for(repos: &[Repo], action: Action) -> Result<Vec<RepoId>> {
+    repos.iter().map(|repo| repo.require(action).map(|()| repo.id)).collect()
+}

@@ -1,0 +1,129 @@
+//! The use cases, a file for each topic. Every interface calls these and nothing below them.
+//!
+//! Each takes a [`Caller`] and checks their rights. A change, its audit entry and the jobs that
+//! follow from it are one transaction. Whoever needs both a repository's write lock and a
+//! transaction takes the lock first.
+
+mod accounts;
+mod audit;
+mod blobs;
+mod caller;
+mod collaborators;
+mod creation;
+mod deletion;
+mod forks;
+mod git_service;
+mod imports;
+mod jobs;
+mod lookup;
+mod organizations;
+mod passwords;
+mod ref_changes;
+mod repo;
+mod settings;
+mod tokens;
+mod transfers;
+mod worker;
+
+use std::{fs::DirBuilder, ops::Deref, os::unix::fs::DirBuilderExt, path::PathBuf, sync::Arc};
+
+use tokio::sync::Notify;
+use tokio_util::task::TaskTracker;
+
+pub use self::{
+    accounts::{NewUser, ProfileChanges, UserChanges},
+    audit::AuditEntry,
+    blobs::{Content, Download, Excerpt, SNIFF},
+    caller::Caller,
+    collaborators::Collaborator,
+    creation::NewRepo,
+    forks::{ForkSync, NewFork},
+    git_service::GitSession,
+    organizations::{Membership, OrgChanges},
+    repo::Repo,
+    settings::RepoChanges,
+    tokens::NewToken,
+    transfers::TransferOffer,
+};
+pub use crate::store::{
+    Database, RepoFilter, RepoKey, RepoPosition, Start,
+    entity::{account::Model as Account, token::Model as Token},
+};
+use crate::{
+    git::{self, Storage},
+    model::{Clock, Error, Limits, Result, Timestamp, Urls},
+    store::Store,
+};
+
+/// What the operator decided.
+pub struct Config {
+    pub data_dir: PathBuf,
+    pub database: Database,
+    pub urls: Urls,
+    pub default_branch: String,
+    pub limits: Limits,
+    pub clock: Clock,
+}
+
+/// One installation. Cheap to clone.
+#[derive(Clone)]
+pub struct Forge(Arc<Shared>);
+
+pub struct Shared {
+    config: Config,
+    store: Store,
+    storage: Storage,
+    /// Work that outlives the request that began it.
+    tasks: TaskTracker,
+    jobs_queued: Notify,
+}
+
+impl Deref for Forge {
+    type Target = Shared;
+
+    fn deref(&self) -> &Shared {
+        &self.0
+    }
+}
+
+impl Forge {
+    /// Creates and migrates whatever is missing.
+    pub async fn open(config: Config) -> Result<Self> {
+        git::check_branch_name(&config.default_branch)?;
+        let Config { data_dir, limits, .. } = &config;
+        DirBuilder::new().recursive(true).mode(0o700).create(data_dir).map_err(|error| {
+            Error::internal(format_args!("cannot create {}: {error}", data_dir.display()))
+        })?;
+        let storage = Storage::open(data_dir, limits.git_processes, limits.push).await?;
+        let store = Store::open(&config.database).await?;
+        let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());
+        Ok(Self(Arc::new(Shared { config, store, storage, tasks, jobs_queued })))
+    }
+
+    pub fn urls(&self) -> &Urls {
+        &self.config.urls
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.config.limits
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.config.clock.now()
+    }
+
+    /// Runs `work` to its end even if the client leaves, so that no change stops halfway.
+    pub async fn uninterrupted<T: Send + 'static>(
+        &self,
+        work: impl Future<Output = T> + Send + 'static,
+    ) -> Result<T> {
+        Ok(self.tasks.spawn(tracing::Instrument::in_current_span(work)).await?)
+    }
+
+    /// Waits for work under way, then lets go of the database.
+    pub async fn close(&self) -> Result<()> {
+        self.tasks.close();
+        self.tasks.wait().await;
+        self.store.close().await
+    }
+}

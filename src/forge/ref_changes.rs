@@ -1,0 +1,142 @@
+//! The one path that every change of refs takes, whether by push or by API.
+//!
+//! Refs and SQL share no transaction. So a writer takes the repository's lock, records its intent,
+//! moves the refs, and then settles the intent against the refs as they really are. An intent whose
+//! lock is free was left by a crash, and is settled the same way.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Forge, Repo, RepoKey};
+use crate::{
+    git::{self, BString, Cancel, Quarantine, Reader, RefFilter, RefKind, RefUpdate, WriteLock},
+    model::{Action, Error, RepoId, Result},
+    store::entity::{ref_intent, repository},
+};
+
+/// Stored, so that fields may only be added, with defaults.
+#[derive(Serialize, Deserialize)]
+struct Intent {
+    updates: Vec<RefUpdate>,
+}
+
+/// Refs that are cleared to move. [`Forge::finish_ref_change`] must follow.
+#[must_use]
+pub(super) struct RefChange {
+    repo: RepoId,
+    disk: git::Repository,
+    lock: WriteLock,
+}
+
+impl Forge {
+    /// Moves refs for a caller of the API, all or none, taking in the objects in `quarantine`.
+    pub(super) async fn move_refs(
+        &self,
+        repo: &Repo,
+        updates: Vec<RefUpdate>,
+        quarantine: Quarantine,
+    ) -> Result<Repo> {
+        let change = self.begin_ref_change(repo, updates.clone()).await?;
+        let moved = async {
+            quarantine.accept().await?;
+            change.disk.update_refs(&change.lock, &updates).await
+        }
+        .await;
+        self.finish_ref_change(change).await;
+        moved?;
+        self.reload(self.store.read(), repo.caller(), repo.id).await
+    }
+
+    /// Checks access afresh, since a long upload may have come since the first check.
+    pub(super) async fn begin_ref_change(
+        &self,
+        repo: &Repo,
+        updates: Vec<RefUpdate>,
+    ) -> Result<RefChange> {
+        let disk = repo.disk().clone();
+        let change = RefChange { repo: repo.id, lock: disk.lock().await?, disk };
+        self.settle(&change).await?;
+        // git will refuse the others, and they must not pass for ours if the ref is already there.
+        let applicable = move |git: &Reader| standing_at(git, updates, |update| update.old);
+        let updates = change.disk.objects().read(&Cancel::default(), applicable).await?;
+        let intent = serde_json::to_string(&Intent { updates }).map_err(Error::internal)?;
+        let (tx, _) = self.begin_change(repo.caller(), RepoKey::Id(repo.id), Action::Push).await?;
+        tx.insert(ref_intent::Model { repo_id: repo.id, change: intent }).await?;
+        tx.commit().await?;
+        Ok(change)
+    }
+
+    /// Bookkeeping never fails a change that git has made: the intent stays, to be settled later.
+    pub(super) async fn finish_ref_change(&self, change: RefChange) {
+        if let Err(error) = self.settle(&change).await {
+            tracing::error!(repo = %change.repo, cause = error.detail(), "cannot settle a ref change yet");
+        }
+    }
+
+    /// Settles the intents that no living writer holds.
+    pub(super) async fn settle_abandoned_ref_changes(&self) -> Result<()> {
+        let db = self.store.read();
+        for intent in db.ref_intents().await? {
+            let Some(row) = db.repository_row(intent.repo_id).await? else { continue };
+            let disk = self.storage.repository(row.rid);
+            if let Ok(Some(lock)) = disk.try_lock().await {
+                self.finish_ref_change(RefChange { repo: row.id, disk, lock }).await;
+            }
+        }
+        Ok(())
+    }
+
+    async fn settle(&self, change: &RefChange) -> Result<()> {
+        let Some(row) = self.store.read().ref_intent(change.repo).await? else { return Ok(()) };
+        let Intent { updates } = serde_json::from_str(&row.change).map_err(Error::internal)?;
+        let inspect = move |git: &Reader| {
+            let moved = standing_at(git, updates, |update| update.new)?;
+            Ok((better_head(git, &moved)?, moved))
+        };
+        let (head, moved) = change.disk.objects().read(&Cancel::default(), inspect).await?;
+        if let Some(branch) = head {
+            change.disk.set_head(&change.lock, &branch).await?;
+        }
+        let tx = self.store.begin().await?;
+        if !moved.is_empty()
+            && let Some(repo) = tx.repository_row(change.repo).await?
+        {
+            let now = self.now();
+            tx.update(repository::Model { updated: now, pushed: Some(now), ..repo }).await?;
+        }
+        tx.delete(row).await?;
+        self.commit(tx).await
+    }
+}
+
+/// Those of `updates` that change something, and whose ref now stands at their `end`.
+fn standing_at(
+    git: &Reader,
+    updates: Vec<RefUpdate>,
+    end: impl Fn(&RefUpdate) -> Option<git::ObjectId>,
+) -> Result<Vec<RefUpdate>> {
+    let mut kept = Vec::new();
+    for update in updates {
+        let current = git.reference(&update.name)?.map(|found| found.target);
+        if update.old != update.new && current == end(&update) {
+            kept.push(update);
+        }
+    }
+    Ok(kept)
+}
+
+/// The branch that HEAD should move to, if it points at nothing: one with a customary name, else
+/// the first one pushed, else any.
+fn better_head(git: &Reader, moved: &[RefUpdate]) -> Result<Option<BString>> {
+    if git.head()?.is_some() {
+        return Ok(None);
+    }
+    let customary =
+        ["main", "master", "trunk"].map(|name| BString::from(format!("refs/heads/{name}")));
+    for name in customary.iter().chain(moved.iter().map(|update| &update.name)) {
+        if let Some(branch) = git.reference(name)?.filter(|found| found.kind() == RefKind::Branch) {
+            return Ok(Some(branch.short_name().to_owned()));
+        }
+    }
+    let branches = git.references(&RefFilter { kind: Some(RefKind::Branch) }, None, 1)?;
+    Ok(branches.items.first().map(|branch| branch.short_name().to_owned()))
+}

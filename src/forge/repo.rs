@@ -1,0 +1,121 @@
+//! A repository that has passed the access check.
+
+use std::{ops::Deref, sync::Arc};
+
+use super::{Account, Caller, Forge, RepoPosition};
+use crate::{
+    git::{self, Cancel, Objects},
+    model::{Action, Result, Rights, Role, Standing},
+    store::{RepoRow, entity::repository},
+};
+
+/// Proof that one caller may see one repository, and the only way to its data. It holds for one
+/// request. Cheap to clone.
+#[derive(Clone)]
+pub struct Repo(Arc<Admitted>);
+
+struct Admitted {
+    row: RepoRow,
+    caller: Caller,
+    role: Option<Role>,
+    disk: git::Repository,
+}
+
+/// The metadata that only the disk has.
+pub struct Outline {
+    pub default_branch: String,
+    /// Whether there are no refs.
+    pub is_empty: bool,
+}
+
+impl Deref for Repo {
+    type Target = repository::Model;
+
+    fn deref(&self) -> &repository::Model {
+        &self.0.row.repository
+    }
+}
+
+impl Forge {
+    /// The access check. `None` means that, for this caller, there is no such repository.
+    pub(super) fn admit(&self, caller: &Caller, row: RepoRow) -> Option<Repo> {
+        let role = caller.rights().role(row.repository.id, row.ties);
+        let exists =
+            row.repository.deleted.is_none() && Rights::sees(row.repository.visibility, role);
+        exists.then(|| self.acknowledge(caller, row))
+    }
+
+    /// Shows a caller the outcome of their own change, or a site admin what is deleted, where
+    /// [`Forge::admit`] would hide it.
+    pub(super) fn acknowledge(&self, caller: &Caller, row: RepoRow) -> Repo {
+        let role = caller.rights().role(row.repository.id, row.ties);
+        let disk = self.storage.repository(row.repository.rid);
+        Repo(Arc::new(Admitted { row, caller: caller.clone(), role, disk }))
+    }
+}
+
+impl Repo {
+    pub fn owner(&self) -> &Account {
+        &self.0.row.owner
+    }
+
+    pub fn full_name(&self) -> String {
+        format!("{}/{}", self.owner().name, self.name)
+    }
+
+    /// The caller's role, from whatever source.
+    pub fn role(&self) -> Option<Role> {
+        self.0.role
+    }
+
+    /// Whether the caller's role is at least `role`.
+    pub fn has_role(&self, role: Role) -> bool {
+        self.0.role >= Some(role)
+    }
+
+    pub fn position(&self) -> RepoPosition {
+        RepoPosition(self.updated, self.id)
+    }
+
+    pub fn require(&self, action: Action) -> Result<()> {
+        self.caller().rights().require(action, self.standing())
+    }
+
+    /// The git data, for a caller who may read it.
+    pub fn objects(&self) -> Result<Objects> {
+        self.require(Action::ReadObjects)?;
+        Ok(self.0.disk.objects())
+    }
+
+    pub async fn outline(&self) -> Result<Outline> {
+        let read = |git: &git::Reader| {
+            Ok(Outline {
+                default_branch: git.default_branch()?.to_string(),
+                is_empty: git.is_empty()?,
+            })
+        };
+        self.0.disk.objects().read(&Cancel::default(), read).await
+    }
+
+    pub(super) fn standing(&self) -> Standing {
+        Standing {
+            role: self.0.role,
+            visibility: self.visibility,
+            archived: self.archived,
+            status: self.status,
+        }
+    }
+
+    pub(super) fn caller(&self) -> &Caller {
+        &self.0.caller
+    }
+
+    pub(super) fn disk(&self) -> &git::Repository {
+        &self.0.disk
+    }
+
+    /// A copy of the row, to change and save.
+    pub(super) fn to_row(&self) -> repository::Model {
+        self.0.row.repository.clone()
+    }
+}

@@ -1,0 +1,142 @@
+//! Giving a repository to another owner.
+
+use std::time::Duration;
+
+use super::{
+    Account, Caller, Forge, Repo, RepoKey, accounts::account_named, audit::Audited,
+    creation::require_place_under,
+};
+use crate::{
+    model::{Action, Error, OrgRole, RepoId, Result, Timestamp},
+    store::{
+        Db, Tx,
+        entity::{repository, transfer_offer},
+    },
+};
+
+const OFFER_LIFETIME: Duration = Duration::from_hours(7 * 24);
+
+/// An offer, as its recipient sees it. They may not be able to read the repository yet.
+pub struct TransferOffer {
+    pub new_owner: Account,
+    pub expires: Timestamp,
+    /// As the one who made the offer sees it, so it must not reach the recipient.
+    repo: Repo,
+}
+
+impl TransferOffer {
+    pub fn repo_id(&self) -> RepoId {
+        self.repo.id
+    }
+
+    pub fn full_name(&self) -> String {
+        self.repo.full_name()
+    }
+}
+
+impl Forge {
+    /// Transfers at once if the caller may create repositories under `new_owner`. Otherwise it
+    /// makes an offer, in place of any earlier one, and the repository stays where it is.
+    pub async fn transfer_repository(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        new_owner: &str,
+    ) -> Result<Repo> {
+        let (tx, repo) = self.begin_change(caller, key, Action::Transfer).await?;
+        let new_owner = account_named(&tx, new_owner).await?;
+        if new_owner.id == repo.owner_id {
+            return Err(Error::invalid("newOwner", format!("{} already owns it", new_owner.name)));
+        }
+        let repo = match require_place_under(&tx, caller, &new_owner).await {
+            Ok(()) => self.hand_over(&tx, caller, &repo, &new_owner).await?,
+            Err(Error::Forbidden { .. }) => self.offer(&tx, repo, &new_owner).await?,
+            Err(error) => return Err(error),
+        };
+        self.commit(tx).await?;
+        Ok(repo)
+    }
+
+    /// The offers to the caller, and to organizations that they own.
+    pub async fn transfer_offers(&self, caller: &Caller) -> Result<Vec<TransferOffer>> {
+        caller.rights().require_offers_reader()?;
+        self.open_offers(self.store.read(), caller).await
+    }
+
+    /// Returns the repository if the offer is accepted.
+    pub async fn answer_transfer(
+        &self,
+        caller: &Caller,
+        id: RepoId,
+        accept: bool,
+    ) -> Result<Option<Repo>> {
+        caller.rights().require_attempt(Action::Transfer)?;
+        let tx = self.store.begin().await?;
+        let offer =
+            self.open_offers(&tx, caller).await?.into_iter().find(|offer| offer.repo.id == id);
+        let TransferOffer { repo, new_owner, .. } =
+            offer.ok_or_else(|| Error::not_found("transfer offer"))?;
+        let outcome = if accept {
+            require_place_under(&tx, caller, &new_owner).await?;
+            Some(self.hand_over(&tx, caller, &repo, &new_owner).await?)
+        } else {
+            tx.withdraw_transfer_offer(id).await?;
+            self.audit(&tx, caller, id, Audited::TransferDeclined { by: &new_owner.name }).await?;
+            None
+        };
+        self.commit(tx).await?;
+        Ok(outcome)
+    }
+
+    async fn offer(&self, tx: &Tx, repo: Repo, new_owner: &Account) -> Result<Repo> {
+        tx.withdraw_transfer_offer(repo.id).await?;
+        let offer = transfer_offer::Model {
+            repo_id: repo.id,
+            new_owner_id: new_owner.id,
+            offered_by: repo.caller().require_user()?.id,
+            expires: self.now() + OFFER_LIFETIME,
+        };
+        tx.insert(offer).await?;
+        self.audit(tx, repo.caller(), repo.id, Audited::TransferOffered { to: &new_owner.name })
+            .await?;
+        Ok(repo)
+    }
+
+    /// An offer lapses when the one who made it could no longer make it.
+    async fn open_offers(&self, db: &Db, caller: &Caller) -> Result<Vec<TransferOffer>> {
+        let user = caller.require_user()?.id;
+        let memberships = db.organizations_of(user).await?;
+        let owned = memberships.iter().filter(|(place, _)| place.role == OrgRole::Owner);
+        let recipients = owned.map(|(_, org)| org.id).chain([user]).collect();
+        let mut open = Vec::new();
+        for (offer, new_owner) in db.transfer_offers(recipients, self.now()).await? {
+            let Some(giver) = db.account(offer.offered_by).await?.filter(|giver| !giver.suspended)
+            else {
+                continue;
+            };
+            let repo =
+                self.visible(db, &Caller::unrestricted(giver), vec![offer.repo_id]).await?.pop();
+            if let Some(repo) = repo.filter(|repo| repo.require(Action::Transfer).is_ok()) {
+                open.push(TransferOffer { new_owner, expires: offer.expires, repo });
+            }
+        }
+        Ok(open)
+    }
+
+    async fn hand_over(
+        &self,
+        tx: &Tx,
+        caller: &Caller,
+        repo: &Repo,
+        new_owner: &Account,
+    ) -> Result<Repo> {
+        tx.withdraw_transfer_offer(repo.id).await?;
+        // An owner is never a collaborator as well.
+        if let Some(row) = tx.collaborator(repo.id, new_owner.id).await? {
+            tx.delete(row).await?;
+        }
+        let moved = Audited::Transferred { from: &repo.owner().name, to: &new_owner.name };
+        self.audit(tx, caller, repo.id, moved).await?;
+        self.save(tx, caller, repository::Model { owner_id: new_owner.id, ..repo.to_row() }).await
+    }
+}

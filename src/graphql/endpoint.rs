@@ -1,0 +1,119 @@
+//! GraphQL over HTTP.
+
+use std::sync::Arc;
+
+use async_graphql::{Request, Response as Answer, http::parse_query_string};
+use axum::{
+    Extension, Router,
+    body::Body,
+    extract::{RawQuery, State},
+    http::{
+        StatusCode,
+        header::{CACHE_CONTROL, CONTENT_TYPE, WWW_AUTHENTICATE},
+    },
+    response::{IntoResponse, Response},
+    routing::get,
+};
+use serde_json::json;
+
+use super::{
+    errors,
+    execution::{Executor, Refusal},
+};
+use crate::{
+    forge::Caller,
+    http::{App, Credentials, read_body, status_of, strip_bom},
+    model::{Error, Limit, Result, Scopes},
+};
+
+pub fn routes() -> Result<Router<App>> {
+    let endpoint = get(by_get).post(by_post).layer(Extension(Arc::new(Executor::new()?)));
+    Ok(Router::new().route("/query", endpoint.clone()).route("/graphql", endpoint).route(
+        "/query/api-meta.json",
+        get(|| async { axum::Json(json!({ "scopes": Scopes::area_names() })) }),
+    ))
+}
+
+async fn by_get(
+    State(app): State<App>,
+    Extension(executor): Extension<Arc<Executor>>,
+    Credentials(caller): Credentials,
+    RawQuery(parameters): RawQuery,
+) -> Result<Response, Failure> {
+    let caller = caller?;
+    let request = parse_query_string(&parameters.unwrap_or_default()).map_err(|error| {
+        Error::invalid("query", format!("cannot read the URL's parameters: {error}"))
+    })?;
+    run(&app, &executor, caller, request, false).await
+}
+
+/// Takes JSON whatever the content type says, since `curl -d` calls it a form.
+async fn by_post(
+    State(app): State<App>,
+    Extension(executor): Extension<Arc<Executor>>,
+    Credentials(caller): Credentials,
+    body: Body,
+) -> Result<Response, Failure> {
+    let caller = caller?;
+    let body = read_body(body, app.forge.limits().graphql_body, Limit::GraphqlBody).await?;
+    let request = serde_json::from_slice(strip_bom(&body)).map_err(|error| {
+        Error::invalid(
+            "body",
+            format!(r#"the body must be JSON such as {{"query": "..."}}: {error}"#),
+        )
+    })?;
+    run(&app, &executor, caller, request, true).await
+}
+
+async fn run(
+    app: &App,
+    executor: &Executor,
+    caller: Caller,
+    request: Request,
+    may_mutate: bool,
+) -> Result<Response, Failure> {
+    let outcome = match executor.prepare(app.forge.limits(), request) {
+        Ok(operation) if operation.is_mutation() && !may_mutate => {
+            let error = Error::invalid("query", "a mutation must be sent with POST");
+            return Err(Failure(StatusCode::NOT_ACCEPTABLE, error));
+        }
+        Ok(operation) => executor.execute(&app.forge, caller, operation).await,
+        Err(refusal) => Err(refusal),
+    };
+    match outcome {
+        Ok(answer) => Ok(json_reply(StatusCode::OK, &answer)),
+        Err(Refusal::Malformed(errors)) => {
+            Ok(json_reply(StatusCode::UNPROCESSABLE_ENTITY, &json!({ "errors": errors })))
+        }
+        Err(Refusal::Failed(error @ Error::LimitExceeded { limit, .. }))
+            if limit != Limit::QueryText =>
+        {
+            Ok(json_reply(StatusCode::OK, &Answer::from_errors(vec![errors::of_request(error)])))
+        }
+        Err(Refusal::Failed(error)) => Err(error.into()),
+    }
+}
+
+fn json_reply(status: StatusCode, body: &impl serde::Serialize) -> Response {
+    let headers = [(CONTENT_TYPE, "application/json"), (CACHE_CONTROL, "no-store")];
+    (status, headers, axum::Json(body)).into_response()
+}
+
+/// A request that never reached a resolver.
+struct Failure(StatusCode, Error);
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(status_of(&error), error)
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        let Self(status, error) = self;
+        let challenge = (status == StatusCode::UNAUTHORIZED)
+            .then_some([(WWW_AUTHENTICATE, r#"Bearer realm="spinney", error="invalid_token""#)]);
+        (challenge, json_reply(status, &json!({ "errors": [errors::of_request(error)] })))
+            .into_response()
+    }
+}

@@ -1,0 +1,49 @@
+//! Errors as GraphQL clients see them.
+
+use async_graphql::{ErrorExtensionValues, ServerError};
+
+use crate::model::Error;
+
+impl From<Error> for async_graphql::Error {
+    fn from(error: Error) -> Self {
+        let error = error.logged();
+        let (code, detail) = match &error {
+            Error::Unauthenticated(_) => ("UNAUTHENTICATED", None),
+            Error::InsufficientScope(scope) => {
+                ("INSUFFICIENT_SCOPE", Some(("scope", scope.as_str())))
+            }
+            Error::Forbidden { .. } => ("FORBIDDEN", None),
+            Error::NotFound(_) => ("NOT_FOUND", None),
+            Error::Invalid { field, .. } => ("INVALID", Some(("field", *field))),
+            Error::Conflict { reason, .. } => ("CONFLICT", Some(("reason", reason.code()))),
+            Error::LimitExceeded { limit, .. } => {
+                ("LIMIT_EXCEEDED", Some(("limit", limit.setting())))
+            }
+            Error::Unavailable { .. } | Error::Internal { .. } => ("INTERNAL", None),
+        };
+        Self {
+            message: error.to_string(),
+            source: None,
+            extensions: Some(extensions(code, detail)),
+        }
+    }
+}
+
+/// An error of the whole request, which has no place in the query.
+pub fn of_request(error: Error) -> ServerError {
+    let async_graphql::Error { message, extensions, .. } = error.into();
+    ServerError { extensions, ..ServerError::new(message, None) }
+}
+
+/// The library's own errors are all about the query's text or its variables, and have no code.
+pub fn ensure_code(error: &mut ServerError) {
+    error.extensions.get_or_insert_with(|| extensions("INVALID", Some(("field", "query"))));
+}
+
+fn extensions(code: &str, detail: Option<(&str, &str)>) -> ErrorExtensionValues {
+    let mut values = ErrorExtensionValues::default();
+    for (name, value) in [("code", code)].into_iter().chain(detail) {
+        values.set(name, value);
+    }
+    values
+}

@@ -1,0 +1,138 @@
+//! Running one operation within its limits.
+
+mod plan;
+mod shape;
+mod syntax;
+
+use std::{io, sync::Arc};
+
+use async_graphql::{Request, Response, ServerError, Value, parser::types::OperationType};
+
+use self::plan::{Plan, TypeIndex};
+pub use self::syntax::MAX_NESTING;
+use super::{
+    Schema, errors,
+    session::{Session, too_much_output},
+};
+use crate::{
+    forge::{Caller, Forge},
+    model::{Error, Limit, Limits, Result},
+};
+
+pub struct Executor {
+    schema: Schema,
+    types: TypeIndex,
+}
+
+/// A request that has been parsed and found affordable.
+pub struct Operation {
+    request: Request,
+    plan: Plan,
+}
+
+/// Why a request gave no data at all.
+pub enum Refusal {
+    /// It is not valid GraphQL for this schema.
+    Malformed(Vec<ServerError>),
+    Failed(Error),
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl Refusal {
+    fn malformed(error: impl Into<ServerError>) -> Self {
+        let mut error = error.into();
+        errors::ensure_code(&mut error);
+        Self::Malformed(vec![error])
+    }
+}
+
+impl Operation {
+    pub fn is_mutation(&self) -> bool {
+        self.plan.kind == OperationType::Mutation
+    }
+}
+
+impl Executor {
+    pub fn new() -> Result<Self> {
+        let schema = super::schema();
+        Ok(Self { types: TypeIndex::new(&schema.sdl())?, schema })
+    }
+
+    pub fn prepare(&self, limits: &Limits, mut request: Request) -> Result<Operation, Refusal> {
+        let mut document = syntax::parse(&request.query, limits)?;
+        let plan = Plan::new(&self.types, limits, &document, &mut request)?;
+        shape::keep_objects_whole(&mut document);
+        request.set_parsed_query(document);
+        Ok(Operation { request, plan })
+    }
+
+    /// A query is dropped when time is up or the client leaves. A mutation under way is finished,
+    /// and only what would follow it is refused.
+    pub async fn execute(
+        &self,
+        forge: &Forge,
+        caller: Caller,
+        operation: Operation,
+    ) -> Result<Response, Refusal> {
+        let is_mutation = operation.is_mutation();
+        let Operation { request, plan } = operation;
+        let session = Arc::new(Session::new(forge.clone(), caller));
+        let _stop_reads_if_dropped = session.cancel.on_drop();
+        let (schema, request) = (self.schema.clone(), request.data(session.clone()));
+        // Unconstrained, or tokio would pause a long list midway and split the loaders' batches.
+        let work =
+            Box::pin(tokio::task::unconstrained(async move { schema.execute(request).await }));
+        let time_is_up = async {
+            let max = forge.limits().request_time;
+            tokio::time::sleep(max).await;
+            let problem = format!("the request took over {max:?}; ask for less at a time");
+            let error = session.give_up(Error::limit(Limit::RequestTime, problem));
+            if is_mutation { std::future::pending().await } else { error }
+        };
+        let work =
+            async { if is_mutation { forge.uninterrupted(work).await } else { Ok(work.await) } };
+        let mut response = tokio::select! {
+            biased;
+            response = work => response?,
+            error = time_is_up => return Err(error.into()),
+        };
+        if let Some(error) = session.exceeded().filter(|_| !is_mutation) {
+            return Err(error.into());
+        }
+        let never_ran = response.data == Value::Null
+            && response
+                .errors
+                .first()
+                .is_some_and(|error| error.path.is_empty() && error.extensions.is_none());
+        response.errors.iter_mut().for_each(errors::ensure_code);
+        if never_ran {
+            return Err(Refusal::Malformed(response.errors));
+        }
+        shape::conform(&mut response, &plan);
+        require_size_within(&response, forge.limits().output)?;
+        Ok(response)
+    }
+}
+
+/// Resolvers pay for long texts as they go; this counts every byte.
+fn require_size_within(response: &Response, max: u64) -> Result<()> {
+    struct Allowance(u64);
+
+    impl io::Write for Allowance {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0 = self.0.checked_sub(bytes.len() as u64).ok_or(io::ErrorKind::FileTooLarge)?;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    serde_json::to_writer(Allowance(max), response).map_err(|_| too_much_output(max))
+}

@@ -1,0 +1,31 @@
+//! The GraphQL API. Doc comments on types, fields and arguments become `schema.graphql`.
+
+mod endpoint;
+mod errors;
+mod execution;
+mod loaders;
+mod mutations;
+mod paging;
+mod query;
+mod scalars;
+mod session;
+mod types;
+
+use async_graphql::{EmptySubscription, SDLExportOptions};
+
+pub use self::endpoint::routes;
+
+type Schema = async_graphql::Schema<query::Query, mutations::Mutation, EmptySubscription>;
+
+fn schema() -> Schema {
+    Schema::build(query::Query::default(), mutations::Mutation::default(), EmptySubscription)
+        .register_output_type::<types::Reference>()
+        // `execution::plan` enforces the real limit, with a better message.
+        .limit_recursive_depth(execution::MAX_NESTING)
+        .finish()
+}
+
+/// The schema in GraphQL's own language.
+pub fn sdl() -> String {
+    schema().sdl_with_options(SDLExportOptions::new().use_space_ident().indent_width(2))
+}

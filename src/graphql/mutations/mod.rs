@@ -1,0 +1,30 @@
+//! The root of all changes, a file for each topic.
+
+mod accounts;
+mod collaborators;
+mod forks;
+mod organizations;
+mod repositories;
+
+use async_graphql::{MaybeUndefined, MergedObject};
+
+use crate::{forge::RepoKey, model::RepoId};
+
+/// Everything that can be changed. Each mutation happens whole or not at all.
+#[derive(MergedObject, Default)]
+pub struct Mutation(
+    repositories::RepositoryMutations,
+    collaborators::CollaboratorMutations,
+    forks::ForkMutations,
+    accounts::AccountMutations,
+    organizations::OrganizationMutations,
+);
+
+fn by_id(id: i64) -> RepoKey<'static> {
+    RepoKey::Id(RepoId(id))
+}
+
+/// An absent input leaves a value alone, and null clears it.
+fn change<T>(input: MaybeUndefined<T>) -> Option<Option<T>> {
+    input.into()
+}

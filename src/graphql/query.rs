@@ -1,0 +1,171 @@
+//! The root of all reads.
+
+use async_graphql::{Context, ID, MergedObject, Object};
+
+use super::{
+    paging::{Paged, Pager, split},
+    scalars::Cursor,
+    session::Session,
+    types::{
+        CurrentToken, Filter, Organization, Repository, Token, TransferOffer, User, Version,
+        list_owned, list_repositories,
+    },
+};
+use crate::{
+    forge::{Account, RepoFilter, RepoKey},
+    model::{Action, Error, Result},
+};
+
+/// Everything that can be read. What the caller may not read is null, exactly like what does not
+/// exist.
+#[derive(MergedObject, Default)]
+pub struct Query(AccountQueries, RepositoryQueries);
+
+#[derive(Default)]
+struct AccountQueries;
+
+#[Object]
+impl AccountQueries {
+    /// This server's version and features.
+    async fn version(&self) -> Version {
+        Version::current()
+    }
+
+    /// The user whose token made the request. Needs PROFILE:RO.
+    async fn me(&self, ctx: &Context<'_>) -> Result<User> {
+        let caller = &Session::of(ctx)?.caller;
+        caller.require_profiles()?;
+        Ok(User(caller.require_user()?.clone()))
+    }
+
+    /// Whose the request's token is, and what it may do. Needs no scope. Null without a token.
+    async fn current_token(&self, ctx: &Context<'_>) -> Result<Option<CurrentToken>> {
+        Ok(CurrentToken::of(&Session::of(ctx)?.caller))
+    }
+
+    /// A user, by name. Needs PROFILE:RO.
+    async fn user(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "In any letter case, with or without `~`.")] username: String,
+    ) -> Result<Option<User>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        Ok(forge
+            .account(caller, &username)
+            .await?
+            .filter(|found| !found.is_organization())
+            .map(User))
+    }
+
+    /// An organization, by name. Needs PROFILE:RO.
+    async fn organization(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "In any letter case, with or without `~`.")] name: String,
+    ) -> Result<Option<Organization>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        Ok(forge.account(caller, &name).await?.filter(Account::is_organization).map(Organization))
+    }
+
+    /// Every user, newest first. For site admins.
+    async fn users(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<User>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let pager = Pager::new(ctx, cursor, count)?;
+        let users = async {
+            Ok(split(forge.users(caller, pager.place, pager.size).await?, |user| user.id.0, User))
+        };
+        pager.fill(users, forge.count_users(caller)).await
+    }
+
+    /// The caller's personal tokens, newest first. Needs a personal, unlimited token with all four
+    /// scopes at RW.
+    async fn tokens(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<Token>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let tokens = forge.tokens(caller).await?;
+        Pager::new(ctx, cursor, count)?.slice(&tokens, |token| token.id.0, Token::new).await
+    }
+}
+
+#[derive(Default)]
+struct RepositoryQueries;
+
+#[Object]
+impl RepositoryQueries {
+    /// One repository: give `rid`, or both `owner` and `name`. Needs REPOSITORIES:RO.
+    async fn repository(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The repository's `rid`.")] rid: Option<ID>,
+        #[graphql(desc = "Its owner's name, with or without `~`.")] owner: Option<String>,
+        #[graphql(desc = "Its name, or one that it had before a rename.")] name: Option<String>,
+    ) -> Result<Option<Repository>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let key = match (&rid, &owner, &name) {
+            (Some(rid), None, None) => RepoKey::Rid(rid.parse()?),
+            (None, Some(owner), Some(name)) => RepoKey::Name { owner, name },
+            _ => {
+                return Err(Error::invalid("rid", "give either `rid`, or both `owner` and `name`"));
+            }
+        };
+        Ok(forge.find(caller, key, Action::ReadMetadata).await?.map(Repository::from))
+    }
+
+    /// The caller's own repositories, most recently updated first. Needs REPOSITORIES:RO.
+    async fn repositories(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        #[graphql(desc = "Narrows the list. A cursor remembers it.")] filter: Option<Filter>,
+    ) -> Result<Option<Paged<Repository>>> {
+        list_owned(ctx, Session::of(ctx)?.caller.require_user()?, cursor, count, filter)
+            .await
+            .map(Some)
+    }
+
+    /// Public repositories and those in which the caller has a role, most recently updated first.
+    /// Needs REPOSITORIES:RO.
+    async fn search_repositories(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Words that must each occur in the name, owner, description or topics.")]
+        query: Option<String>,
+        #[graphql(desc = "A topic that they must have.")] topic: Option<String>,
+        #[graphql(desc = "The user or organization that must own them.")] owner: Option<String>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<Repository>> {
+        let topic = topic.filter(|topic| !topic.trim().is_empty());
+        let filter =
+            RepoFilter { keywords: query, topic, owner_name: owner, ..RepoFilter::default() };
+        list_repositories(ctx, &filter, cursor, count).await
+    }
+
+    /// Deleted repositories that can still be restored. For site admins.
+    async fn deleted_repositories(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<Repository>> {
+        list_repositories(ctx, &Session::of(ctx)?.forge.restorable(), cursor, count).await
+    }
+
+    /// Transfers that wait for the caller's answer. Needs REPOSITORIES:RO.
+    async fn transfer_offers(&self, ctx: &Context<'_>) -> Result<Vec<TransferOffer>> {
+        let session = Session::of(ctx)?;
+        let offers = session.forge.transfer_offers(&session.caller).await?;
+        session.charge_items(ctx, offers.len())?;
+        Ok(offers.into_iter().map(TransferOffer::from).collect())
+    }
+}

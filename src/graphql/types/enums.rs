@@ -1,0 +1,118 @@
+//! The model's vocabularies, as the schema spells and describes them.
+
+use async_graphql::Enum;
+
+use crate::model;
+
+/// Who can find and read a repository.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "model::Visibility")]
+pub enum Visibility {
+    /// Anyone can read it, and it appears in lists and searches.
+    Public,
+    /// Anyone who knows its name can read it. It is listed only for those with a role.
+    Unlisted,
+    /// It exists only for those with a role.
+    Private,
+}
+
+/// What somebody may do in a repository. Each role includes those before it.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "model::Role")]
+pub enum Role {
+    /// Read and clone it, also when it is private.
+    Read,
+    /// The same as READ, for tools that keep issues elsewhere.
+    Triage,
+    /// Push, set topics, sync.
+    Write,
+    /// Change the description, the default branch and feature flags.
+    Maintain,
+    /// Manage access, rename, archive, transfer and delete.
+    Admin,
+}
+
+/// sourcehut's two levels of access.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+pub enum AccessMode {
+    /// Read only.
+    Ro,
+    /// Read and push: the WRITE role or higher.
+    Rw,
+}
+
+impl AccessMode {
+    pub fn of(role: Option<model::Role>) -> Self {
+        if role >= Some(model::Role::Write) { Self::Rw } else { Self::Ro }
+    }
+
+    pub fn role(self) -> model::Role {
+        match self {
+            Self::Ro => model::Role::Read,
+            Self::Rw => model::Role::Write,
+        }
+    }
+}
+
+/// A user's place in an organization.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "model::OrgRole")]
+pub enum OrganizationRole {
+    /// Has the READ role in all its repositories.
+    Member,
+    /// Has the ADMIN role in all its repositories, and manages the organization.
+    Owner,
+}
+
+/// Whether a repository's git data has arrived.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "model::RepoStatus")]
+pub enum RepositoryStatus {
+    /// It is still being copied, and reads as empty.
+    Initializing,
+    /// It is whole.
+    Ready,
+    /// It could not be copied; `failure` says why.
+    Failed,
+}
+
+/// The name space that a ref lies in.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "crate::git::RefKind")]
+pub enum RefKind {
+    /// Under `refs/heads/`.
+    Branch,
+    /// Under `refs/tags/`.
+    Tag,
+    /// Anywhere else, such as `refs/notes/`.
+    Other,
+}
+
+/// What a tree entry's mode says that it is.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "crate::git::EntryKind")]
+pub enum EntryKind {
+    /// A plain file.
+    File,
+    /// A file that may be run.
+    Executable,
+    /// A symbolic link, whose blob holds its target.
+    Symlink,
+    /// A folder.
+    Directory,
+    /// A commit of another repository.
+    Submodule,
+}
+
+/// git's four kinds of object.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+pub enum ObjectType {
+    /// A snapshot with its history.
+    Commit,
+    /// A folder's listing.
+    Tree,
+    /// A file's content.
+    Blob,
+    /// An annotated tag.
+    Tag,
+}

@@ -1,0 +1,103 @@
+//! Where every git type gets its data.
+
+use std::{collections::HashMap, sync::Arc};
+
+use async_graphql::Context;
+
+use crate::{
+    forge::{Excerpt, Repo, SNIFF},
+    git::{self, BlobStart, Cancel, ObjectId, Objects, Reader},
+    graphql::{loaders::Loader, session::Session},
+    model::{Error, Result},
+};
+
+/// One repository's git data, for one request. Having one means that OBJECTS:RO was checked.
+#[derive(Clone)]
+pub struct Git(Arc<Source>);
+
+struct Source {
+    repo: Repo,
+    objects: Objects,
+    cancel: Cancel,
+    /// A list's objects are read in one go, on one blocking thread.
+    loader: Loader<ObjectId, Result<Loaded>>,
+}
+
+/// An object and, for a blob that gix can hold, whether it is text.
+#[derive(Clone)]
+pub struct Loaded {
+    pub object: git::Object,
+    pub is_text: Option<bool>,
+}
+
+impl Git {
+    pub fn open(ctx: &Context<'_>, repo: &Repo) -> Result<Self> {
+        Ok(Self::over(repo, repo.objects()?, Session::of(ctx)?.cancel.clone()))
+    }
+
+    fn over(repo: &Repo, objects: Objects, cancel: Cancel) -> Self {
+        let loader =
+            Loader::new((objects.clone(), cancel.clone()), |(objects, cancel), ids| async move {
+                objects.read(&cancel.clone(), move |git| load_all(git, ids, &cancel)).await
+            });
+        Self(Arc::new(Source { repo: repo.clone(), objects, cancel, loader }))
+    }
+
+    pub fn repo(&self) -> &Repo {
+        &self.0.repo
+    }
+
+    pub async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.0.objects.read(&self.0.cancel, work).await
+    }
+
+    /// For work that grows with the history or with a diff.
+    pub async fn read_heavy<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.0.objects.read_heavy(&self.0.cancel, work).await
+    }
+
+    pub async fn load(&self, id: ObjectId) -> Result<Option<Loaded>> {
+        self.0.loader.load(id).await?.transpose()
+    }
+
+    /// An object that another one names, and that must therefore exist.
+    pub async fn load_named(&self, id: ObjectId) -> Result<Loaded> {
+        self.load(id).await?.ok_or_else(|| Error::internal(format_args!("object {id} is missing")))
+    }
+
+    pub async fn excerpt(&self, id: ObjectId, max: u64) -> Result<Excerpt> {
+        self.0.repo.excerpt(&self.0.objects, &self.0.cancel, id, max).await
+    }
+}
+
+/// One object that cannot be read fails alone.
+fn load_all(
+    git: &Reader,
+    ids: Vec<ObjectId>,
+    cancel: &Cancel,
+) -> Result<HashMap<ObjectId, Result<Loaded>>> {
+    let mut found = HashMap::with_capacity(ids.len());
+    for id in ids {
+        cancel.check()?;
+        found.extend(load(git, id).transpose().map(|loaded| (id, loaded)));
+    }
+    Ok(found)
+}
+
+fn load(git: &Reader, id: ObjectId) -> Result<Option<Loaded>> {
+    let Some(object) = git.object(id)? else { return Ok(None) };
+    let is_text = match object {
+        git::Object::Blob { .. } => match git.blob(id, SNIFF)? {
+            BlobStart::Loaded { data, .. } => Some(git::is_text(&data)),
+            BlobStart::TooLarge { .. } => None,
+        },
+        _ => None,
+    };
+    Ok(Some(Loaded { object, is_text }))
+}

@@ -1,0 +1,27 @@
+//! The schema's output types, a file for each topic.
+
+mod accounts;
+mod blob;
+mod commit;
+mod enums;
+mod git_source;
+mod object;
+mod reference;
+mod repository;
+mod repository_access;
+mod repository_git;
+mod repository_lists;
+mod tokens;
+mod tree;
+mod version;
+
+pub use self::{
+    accounts::{Organization, OrganizationMember, User},
+    enums::{AccessMode, OrganizationRole, Role, Visibility},
+    reference::Reference,
+    repository::{Repository, TransferOffer},
+    repository_access::{Acl, Collaborator},
+    repository_lists::{Filter, list_owned, list_repositories},
+    tokens::{CurrentToken, Token},
+    version::Version,
+};

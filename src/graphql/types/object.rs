@@ -1,0 +1,149 @@
+//! The interface of git's objects, and the two small ones: tags and submodules.
+
+use std::sync::Arc;
+
+use async_graphql::{Context, Interface, Object};
+
+use super::{
+    blob::{BinaryBlob, Blob, TextBlob},
+    commit::{Commit, Signature},
+    enums::ObjectType,
+    git_source::{Git, Loaded},
+    tree::Tree,
+};
+use crate::{
+    git::{self, ObjectId, TreePlace},
+    graphql::session::Session,
+    model::Result,
+};
+
+/// Anything that git stores under an id.
+#[derive(Interface)]
+#[expect(clippy::duplicated_attributes, reason = "fields may well share a type")]
+#[graphql(
+    name = "Object",
+    field(
+        name = "type",
+        method = "object_type",
+        ty = "ObjectType",
+        desc = "Which kind of object it is."
+    ),
+    field(name = "id", ty = "String", desc = "The full id, in hexadecimal."),
+    field(name = "short_id", ty = "String", desc = "The first seven digits of the id.")
+)]
+pub enum GitObject {
+    Commit(Commit),
+    Tree(Tree),
+    TextBlob(TextBlob),
+    BinaryBlob(BinaryBlob),
+    Tag(Tag),
+    Submodule(Submodule),
+}
+
+impl GitObject {
+    pub async fn find(git: &Git, id: ObjectId) -> Result<Option<Self>> {
+        match git.load(id).await? {
+            Some(loaded) => Self::new(git, loaded).await.map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// An object that a ref or another object names.
+    pub async fn named(git: &Git, id: ObjectId) -> Result<Self> {
+        Self::new(git, git.load_named(id).await?).await
+    }
+
+    async fn new(git: &Git, loaded: Loaded) -> Result<Self> {
+        Ok(match loaded.object {
+            git::Object::Commit(commit) => Commit::new(git, commit).into(),
+            git::Object::Tree(id) => Tree::new(git, TreePlace::detached(id)).into(),
+            git::Object::Tag(tag) => Tag { git: git.clone(), tag }.into(),
+            git::Object::Blob { id, size } => match Blob::new(git, id, size, loaded.is_text).await?
+            {
+                Blob::Text(blob) => blob.into(),
+                Blob::Binary(blob) => blob.into(),
+            },
+        })
+    }
+}
+
+pub fn short_id(id: ObjectId) -> String {
+    id.to_hex_with_len(7).to_string()
+}
+
+pub struct Tag {
+    git: Git,
+    tag: Arc<git::Tag>,
+}
+
+/// An annotated tag.
+#[Object]
+impl Tag {
+    /// Which kind of object it is.
+    #[graphql(name = "type")]
+    pub async fn object_type(&self) -> ObjectType {
+        ObjectType::Tag
+    }
+
+    /// The full id, in hexadecimal.
+    pub async fn id(&self) -> String {
+        self.tag.id.to_string()
+    }
+
+    /// The first seven digits of the id.
+    pub async fn short_id(&self) -> String {
+        short_id(self.tag.id)
+    }
+
+    /// What it tags: most often a commit, but also a tree, a blob or another tag.
+    async fn target(&self) -> Result<GitObject> {
+        GitObject::named(&self.git, self.tag.target).await
+    }
+
+    /// The name that it was made with.
+    async fn name(&self, ctx: &Context<'_>) -> Result<&str> {
+        Session::of(ctx)?.charge_text(self.tag.name.as_str())
+    }
+
+    /// Who made it. Some old tags do not say.
+    async fn tagger(&self) -> Option<Signature<'_>> {
+        self.tag.tagger.as_ref().map(Signature)
+    }
+
+    /// The annotation.
+    async fn message(&self, ctx: &Context<'_>) -> Result<&str> {
+        Session::of(ctx)?.charge_text(self.tag.message.as_str())
+    }
+}
+
+pub struct Submodule {
+    pub git: Git,
+    pub entry: git::Entry,
+}
+
+/// A commit of another repository, which a tree includes by its id.
+#[Object]
+impl Submodule {
+    /// Which kind of object it is.
+    #[graphql(name = "type")]
+    pub async fn object_type(&self) -> ObjectType {
+        ObjectType::Commit
+    }
+
+    /// The full id, in hexadecimal.
+    pub async fn id(&self) -> String {
+        self.entry.id.to_string()
+    }
+
+    /// The first seven digits of the id.
+    pub async fn short_id(&self) -> String {
+        short_id(self.entry.id)
+    }
+
+    /// Where `.gitmodules` says that the repository is. Null if it does not say.
+    async fn url(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        let entry = self.entry.clone();
+        let url = self.git.read(move |git| git.submodule_url(&entry)).await?;
+        url.map(|url| Session::of(ctx)?.charge_text(url)).transpose()
+    }
+}

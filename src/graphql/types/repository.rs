@@ -1,0 +1,204 @@
+//! A repository, and the fields that come from its row.
+
+use std::sync::Arc;
+
+use async_graphql::{Context, ID, MergedObject, Object, SimpleObject};
+
+use super::{
+    Visibility, accounts::Entity, enums::RepositoryStatus, repository_access::AccessFields,
+    repository_git::GitFields, repository_lists::page_of,
+};
+use crate::{
+    forge::{self, Repo, RepoFilter},
+    graphql::{
+        paging::{Paged, Pager},
+        scalars::{Cursor, Time, Url},
+        session::Session,
+    },
+    model::Result,
+};
+
+/// A git repository, with its settings and the people who have access to it.
+#[derive(MergedObject)]
+pub struct Repository(Metadata, AccessFields, GitFields);
+
+impl From<Repo> for Repository {
+    fn from(repo: Repo) -> Self {
+        Self(Metadata(repo.clone()), AccessFields(repo.clone()), GitFields(repo))
+    }
+}
+
+struct Metadata(Repo);
+
+#[Object]
+impl Metadata {
+    /// What mutations take. It is never reused, and survives renames and transfers.
+    async fn id(&self) -> i64 {
+        self.0.id.0
+    }
+
+    /// An id that is unique across servers.
+    async fn rid(&self) -> ID {
+        self.0.rid.into()
+    }
+
+    /// When it was made.
+    async fn created(&self) -> Time {
+        self.0.created.into()
+    }
+
+    /// When its settings or refs last changed.
+    async fn updated(&self) -> Time {
+        self.0.updated.into()
+    }
+
+    /// When its refs last changed. Null if they never have here.
+    async fn pushed(&self) -> Option<Time> {
+        self.0.pushed.map(Time::from)
+    }
+
+    /// The user or organization that owns it. Needs PROFILE:RO.
+    async fn owner(&self, ctx: &Context<'_>) -> Result<Entity> {
+        Session::of(ctx)?.caller.require_profiles()?;
+        Ok(self.0.owner().clone().into())
+    }
+
+    /// Its name, unique among its owner's without regard to case.
+    async fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// `owner/name`.
+    async fn full_name(&self) -> String {
+        self.0.full_name()
+    }
+
+    /// What it is for, in a sentence or two.
+    async fn description(&self) -> Option<&str> {
+        self.0.description.as_deref()
+    }
+
+    /// The project's web site.
+    async fn homepage(&self) -> Option<&str> {
+        self.0.homepage.as_deref()
+    }
+
+    /// Who can find and read it.
+    async fn visibility(&self) -> Visibility {
+        self.0.visibility.into()
+    }
+
+    /// Its topics, in alphabetical order.
+    async fn topics(&self) -> &[String] {
+        self.0.topics.as_slice()
+    }
+
+    /// HTML that was set with `updateRepository`, as it was given and so not safe to show. For
+    /// the README file, see `readmeFile`.
+    async fn readme(&self, ctx: &Context<'_>) -> Result<Option<Arc<str>>> {
+        let session = Session::of(ctx)?;
+        session
+            .loaders()
+            .readmes
+            .load(&self.0)
+            .await?
+            .map(|html| session.charge_text(html))
+            .transpose()
+    }
+
+    /// Whether it refuses pushes and changes.
+    async fn archived(&self) -> bool {
+        self.0.archived
+    }
+
+    /// Whether it is meant as a starting point for others.
+    async fn template(&self) -> bool {
+        self.0.template
+    }
+
+    /// A flag kept for tools that track issues. The server itself has none.
+    async fn has_issues(&self) -> bool {
+        self.0.has_issues
+    }
+
+    /// A flag kept for tools that track pull requests. The server itself has none.
+    async fn has_pulls(&self) -> bool {
+        self.0.has_pulls
+    }
+
+    /// The name of the default branch, whether or not that branch exists yet.
+    async fn default_branch(&self) -> Result<String> {
+        Ok(self.0.outline().await?.default_branch)
+    }
+
+    /// Whether it has no refs.
+    async fn empty(&self) -> Result<bool> {
+        Ok(self.0.outline().await?.is_empty)
+    }
+
+    /// Whether its git data has arrived.
+    async fn status(&self) -> RepositoryStatus {
+        self.0.status.into()
+    }
+
+    /// Why its git data did not arrive.
+    async fn failure(&self) -> Option<&str> {
+        self.0.failure.as_deref()
+    }
+
+    /// The address for git over HTTP.
+    async fn clone_url(&self, ctx: &Context<'_>) -> Result<Url> {
+        Ok(Url(Session::of(ctx)?.forge.urls().clone_url(&self.0.full_name())))
+    }
+
+    /// The address of its page.
+    async fn html_url(&self, ctx: &Context<'_>) -> Result<Url> {
+        Ok(Url(Session::of(ctx)?.forge.urls().repository(&self.0.full_name())))
+    }
+
+    /// The repository that it was forked from. Null if there is none that the caller can see.
+    async fn parent(&self, ctx: &Context<'_>) -> Result<Option<Repository>> {
+        let Some(parent) = self.0.parent_id else { return Ok(None) };
+        Ok(Session::of(ctx)?.loaders().repositories.load(parent).await?.map(Repository::from))
+    }
+
+    /// Its forks that are listed for the caller, most recently updated first.
+    async fn forks(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<Repository>> {
+        let session = Session::of(ctx)?;
+        let pager = Pager::new(ctx, cursor, count)?;
+        let filter = RepoFilter { parent: Some(self.0.id), ..RepoFilter::default() };
+        let total = async {
+            Ok(session.loaders().fork_counts.load(&self.0).await?.map_or(0, i64::unsigned_abs))
+        };
+        pager.fill(page_of(session, &filter, pager.place, pager.size), total).await
+    }
+}
+
+/// A repository that somebody wants to give to the caller, or to an organization that they own.
+#[derive(SimpleObject)]
+pub struct TransferOffer {
+    /// What `answerTransfer` takes.
+    repo_id: i64,
+    /// The repository's `owner/name` as it is now.
+    full_name: String,
+    /// Who would own it.
+    new_owner: Entity,
+    /// When the offer lapses.
+    expires: Time,
+}
+
+impl From<forge::TransferOffer> for TransferOffer {
+    fn from(offer: forge::TransferOffer) -> Self {
+        Self {
+            repo_id: offer.repo_id().0,
+            full_name: offer.full_name(),
+            expires: offer.expires.into(),
+            new_owner: offer.new_owner.into(),
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Folders, their entries and READMEs.
+
+use async_graphql::{Context, Object};
+
+use super::{
+    blob::Blob,
+    enums::{EntryKind, ObjectType},
+    git_source::Git,
+    object::{GitObject, Submodule, short_id},
+};
+use crate::{
+    git::{self, Origin, TreePlace},
+    graphql::{
+        paging::{Hex, Paged, Pager, split},
+        scalars::{Cursor, Url},
+        session::Session,
+    },
+    model::{
+        Result,
+        markup::{self, LinkBase},
+    },
+};
+
+pub struct Tree {
+    git: Git,
+    place: TreePlace,
+}
+
+impl Tree {
+    pub fn new(git: &Git, place: TreePlace) -> Self {
+        Self { git: git.clone(), place }
+    }
+}
+
+/// A cursor names the very tree that it began in, so its pages add up while the branch moves.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+struct EntriesPlace(Hex, Option<Hex>, Hex, usize);
+
+impl EntriesPlace {
+    fn new(tree: &TreePlace, skip: usize) -> Self {
+        Self(Hex(tree.id), tree.origin.commit.map(Hex), Hex(tree.origin.root), skip)
+    }
+
+    fn resume(self, path: git::BString) -> (TreePlace, usize) {
+        let Self(Hex(id), commit, Hex(root), skip) = self;
+        (
+            TreePlace { id, path, origin: Origin { commit: commit.map(|commit| commit.0), root } },
+            skip,
+        )
+    }
+}
+
+/// A folder.
+#[Object]
+impl Tree {
+    /// Which kind of object it is.
+    #[graphql(name = "type")]
+    pub async fn object_type(&self) -> ObjectType {
+        ObjectType::Tree
+    }
+
+    /// The full id, in hexadecimal.
+    pub async fn id(&self) -> String {
+        self.place.id.to_string()
+    }
+
+    /// The first seven digits of the id.
+    pub async fn short_id(&self) -> String {
+        short_id(self.place.id)
+    }
+
+    /// What is in it, in the order of `git ls-tree`.
+    async fn entries(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<TreeEntry>> {
+        let pager = Pager::<EntriesPlace>::new(ctx, cursor, count)?;
+        let (tree, skip) = match pager.place {
+            Some(place) => place.resume(self.place.path.clone()),
+            None => (self.place.clone(), 0),
+        };
+        let size = pager.size;
+        let next = EntriesPlace::new(&tree, skip.saturating_add(size));
+        let counted = tree.clone();
+        let entries = async {
+            let page = self.git.read(move |git| git.entries(&tree, skip, size)).await?;
+            Ok(split(page, |_| next, |entry| TreeEntry::new(&self.git, entry)))
+        };
+        pager.fill(entries, self.git.read(move |git| Ok(git.count_entries(&counted)? as u64))).await
+    }
+
+    /// One entry, at any depth below. Null if there is none.
+    async fn entry(
+        &self,
+        #[graphql(desc = "From this folder, such as `src/main.rs`.")] path: Option<String>,
+    ) -> Result<Option<TreeEntry>> {
+        let (tree, path) = (self.place.clone(), path.unwrap_or_default());
+        let entry = self.git.read(move |git| git.entry(&tree, path.as_bytes())).await?;
+        Ok(entry.map(|entry| TreeEntry::new(&self.git, entry)))
+    }
+}
+
+pub struct TreeEntry {
+    git: Git,
+    entry: git::Entry,
+}
+
+impl TreeEntry {
+    pub fn new(git: &Git, entry: git::Entry) -> Self {
+        Self { git: git.clone(), entry }
+    }
+
+    /// The raw address of `path` in the commit, or else the tree, that this entry was reached from.
+    fn raw_address(&self, ctx: &Context<'_>, path: &[u8]) -> Result<String> {
+        let revision = self.entry.origin.commit.unwrap_or(self.entry.origin.root).to_string();
+        Ok(Session::of(ctx)?.forge.urls().raw(
+            &self.git.repo().full_name(),
+            revision.as_bytes(),
+            path,
+        ))
+    }
+}
+
+/// A name in a folder.
+#[Object]
+impl TreeEntry {
+    /// The id of its object.
+    async fn id(&self) -> String {
+        self.entry.id.to_string()
+    }
+
+    /// The last part of its path. Bytes that are not UTF-8 read as U+FFFD; `id` and `rawUrl` still
+    /// reach such a file.
+    async fn name(&self, ctx: &Context<'_>) -> Result<String> {
+        Session::of(ctx)?.charge_text(self.entry.name().to_string())
+    }
+
+    /// Its path from the root.
+    async fn path(&self, ctx: &Context<'_>) -> Result<String> {
+        Session::of(ctx)?.charge_text(self.entry.path.to_string())
+    }
+
+    /// What it is.
+    async fn kind(&self) -> EntryKind {
+        self.entry.kind().into()
+    }
+
+    /// git's mode as a number: 33188 (octal 100644) for a plain file.
+    async fn mode(&self) -> u32 {
+        self.entry.mode
+    }
+
+    /// What it holds: a blob, a tree or a submodule.
+    async fn object(&self) -> Result<GitObject> {
+        if self.entry.kind() == git::EntryKind::Submodule {
+            return Ok(Submodule { git: self.git.clone(), entry: self.entry.clone() }.into());
+        }
+        match self.entry.as_tree() {
+            Some(place) => Ok(Tree::new(&self.git, place).into()),
+            None => GitObject::named(&self.git, self.entry.id).await,
+        }
+    }
+
+    /// Where to download this version of the file. Null for a folder or a submodule.
+    async fn raw_url(&self, ctx: &Context<'_>) -> Result<Option<Url>> {
+        if matches!(self.entry.kind(), git::EntryKind::Directory | git::EntryKind::Submodule) {
+            return Ok(None);
+        }
+        Ok(Some(Url(Session::of(ctx)?.charge_text(self.raw_address(ctx, &self.entry.path)?)?)))
+    }
+}
+
+pub struct Readme(pub TreeEntry);
+
+/// The file that introduces a repository.
+#[Object]
+impl Readme {
+    /// Its path from the root.
+    async fn path(&self, ctx: &Context<'_>) -> Result<String> {
+        self.0.path(ctx).await
+    }
+
+    /// Its content.
+    async fn blob(&self) -> Result<Blob> {
+        Blob::named(&self.0.git, self.0.entry.id).await
+    }
+
+    /// Rendered and sanitized, with relative links made absolute. Anything but Markdown is shown
+    /// as plain text.
+    async fn html(&self, ctx: &Context<'_>) -> Result<String> {
+        let (session, TreeEntry { git, entry }) = (Session::of(ctx)?, &self.0);
+        let content = git.excerpt(entry.id, session.forge.limits().inline_blob).await?.data;
+        session.charge_bytes(content.len() as u64)?;
+        let base = LinkBase {
+            root: self.0.raw_address(ctx, b"")?,
+            document: self.0.raw_address(ctx, &entry.path)?,
+        };
+        let path = entry.path.clone();
+        session
+            .charge_text(git.read_heavy(move |_| Ok(markup::render(&path, &content, base))).await?)
+    }
+}

@@ -1,0 +1,36 @@
+//! What the server says about itself.
+
+use async_graphql::SimpleObject;
+
+use crate::graphql::scalars::Time;
+
+/// The server's version. A later one never breaks a query that works today.
+#[derive(SimpleObject)]
+pub struct Version {
+    /// The first number of the version.
+    major: u32,
+    /// The second number of the version.
+    minor: u32,
+    /// The third number of the version.
+    patch: u32,
+    /// The whole version, as text.
+    build_version: &'static str,
+    /// When the binary was built, in RFC 3339.
+    build_date: String,
+    /// When this version of the API stops working. Null, since none is due to.
+    deprecation_date: Option<Time>,
+}
+
+impl Version {
+    pub fn current() -> Self {
+        let number = |digits: &str| digits.parse().unwrap_or_default();
+        Self {
+            major: number(env!("CARGO_PKG_VERSION_MAJOR")),
+            minor: number(env!("CARGO_PKG_VERSION_MINOR")),
+            patch: number(env!("CARGO_PKG_VERSION_PATCH")),
+            build_version: env!("CARGO_PKG_VERSION"),
+            build_date: crate::model::build_date(),
+            deprecation_date: None,
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! What every HTTP edge needs: credentials, bodies, paths, downloads and statuses.
+
+mod body;
+mod credentials;
+mod download;
+mod failure;
+mod segments;
+
+pub use self::{
+    body::{read_body, strip_bom},
+    credentials::Credentials,
+    download::{blob_response, file_response},
+    failure::{PlainError, status_of},
+    segments::Segments,
+};
+use crate::forge::Forge;
+
+/// The state of every handler.
+#[derive(Clone)]
+pub struct App {
+    pub forge: Forge,
+}

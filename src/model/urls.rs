@@ -1,0 +1,60 @@
+//! Every address that the server hands out, built from the public URL.
+
+use std::{fmt::Display, str::FromStr};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+use url::Url;
+
+use super::{Error, RepoId, Result};
+
+/// Everything but RFC 3986's unreserved characters.
+const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const PATH: &AsciiSet = &SEGMENT.remove(b'/');
+
+#[derive(Debug, Clone)]
+pub struct Urls {
+    /// Without a trailing slash.
+    base: String,
+}
+
+impl FromStr for Urls {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let is_plain = |url: &Url| {
+            matches!(url.scheme(), "http" | "https")
+                && url.username().is_empty()
+                && url.query().is_none()
+                && url.fragment().is_none()
+        };
+        let url = Url::parse(text).ok().filter(is_plain).ok_or_else(|| {
+            Error::invalid("public-url", "expected an address such as https://git.example.org/code")
+        })?;
+        Ok(Self { base: url.as_str().trim_end_matches('/').to_owned() })
+    }
+}
+
+impl Urls {
+    /// `path` starts with a slash and is already escaped.
+    pub fn at(&self, path: impl Display) -> String {
+        format!("{}{path}", self.base)
+    }
+
+    /// A repository's page. Valid names need no escaping.
+    pub fn repository(&self, full_name: &str) -> String {
+        self.at(format_args!("/{full_name}"))
+    }
+
+    pub fn clone_url(&self, full_name: &str) -> String {
+        self.at(format_args!("/{full_name}.git"))
+    }
+
+    pub fn raw(&self, full_name: &str, revision: &[u8], path: &[u8]) -> String {
+        let (revision, path) = (percent_encode(revision, SEGMENT), percent_encode(path, PATH));
+        self.at(format_args!("/{full_name}/raw/{revision}/{path}"))
+    }
+
+    pub fn blob(&self, repo: RepoId, id: impl Display) -> String {
+        self.at(format_args!("/query/blob/{repo}/{id}"))
+    }
+}

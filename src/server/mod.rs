@@ -1,0 +1,72 @@
+//! Putting the edges together, and running them until told to stop.
+
+mod first_run;
+mod request_log;
+
+use std::time::Duration;
+
+use axum::{Router, middleware, routing::get, serve::ListenerExt};
+use tokio::{
+    net::TcpListener,
+    signal::unix::{SignalKind, signal},
+};
+use tokio_util::sync::CancellationToken;
+
+use crate::{
+    forge::Forge,
+    graphql,
+    http::{App, PlainError},
+    model::{Error, Result},
+    transport,
+};
+
+/// Serves until SIGTERM or SIGINT, then gives requests under way `drain` to finish.
+pub async fn serve(forge: Forge, listener: TcpListener, drain: Duration) -> Result<()> {
+    let stop = stop_on_signal()?;
+    let router = router(App { forge: forge.clone() })?;
+    if let Some(token) = forge.create_first_admin().await? {
+        print!("{}", first_run::welcome(forge.urls(), &token));
+    }
+    forge.start_workers(&stop);
+    tracing::info!("listening on http://{}", listener.local_addr()?);
+
+    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    let serving = async {
+        axum::serve(listener, router)
+            .with_graceful_shutdown(stop.clone().cancelled_owned())
+            .await?;
+        forge.close().await
+    };
+    let out_of_patience = async {
+        stop.cancelled().await;
+        tracing::info!("stopping once the requests under way are done");
+        tokio::time::sleep(drain).await;
+        tracing::warn!("stopping with requests still under way");
+    };
+    tokio::select! {
+        outcome = serving => outcome,
+        () = out_of_patience => Ok(()),
+    }
+}
+
+fn router(app: App) -> Result<Router> {
+    let router = Router::new()
+        .route("/healthz", get(|| async { "ok\n" }))
+        .merge(graphql::routes()?)
+        .merge(transport::routes())
+        .fallback(|| async { PlainError(Error::not_found("page")) })
+        .layer(middleware::from_fn(request_log::trace));
+    Ok(router.with_state(app))
+}
+
+fn stop_on_signal() -> Result<CancellationToken> {
+    let stop = CancellationToken::new();
+    for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
+        let (mut signals, stop) = (signal(kind)?, stop.clone());
+        tokio::spawn(async move {
+            signals.recv().await;
+            stop.cancel();
+        });
+    }
+    Ok(stop)
+}

@@ -1,0 +1,163 @@
+//! Connections and transactions.
+
+use std::{ops::Deref, path::PathBuf, time::Duration};
+
+use sea_orm::{
+    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseExecutor, DatabaseTransaction,
+    DbBackend, DbErr, RuntimeErr, SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    sqlx::{
+        self,
+        sqlite::{SqliteJournalMode, SqliteSynchronous},
+    },
+};
+use sea_orm_migration::MigratorTrait;
+
+use super::migrations::Migrator;
+use crate::model::{Error, Result};
+
+const READERS: u32 = 4;
+const POSTGRES_READERS: u32 = 8;
+const PATIENCE: Duration = Duration::from_secs(20);
+/// Makes PostgreSQL's writers take turns, as SQLite's do. The key spells "spinney".
+const TAKE_TURN: &str = "SELECT pg_advisory_xact_lock(32493220412351865)";
+
+/// Where the database is.
+#[derive(Clone)]
+pub enum Database {
+    Sqlite(PathBuf),
+    Postgres(String),
+}
+
+pub struct Store {
+    reader: Db,
+    /// A pool of one, so that this process's writers queue fairly instead of polling a lock.
+    writer: DatabaseConnection,
+}
+
+/// Something to read from: the pool, or a transaction with its own changes.
+pub struct Db(Connection);
+
+enum Connection {
+    Pool(DatabaseConnection),
+    Transaction(DatabaseTransaction),
+}
+
+/// The right to write. Dropping it rolls back.
+pub struct Tx(Db);
+
+impl Store {
+    /// Connects, and brings the schema up to date.
+    pub async fn open(database: &Database) -> Result<Self> {
+        let readers = match database {
+            Database::Sqlite(_) => READERS,
+            Database::Postgres(_) => POSTGRES_READERS,
+        };
+        // The writer goes first and alone: switching to WAL needs the file to itself.
+        let writer = connect(database, 1).await?;
+        let store =
+            Self { reader: Db(Connection::Pool(connect(database, readers).await?)), writer };
+        let tx = store.begin().await?;
+        Migrator::up(tx.executor(), None).await?;
+        tx.commit().await?;
+        Ok(store)
+    }
+
+    pub fn read(&self) -> &Db {
+        &self.reader
+    }
+
+    pub async fn begin(&self) -> Result<Tx> {
+        let writer = self.writer.clone();
+        // A task of its own, since a `BEGIN` cancelled midway returns its connection to the pool
+        // with the transaction still open.
+        let begin = tokio::spawn(async move {
+            let options = TransactionOptions {
+                sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
+                ..TransactionOptions::default()
+            };
+            let tx = writer.begin_with_options(options).await?;
+            if tx.get_database_backend() == DbBackend::Postgres {
+                tx.execute_unprepared(TAKE_TURN).await?;
+            }
+            Ok(Tx(Db(Connection::Transaction(tx))))
+        });
+        begin.await?
+    }
+
+    /// Waits for connections in use, and lets SQLite fold its log into the main file.
+    pub async fn close(&self) -> Result<()> {
+        if let Connection::Pool(pool) = &self.reader.0 {
+            pool.close_by_ref().await?;
+        }
+        Ok(self.writer.close_by_ref().await?)
+    }
+}
+
+async fn connect(database: &Database, connections: u32) -> Result<DatabaseConnection> {
+    let mut options = match database {
+        Database::Postgres(url) => ConnectOptions::new(url),
+        Database::Sqlite(path) => {
+            let path = path.clone();
+            let mut options = ConnectOptions::new("sqlite:unnamed");
+            options.test_before_acquire(false).map_sqlx_sqlite_opts(move |sqlite| {
+                sqlite
+                    .filename(&path)
+                    .create_if_missing(true)
+                    .journal_mode(SqliteJournalMode::Wal)
+                    .synchronous(SqliteSynchronous::Full)
+                    .busy_timeout(PATIENCE)
+            });
+            options
+        }
+    };
+    options.max_connections(connections).acquire_timeout(PATIENCE).sqlx_logging(false);
+    let mut connection = sea_orm::Database::connect(options).await?;
+    connection.set_metric_callback(|query| {
+        tracing::debug!(target: "spinney::sql", elapsed = ?query.elapsed, "{}", query.statement.sql);
+    });
+    Ok(connection)
+}
+
+impl Db {
+    pub(super) fn executor(&self) -> DatabaseExecutor<'_> {
+        match &self.0 {
+            Connection::Pool(pool) => pool.into(),
+            Connection::Transaction(tx) => tx.into(),
+        }
+    }
+}
+
+impl Tx {
+    pub async fn commit(self) -> Result<()> {
+        if let Connection::Transaction(tx) = self.0.0 {
+            tx.commit().await?;
+        }
+        Ok(())
+    }
+}
+
+impl Deref for Tx {
+    type Target = Db;
+
+    fn deref(&self) -> &Db {
+        &self.0
+    }
+}
+
+impl From<DbErr> for Error {
+    fn from(error: DbErr) -> Self {
+        let is_lost = match &error {
+            DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,
+            DbErr::Exec(RuntimeErr::SqlxError(cause))
+            | DbErr::Query(RuntimeErr::SqlxError(cause)) => {
+                matches!(**cause, sqlx::Error::Io(_))
+            }
+            _ => false,
+        };
+        if is_lost {
+            Self::unavailable("the database is out of reach", error)
+        } else {
+            Self::internal(error)
+        }
+    }
+}

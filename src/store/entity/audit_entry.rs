@@ -1,0 +1,22 @@
+use sea_orm::entity::prelude::*;
+
+use crate::model::{AccountId, RepoId, Timestamp};
+
+/// One change to a repository's access, visibility or life cycle.
+#[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "audit_entries")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = true)]
+    pub id: i64,
+    pub repo_id: RepoId,
+    /// Null for the command line.
+    pub actor_id: Option<AccountId>,
+    pub action: String,
+    pub detail: String,
+    pub created: Timestamp,
+}
+
+#[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

@@ -1,0 +1,25 @@
+use sea_orm::entity::prelude::*;
+
+use crate::model::{AccountId, CredentialKind, RepoSet, Scopes, SecretHash, Timestamp, TokenId};
+
+/// A bearer credential, known by its hash.
+#[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "tokens")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = true)]
+    pub id: TokenId,
+    pub user_id: AccountId,
+    pub kind: CredentialKind,
+    pub hash: SecretHash,
+    pub label: Option<String>,
+    pub scopes: Scopes,
+    /// The repositories that it is limited to.
+    pub repositories: Option<RepoSet>,
+    pub created: Timestamp,
+    pub expires: Option<Timestamp>,
+}
+
+#[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}

@@ -1,0 +1,31 @@
+//! The job queue's rows.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+
+use super::{
+    Db,
+    entity::job::{Column, Entity, Model},
+};
+use crate::model::{Result, Timestamp};
+
+impl Db {
+    /// The longest-waiting job in `lane` that is due and that nobody holds.
+    pub async fn due_job(&self, lane: &str, now: Timestamp) -> Result<Option<Model>> {
+        let jobs = Entity::find()
+            .filter(Column::Lane.eq(lane))
+            .filter(Column::RunAt.lte(now))
+            .filter(Column::LeasedUntil.lte(now))
+            .order_by_asc(Column::RunAt);
+        Ok(jobs.one(&self.executor()).await?)
+    }
+
+    pub async fn job_with_payload(&self, payload: &str) -> Result<Option<Model>> {
+        Ok(Entity::find().filter(Column::Payload.eq(payload)).one(&self.executor()).await?)
+    }
+
+    /// The job as it is now, unless another run has taken it over.
+    pub async fn job_still_held(&self, job: &Model) -> Result<Option<Model>> {
+        let current = Entity::find_by_id(job.id).one(&self.executor()).await?;
+        Ok(current.filter(|current| current.lease == job.lease))
+    }
+}

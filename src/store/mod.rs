@@ -1,0 +1,26 @@
+//! The database: entities, and every query. All of it runs on SQLite and on PostgreSQL.
+//!
+//! Reads are methods of [`Db`] and writes are methods of [`Tx`], so nothing is written outside a
+//! transaction. Transactions take turns on both databases, which makes "read, decide, write" safe
+//! without row locks.
+
+mod accounts;
+mod audit;
+mod collaborators;
+mod columns;
+mod connection;
+pub mod entity;
+mod jobs;
+mod memberships;
+#[path = "../../migrations/mod.rs"]
+mod migrations;
+mod ref_intents;
+mod repo_query;
+mod repositories;
+mod rows;
+mod tokens;
+mod transfers;
+
+pub use connection::{Database, Db, Store, Tx};
+pub use repo_query::{RepoFilter, RepoKey, RepoPosition, RepoRow, Start};
+pub use rows::UNSAVED;

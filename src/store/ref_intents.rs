@@ -1,0 +1,19 @@
+//! The record that refs are about to move.
+
+use sea_orm::EntityTrait;
+
+use super::{
+    Db,
+    entity::ref_intent::{Entity, Model},
+};
+use crate::model::{RepoId, Result};
+
+impl Db {
+    pub async fn ref_intent(&self, repo: RepoId) -> Result<Option<Model>> {
+        Ok(Entity::find_by_id(repo).one(&self.executor()).await?)
+    }
+
+    pub async fn ref_intents(&self) -> Result<Vec<Model>> {
+        Ok(Entity::find().all(&self.executor()).await?)
+    }
+}

@@ -1,0 +1,256 @@
+//! Finding and listing repositories on a caller's behalf.
+
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, ExprTrait, JoinType, PaginatorTrait,
+    QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+    sea_query::{Expr, LikeExpr},
+};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Db,
+    accounts::{join_account, read_with_account, select_account},
+    entity::{
+        account, collaborator, membership, redirect,
+        repository::{self, Column, Entity},
+    },
+};
+use crate::model::{
+    AccountId, Page, RepoId, Result, Rid, Rights, Ties, Timestamp, Visibility, lookup_key,
+};
+
+/// Words past this many are ignored, which keeps the condition within every database's limits.
+const MAX_KEYWORDS: usize = 16;
+/// Longer than anything that is searched.
+const MAX_PATTERN: usize = 2048;
+
+/// A repository with its owner, and how the caller is tied to it.
+#[derive(Debug, Clone)]
+pub struct RepoRow {
+    pub repository: repository::Model,
+    pub owner: account::Model,
+    pub ties: Ties,
+}
+
+/// The ways to name one repository.
+#[derive(Debug, Clone, Copy)]
+pub enum RepoKey<'a> {
+    Id(RepoId),
+    Rid(Rid),
+    /// Follows renames and transfers.
+    Name {
+        owner: &'a str,
+        name: &'a str,
+    },
+}
+
+/// Narrows a list. The default is every live repository that is listed for the caller.
+#[derive(Debug, Clone, Default)]
+pub struct RepoFilter {
+    pub owner: Option<AccountId>,
+    pub owner_name: Option<String>,
+    pub parent: Option<RepoId>,
+    /// Part of the name or of the description.
+    pub text: Option<String>,
+    /// Words, each part of the name, the owner's name, the description or a topic.
+    pub keywords: Option<String>,
+    pub topic: Option<String>,
+    /// Lists those deleted since then, instead of the live ones.
+    pub deleted_since: Option<Timestamp>,
+}
+
+/// A place in a list that runs from the most recently updated.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct RepoPosition(pub Timestamp, pub RepoId);
+
+/// Where a page begins.
+#[derive(Debug, Clone, Copy)]
+pub enum Start {
+    Top,
+    After(RepoPosition),
+}
+
+/// Repositories joined to their owner and to `user`'s membership and collaboration, if any.
+fn joined(user: Option<AccountId>) -> Select<Entity> {
+    // Comparing with NULL matches no row, which is right for an anonymous caller.
+    let is_user = move |column: Expr| Condition::all().add(column.eq(Expr::val(user)));
+    let collaboration = Entity::belongs_to(collaborator::Entity)
+        .from(Column::Id)
+        .to(collaborator::Column::RepoId)
+        .on_condition(move |_, _| is_user(collaborator::Column::UserId.into_expr()));
+    let membership = Entity::belongs_to(membership::Entity)
+        .from(Column::OwnerId)
+        .to(membership::Column::OrgId)
+        .on_condition(move |_, _| is_user(membership::Column::UserId.into_expr()));
+    join_account(Entity::find(), Column::OwnerId)
+        .join(JoinType::LeftJoin, collaboration.into())
+        .join(JoinType::LeftJoin, membership.into())
+}
+
+/// The one condition that filters every list: public, or `Rights::role` is some role.
+fn is_listed(rights: &Rights) -> Condition {
+    let is_tied = if rights.administers_site() {
+        Condition::all()
+    } else {
+        Condition::any()
+            .add_option(rights.user.map(|user| Column::OwnerId.eq(user)))
+            .add(collaborator::Column::Id.is_not_null())
+            .add(membership::Column::Id.is_not_null())
+    };
+    let is_reached = rights.only.as_ref().map(|only| Column::Id.is_in(only.iter()));
+    Condition::any()
+        .add(Column::Visibility.eq(Visibility::Public))
+        .add(Condition::all().add(is_tied).add_option(is_reached))
+}
+
+/// Whether `column`, which is in lower case, contains `text` taken literally.
+fn contains(column: impl ColumnTrait, text: &str) -> Expr {
+    if text.contains('\0') || text.len() > MAX_PATTERN {
+        return Expr::val(false);
+    }
+    let literal = text.to_lowercase().replace('!', "!!").replace('%', "!%").replace('_', "!_");
+    column.into_expr().like(LikeExpr::new(format!("%{literal}%")).escape('!'))
+}
+
+fn has_keywords(keywords: &str) -> Condition {
+    let words =
+        keywords.split(|c: char| c.is_whitespace() || c == '/').filter(|word| !word.is_empty());
+    words.take(MAX_KEYWORDS).fold(Condition::all(), |all, word| {
+        all.add(
+            contains(Column::SearchText, word)
+                .or(contains(Column::Topics, word))
+                .or(contains(account::Column::NameKey, word.trim_start_matches('~'))),
+        )
+    })
+}
+
+fn listed(rights: &Rights, filter: &RepoFilter) -> Select<Entity> {
+    let has_topic = |topic: &str| contains(Column::Topics, &format!(" {} ", topic.trim()));
+    let is_owned_by =
+        |name: &str| account::Column::NameKey.eq(lookup_key(name).unwrap_or_default());
+    let matches = Condition::all()
+        .add(
+            filter
+                .deleted_since
+                .map_or(Column::Deleted.is_null(), |since| Column::Deleted.gt(since)),
+        )
+        .add_option(filter.owner.map(|owner| Column::OwnerId.eq(owner)))
+        .add_option(filter.owner_name.as_deref().map(is_owned_by))
+        .add_option(filter.parent.map(|parent| Column::ParentId.eq(parent)))
+        .add_option(filter.text.as_deref().map(|text| contains(Column::SearchText, text)))
+        .add_option(filter.keywords.as_deref().map(has_keywords))
+        .add_option(filter.topic.as_deref().map(has_topic));
+    joined(rights.user).filter(matches).filter(is_listed(rights))
+}
+
+impl Db {
+    /// The repository that `key` names, visible to `user` or not, deleted or not. A deleted one
+    /// has no name.
+    pub async fn repository(
+        &self,
+        user: Option<AccountId>,
+        key: RepoKey<'_>,
+    ) -> Result<Option<RepoRow>> {
+        let is_it = match key {
+            RepoKey::Id(id) => Column::Id.eq(id),
+            RepoKey::Rid(rid) => Column::Rid.eq(rid),
+            RepoKey::Name { owner, name } => return self.repository_named(user, owner, name).await,
+        };
+        Ok(self.repo_rows(user, joined(user).filter(is_it)).await?.pop())
+    }
+
+    async fn repository_named(
+        &self,
+        user: Option<AccountId>,
+        owner: &str,
+        name: &str,
+    ) -> Result<Option<RepoRow>> {
+        let (Some(owner), Some(name)) = (lookup_key(owner), lookup_key(name)) else {
+            return Ok(None);
+        };
+        let name = name.strip_suffix(".git").unwrap_or(&name);
+        let is_owner = account::Column::NameKey.eq(owner);
+        let current = joined(user).filter(is_owner.clone()).filter(Column::NameKey.eq(name));
+        if let Some(row) = self.repo_rows(user, current).await?.pop() {
+            return Ok(Some(row));
+        }
+        let redirected = join_account(redirect::Entity::find(), redirect::Column::OwnerId)
+            .filter(is_owner)
+            .filter(redirect::Column::NameKey.eq(name))
+            .select_only()
+            .column(redirect::Column::RepoId);
+        let moved = joined(user)
+            .filter(Column::Id.in_subquery(redirected.into_query()))
+            .filter(Column::Deleted.is_null());
+        Ok(self.repo_rows(user, moved).await?.pop())
+    }
+
+    /// Like [`Db::repository`], for many ids at once.
+    pub async fn repositories_by_id(
+        &self,
+        user: Option<AccountId>,
+        ids: Vec<RepoId>,
+    ) -> Result<Vec<RepoRow>> {
+        self.repo_rows(user, joined(user).filter(Column::Id.is_in(ids))).await
+    }
+
+    pub async fn repositories(
+        &self,
+        rights: &Rights,
+        filter: &RepoFilter,
+        start: Start,
+        size: usize,
+    ) -> Result<Page<RepoRow>> {
+        let rows = listed(rights, filter).order_by_desc(Column::Updated).order_by_desc(Column::Id);
+        let rows = match start {
+            Start::Top => rows,
+            Start::After(RepoPosition(updated, id)) => rows.filter(
+                Expr::tuple([Column::Updated.into_expr(), Column::Id.into_expr()])
+                    .lt(Expr::tuple([Expr::val(updated), Expr::val(id)])),
+            ),
+        };
+        Ok(Page::take(self.repo_rows(rights.user, rows.limit(size as u64 + 1)).await?, size))
+    }
+
+    pub async fn count_repositories(&self, rights: &Rights, filter: &RepoFilter) -> Result<u64> {
+        Ok(listed(rights, filter).select_only().column(Column::Id).count(&self.executor()).await?)
+    }
+
+    /// How many listed forks each of `parents` has. Those with none are left out.
+    pub async fn count_forks(
+        &self,
+        rights: &Rights,
+        parents: Vec<RepoId>,
+    ) -> Result<Vec<(RepoId, i64)>> {
+        let counts = listed(rights, &RepoFilter::default())
+            .filter(Column::ParentId.is_in(parents))
+            .select_only()
+            .column(Column::ParentId)
+            .column_as(Column::Id.count(), "forks")
+            .group_by(Column::ParentId);
+        Ok(counts.into_tuple().all(&self.executor()).await?)
+    }
+
+    async fn repo_rows(
+        &self,
+        user: Option<AccountId>,
+        rows: Select<Entity>,
+    ) -> Result<Vec<RepoRow>> {
+        let query = select_account(rows)
+            .column_as(collaborator::Column::Role, "collaboration")
+            .column_as(membership::Column::Role, "membership")
+            .into_query();
+        let rows = self.executor().query_all(&query).await?;
+        rows.iter()
+            .map(|row| {
+                let (repository, owner) = read_with_account(row)?;
+                let ties = Ties {
+                    owns: user == Some(owner.id),
+                    membership: row.try_get("", "membership")?,
+                    collaboration: row.try_get("", "collaboration")?,
+                };
+                Ok(RepoRow { repository, owner, ties })
+            })
+            .collect()
+    }
+}
