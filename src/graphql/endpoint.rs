@@ -41,9 +41,15 @@ async fn by_get(
     RawQuery(parameters): RawQuery,
 ) -> Result<Response, Failure> {
     let caller = caller?;
-    let request = parse_query_string(&parameters.unwrap_or_default()).map_err(|error| {
+    let parameters = parameters.unwrap_or_default();
+    let mut request = parse_query_string(&parameters).map_err(|error| {
         Error::invalid("query", format!("cannot read the URL's parameters: {error}"))
     })?;
+    // The library looks for `operation_name`, which no client sends.
+    request.operation_name =
+        url::form_urlencoded::parse(parameters.as_bytes()).find_map(|(key, name)| {
+            (key == "operationName" && !name.is_empty()).then(|| name.into_owned())
+        });
     run(&app, &executor, caller, request, false).await
 }
 

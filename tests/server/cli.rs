@@ -77,7 +77,7 @@ fn a_password_comes_from_standard_input() {
 
     let bob = server.token("bob", &format!("--scopes {ALL_SCOPES}"));
     let change = |current: &str| {
-        bob.mutate(&format!(r#"changePassword(current: {current:?}, new: "a third one") {{ id }}"#))
+        bob.mutate(&format!(r#"changePassword(current: {current:?}, new: "a third one")"#))
     };
     assert_eq!(change("the first password").refusal(), "INVALID current");
     change("the second password").value();

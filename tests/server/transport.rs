@@ -158,19 +158,29 @@ fn a_push_is_timestamped() {
 #[test]
 fn a_refused_push_says_why_in_gits_output() {
     let git = Git::with_readme();
-    let (mut server, alice, repo) = hosted(&git);
-    server.restart_with(&[("max-push", "64KiB")]);
+    let (server, alice, repo) = hosted(&git);
     let old = git.id("HEAD");
-    git.commit("large", noise(200_000));
+    git.commit("second", "2");
     let push = |caller: &Caller| git.fails(&format!("push {} trunk", caller.remote(&repo)));
 
     assert_contains(&push(&server.user("bob")), "write role");
     assert_contains(&push(&server.token("alice", "--scopes repo:read")), "OBJECTS:RW");
     assert_contains(&push(&alice.with_token("spn_wrong")), "Authentication failed");
-    assert_contains(&push(&alice), "max-push");
     alice.update(&repo, "archived: true").value();
     assert_contains(&push(&alice), "archived");
     assert_eq!(git.remote_id(&alice.remote(&repo), "trunk"), Some(old));
+}
+
+#[test]
+fn an_oversized_push_is_refused_and_names_the_limit() {
+    let server = Server::start_with(&[("max-push", "64KiB")]);
+    let alice = server.user("alice");
+    let remote = alice.remote(&alice.create("demo", "PUBLIC"));
+    let git = Git::init();
+    git.commit("large", noise(200_000));
+    let refusal = git.fails(&format!("push {remote} trunk"));
+    assert_eq!(git.remote_id(&remote, "trunk"), None);
+    assert_contains(&refusal, "max-push");
 }
 
 #[test]

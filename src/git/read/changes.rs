@@ -71,7 +71,7 @@ impl Reader {
         let mut pairs = BTreeMap::<BString, [Option<Entry>; 2]>::new();
         for (side, tree) in [old, new].into_iter().enumerate() {
             let Some(tree) = tree else { continue };
-            for entry in self.entries(&tree, 0, usize::MAX)?.items {
+            for entry in self.entries(&tree, false, 0, usize::MAX)?.items {
                 let mut key = entry.name().to_owned();
                 key.extend(entry.as_tree().map(|_| b'/'));
                 pairs.entry(key).or_default()[side] = Some(entry);

@@ -27,7 +27,7 @@ impl Reader {
     }
 
     fn readme_in(&self, folder: &TreePlace) -> Result<Option<Entry>> {
-        let entries = self.entries(folder, 0, usize::MAX)?.items.into_iter();
+        let entries = self.entries(folder, false, 0, usize::MAX)?.items.into_iter();
         let mut ranked: Vec<_> =
             entries.filter_map(|entry| Some((rank(entry.name())?, entry))).collect();
         ranked.sort_by_key(|(rank, _)| *rank);

@@ -96,14 +96,44 @@ impl Entry {
 }
 
 impl Reader {
-    /// A page of `git ls-tree`.
-    pub fn entries(&self, tree: &TreePlace, skip: usize, size: usize) -> Result<Page<Entry>> {
+    /// A page of `git ls-tree`, with `-r -t` if `recursive`.
+    pub fn entries(
+        &self,
+        tree: &TreePlace,
+        recursive: bool,
+        skip: usize,
+        size: usize,
+    ) -> Result<Page<Entry>> {
+        if recursive {
+            let mut walk = self.descendants(tree)?;
+            walk.by_ref().take(skip).try_for_each(|entry| entry.map(drop))?;
+            return Ok(Page::take(walk.take(size + 1).collect::<Result<Vec<_>>>()?, size));
+        }
         let data = self.load(tree.id, Kind::Tree)?;
         Ok(Page::take(records(&data).skip(skip).map(|record| tree.child(record)), size))
     }
 
-    pub fn count_entries(&self, tree: &TreePlace) -> Result<usize> {
+    pub fn count_entries(&self, tree: &TreePlace, recursive: bool) -> Result<usize> {
+        if recursive {
+            return self.descendants(tree)?.try_fold(0, |count, entry| entry.map(|_| count + 1));
+        }
         Ok(records(&self.load(tree.id, Kind::Tree)?).count())
+    }
+
+    /// Everything below `tree`, each folder before what is in it.
+    fn descendants(&self, tree: &TreePlace) -> Result<impl Iterator<Item = Result<Entry>>> {
+        let last_first = |tree: &TreePlace| -> Result<Vec<Entry>> {
+            let data = self.load(tree.id, Kind::Tree)?;
+            let mut entries: Vec<_> = records(&data).map(|record| tree.child(record)).collect();
+            entries.reverse();
+            Ok(entries)
+        };
+        let mut pending = last_first(tree)?;
+        Ok(std::iter::from_fn(move || {
+            let entry = pending.pop()?;
+            let below = entry.as_tree().map_or(Ok(Vec::new()), |folder| last_first(&folder));
+            Some(below.map(|below| pending.extend(below)).map(|()| entry))
+        }))
     }
 
     /// The entry at a path below `tree`. Stray slashes are ignored.

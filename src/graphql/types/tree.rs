@@ -75,7 +75,12 @@ impl Tree {
         ctx: &Context<'_>,
         #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
         #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        #[graphql(
+            desc = "Also what is in its folders, as `git ls-tree -r -t` lists it. Repeat it on every page."
+        )]
+        recursive: Option<bool>,
     ) -> Result<Paged<TreeEntry>> {
+        let recursive = recursive.unwrap_or_default();
         let pager = Pager::<EntriesPlace>::new(ctx, cursor, count)?;
         let (tree, skip) = match pager.place {
             Some(place) => place.resume(self.place.path.clone()),
@@ -85,10 +90,15 @@ impl Tree {
         let next = EntriesPlace::new(&tree, skip.saturating_add(size));
         let counted = tree.clone();
         let entries = async {
-            let page = self.git.read(move |git| git.entries(&tree, skip, size)).await?;
+            let page = self.git.read(move |git| git.entries(&tree, recursive, skip, size)).await?;
             Ok(split(page, |_| next, |entry| TreeEntry::new(&self.git, entry)))
         };
-        pager.fill(entries, self.git.read(move |git| Ok(git.count_entries(&counted)? as u64))).await
+        pager
+            .fill(
+                entries,
+                self.git.read(move |git| Ok(git.count_entries(&counted, recursive)? as u64)),
+            )
+            .await
     }
 
     /// One entry, at any depth below. Null if there is none.

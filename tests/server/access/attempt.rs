@@ -43,7 +43,9 @@ impl Attempt {
             Self::Read(selection) => graphql(&caller.read(repo, selection)),
             Self::Change(field) => graphql(&caller.change(repo, field)),
             Self::Download(path) => http(caller.request(Method::GET, &below(path))),
-            Self::Git(words) => git(&cast.git, &words.replace("REMOTE", &caller.remote(repo))),
+            Self::Git(words) => {
+                git(&cast.git, caller, &words.replace("REMOTE", &caller.remote(repo)))
+            }
             Self::Protocol(method, path) => {
                 let request = caller.request(method.clone(), &below(path));
                 let kind = format!("application/x-{path}-request");
@@ -101,8 +103,14 @@ fn http(request: reqwest::blocking::RequestBuilder) -> (Outcome, String) {
     (outcome, format!("{status} {headers:?} {body}"))
 }
 
-fn git(git: &Git, words: &str) -> (Outcome, String) {
-    let output = git.command(words).output().unwrap();
+fn git(git: &Git, caller: &Caller, words: &str) -> (Outcome, String) {
+    let mut command = git.command(words);
+    // Unchallenged, git would keep the token to itself and read a public repository anonymously.
+    if caller.is_signed_in() {
+        command.envs([("GIT_CONFIG_COUNT", "1"), ("GIT_CONFIG_KEY_0", "http.extraHeader")]);
+        command.env("GIT_CONFIG_VALUE_0", format!("Authorization: Bearer {}", caller.token()));
+    }
+    let output = command.output().unwrap();
     let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
     let signs = [
         ("could not read Username", Outcome::SignIn),

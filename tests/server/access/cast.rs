@@ -48,7 +48,7 @@ pub struct Member {
 
 impl Member {
     pub fn is_anonymous(&self) -> bool {
-        self.title == "anonymous"
+        !self.caller.is_signed_in()
     }
 
     pub fn has_scope(&self, scope: &str) -> bool {

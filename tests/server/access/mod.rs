@@ -26,7 +26,7 @@ fn expected(member: &Member, operation: &Operation, visibility: &str) -> Outcome
     } else if visibility == "PRIVATE" && member.level == Level::Nobody {
         Outcome::Hidden
     } else if member.level < operation.level {
-        Outcome::Forbidden
+        if member.is_anonymous() { Outcome::SignIn } else { Outcome::Forbidden }
     } else {
         Outcome::Allowed
     }

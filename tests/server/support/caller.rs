@@ -72,6 +72,10 @@ impl Caller {
         Self { token: Some(token.to_owned()), ..self.clone() }
     }
 
+    pub fn is_signed_in(&self) -> bool {
+        self.token.is_some()
+    }
+
     pub fn token(&self) -> &str {
         self.token.as_deref().expect("the caller is signed in")
     }
