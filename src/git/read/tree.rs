@@ -123,6 +123,7 @@ impl Reader {
     /// Everything below `tree`, each folder before what is in it.
     fn descendants(&self, tree: &TreePlace) -> Result<impl Iterator<Item = Result<Entry>>> {
         let last_first = |tree: &TreePlace| -> Result<Vec<Entry>> {
+            self.cancel.check()?;
             let data = self.load(tree.id, Kind::Tree)?;
             let mut entries: Vec<_> = records(&data).map(|record| tree.child(record)).collect();
             entries.reverse();
