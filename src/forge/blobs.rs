@@ -15,13 +15,6 @@ pub const SNIFF: u64 = 8000;
 /// The largest blob that a download holds in memory.
 const HELD: u64 = 8 << 20;
 
-/// The beginning of a blob.
-pub struct Excerpt {
-    /// Of the whole blob.
-    pub size: u64,
-    pub data: Vec<u8>,
-}
-
 /// A whole blob, on its way to a client.
 pub struct Download {
     pub size: u64,
@@ -42,13 +35,13 @@ impl Repo {
         cancel: &Cancel,
         id: ObjectId,
         max: u64,
-    ) -> Result<Excerpt> {
+    ) -> Result<Vec<u8>> {
         match objects.read(cancel, move |git| git.blob(id, max)).await? {
-            BlobStart::Loaded { size, data } => Ok(Excerpt { size, data }),
-            BlobStart::TooLarge { size } => {
+            BlobStart::Loaded { data, .. } => Ok(data),
+            BlobStart::TooLarge { .. } => {
                 let mut data = Vec::new();
                 self.disk().stream_blob(id).await?.take(max).read_to_end(&mut data).await?;
-                Ok(Excerpt { size, data })
+                Ok(data)
             }
         }
     }

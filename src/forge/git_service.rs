@@ -1,19 +1,21 @@
 //! Fetches and pushes, over any transport.
 
-use tokio::process::{ChildStdin, ChildStdout};
+use tokio::process::ChildStdin;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Instrument;
 
 use super::{Caller, Forge, NewRepo, Repo, RepoKey, ref_changes::RefChange};
 use crate::{
-    git::{Hook, HookStage, PackControl, PackProcess, PackRequest, Phase, Service, Staged},
+    git::{
+        Hook, HookStage, PackControl, PackOutput, PackProcess, PackRequest, Phase, Service, Staged,
+    },
     model::{Action, Conflict, Error, Result, Visibility, lookup_key},
 };
 
 /// A running `upload-pack` or `receive-pack`, for a transport to connect to its client.
 pub struct GitSession {
     pub input: ChildStdin,
-    pub output: ChildStdout,
+    pub output: PackOutput,
     /// Dropping it says that the client has left.
     pub presence: DropGuard,
 }

@@ -33,7 +33,7 @@ use tokio_util::task::TaskTracker;
 pub use self::{
     accounts::{NewUser, ProfileChanges, UserChanges},
     audit::AuditEntry,
-    blobs::{Content, Download, Excerpt, SNIFF},
+    blobs::{Content, Download, SNIFF},
     caller::Caller,
     collaborators::Collaborator,
     creation::NewRepo,

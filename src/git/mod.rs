@@ -19,7 +19,7 @@ mod storage;
 
 pub use hooks::{Hook, HookStage};
 pub use lock::WriteLock;
-pub use pack_service::{PackControl, PackProcess, PackRequest, Phase, Service};
+pub use pack_service::{PackControl, PackOutput, PackProcess, PackRequest, Phase, Service};
 pub use process::Exit;
 pub use quarantine::Quarantine;
 pub use read::*;

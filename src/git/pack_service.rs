@@ -1,18 +1,24 @@
 //! git's own `upload-pack` and `receive-pack`, for any transport to pipe a client to.
 
-use std::time::Duration;
+use std::{io, time::Duration};
 
-use tokio::{
-    process::{ChildStdin, ChildStdout},
-    sync::mpsc,
-};
+use bytes::Bytes;
+use futures_util::{StreamExt, TryStreamExt, stream::BoxStream};
+use tokio::{process::ChildStdin, sync::mpsc};
+use tokio_util::io::ReaderStream;
 
-use super::{Exit, Hook, Repository, hooks, process::Process};
+use super::{ByteSlice, Exit, Hook, Repository, hooks, process::Process};
 use crate::model::Result;
 
 /// A signal makes `receive-pack` leave its quarantine behind, whereas the end of its input makes
 /// it tidy up. So it gets this long to notice the latter.
 const PUSH_PATIENCE: Duration = Duration::from_secs(2);
+
+const CHUNK: usize = 64 * 1024;
+/// git's words for an oversized push, and ours, which name the setting. They are equally long, so
+/// the packet that carries them stays whole.
+const TOO_BIG: [&[u8; 33]; 2] =
+    [b"pack exceeds maximum allowed size", b"pack is too big (limit: max-push)"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Service {
@@ -40,8 +46,6 @@ pub enum Phase {
     Advertise,
     /// One request and its answer over HTTP.
     Stateless,
-    /// All of it, as over SSH.
-    Session,
 }
 
 pub struct PackRequest {
@@ -51,9 +55,11 @@ pub struct PackRequest {
     pub protocol: Option<String>,
 }
 
+pub type PackOutput = BoxStream<'static, io::Result<Bytes>>;
+
 pub struct PackProcess {
     pub input: ChildStdin,
-    pub output: ChildStdout,
+    pub output: PackOutput,
     pub control: PackControl,
 }
 
@@ -89,9 +95,15 @@ impl Repository {
         let options: &[&str] = match request.phase {
             Phase::Advertise => &["--stateless-rpc", "--advertise-refs"],
             Phase::Stateless => &["--stateless-rpc"],
-            Phase::Session => &[],
         };
         let (input, output, process) = git.args(command).args(options).arg(".").spawn()?;
+        let output = ReaderStream::with_capacity(output, CHUNK);
+        let output = match request.service {
+            Service::UploadPack => output.boxed(),
+            Service::ReceivePack => {
+                output.map_ok(|chunk| chunk.replace(TOO_BIG[0], TOO_BIG[1]).into()).boxed()
+            }
+        };
         Ok(PackProcess { input, output, control: PackControl { process, hooks: calls } })
     }
 }

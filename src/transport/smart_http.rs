@@ -15,16 +15,13 @@ use axum::{
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use tokio::{
     io::{AsyncRead, AsyncReadExt, BufReader},
-    process::{ChildStdin, ChildStdout},
+    process::ChildStdin,
 };
-use tokio_util::{
-    io::{ReaderStream, StreamReader},
-    sync::DropGuard,
-};
+use tokio_util::{io::StreamReader, sync::DropGuard};
 
 use crate::{
     forge::{Caller, GitSession},
-    git::{PackRequest, Phase, Service},
+    git::{PackOutput, PackRequest, Phase, Service},
     http::{App, Credentials, PlainError, Segments},
     model::{Error, Result},
 };
@@ -130,11 +127,10 @@ async fn feed(body: impl AsyncRead + Unpin, mut input: ChildStdin) {
 
 /// git's output, once it has begun: a proxy stops passing on a request as soon as the reply starts.
 async fn first_output(
-    output: ChildStdout,
+    mut output: PackOutput,
     presence: DropGuard,
     is_required: bool,
 ) -> Result<impl Stream<Item = io::Result<Bytes>>> {
-    let mut output = ReaderStream::with_capacity(output, CHUNK);
     let first = output.try_next().await?;
     if is_required && first.is_none() {
         return Err(Error::internal("git could not open the repository"));

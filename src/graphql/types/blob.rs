@@ -33,7 +33,7 @@ impl Blob {
     pub async fn new(git: &Git, id: ObjectId, size: u64, is_text: Option<bool>) -> Result<Self> {
         let is_text = match is_text {
             Some(is_text) => is_text,
-            None => git::is_text(&git.excerpt(id, SNIFF).await?.data),
+            None => git::is_text(&git.excerpt(id, SNIFF).await?),
         };
         let file = File { git: git.clone(), id, size };
         Ok(if is_text { TextBlob(file).into() } else { BinaryBlob(file).into() })
@@ -68,7 +68,7 @@ impl File {
         let session = Session::of(ctx)?;
         let length = self.size.min(session.forge.limits().inline_blob);
         session.charge_bytes(length)?;
-        Ok(self.git.excerpt(self.id, length).await?.data)
+        self.git.excerpt(self.id, length).await
     }
 }
 

@@ -5,7 +5,7 @@ use std::{collections::HashMap, sync::Arc};
 use async_graphql::Context;
 
 use crate::{
-    forge::{Excerpt, Repo, SNIFF},
+    forge::{Repo, SNIFF},
     git::{self, BlobStart, Cancel, ObjectId, Objects, Reader},
     graphql::{loaders::Loader, session::Session},
     model::{Error, Result},
@@ -71,7 +71,7 @@ impl Git {
         self.load(id).await?.ok_or_else(|| Error::internal(format_args!("object {id} is missing")))
     }
 
-    pub async fn excerpt(&self, id: ObjectId, max: u64) -> Result<Excerpt> {
+    pub async fn excerpt(&self, id: ObjectId, max: u64) -> Result<Vec<u8>> {
         self.0.repo.excerpt(&self.0.objects, &self.0.cancel, id, max).await
     }
 }

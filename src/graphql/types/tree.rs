@@ -201,7 +201,7 @@ impl Readme {
     /// as plain text.
     async fn html(&self, ctx: &Context<'_>) -> Result<String> {
         let (session, TreeEntry { git, entry }) = (Session::of(ctx)?, &self.0);
-        let content = git.excerpt(entry.id, session.forge.limits().inline_blob).await?.data;
+        let content = git.excerpt(entry.id, session.forge.limits().inline_blob).await?;
         session.charge_bytes(content.len() as u64)?;
         let base = LinkBase {
             root: self.0.raw_address(ctx, b"")?,
