@@ -71,6 +71,11 @@ impl Caller {
         self.rights().require_scope(Scope::ProfileRead)
     }
 
+    /// Fails unless the caller may read repositories' metadata.
+    pub fn require_repositories(&self) -> Result<()> {
+        self.rights().require_scope(Scope::RepositoriesRead)
+    }
+
     /// `account`, if the caller may see its email address and its standing.
     pub fn private_profile<'a>(&self, account: &'a Account) -> Option<&'a Account> {
         self.rights().controls(account.id).then_some(account)

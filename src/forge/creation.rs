@@ -80,6 +80,8 @@ impl Forge {
             status: RepoStatus::Ready,
             failure: None,
             parent_id: None,
+            star_count: 0,
+            watcher_count: 0,
             created: self.now(),
             updated: self.now(),
             pushed: None,

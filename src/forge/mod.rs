@@ -11,6 +11,8 @@ mod caller;
 mod collaborators;
 mod creation;
 mod deletion;
+mod first_commits;
+mod follows;
 mod forks;
 mod git_service;
 mod imports;
@@ -21,6 +23,7 @@ mod passwords;
 mod ref_changes;
 mod repo;
 mod settings;
+mod templates;
 mod tokens;
 mod transfers;
 mod worker;
@@ -37,16 +40,19 @@ pub use self::{
     caller::Caller,
     collaborators::Collaborator,
     creation::NewRepo,
+    first_commits::Init,
+    follows::{Follower, Interest},
     forks::{ForkSync, NewFork},
     git_service::GitSession,
     organizations::{Membership, OrgChanges},
     repo::Repo,
     settings::RepoChanges,
+    templates::{License, Templates},
     tokens::NewToken,
     transfers::TransferOffer,
 };
 pub use crate::store::{
-    Database, RepoFilter, RepoKey, RepoPosition, Start,
+    Database, FollowerStart, RepoFilter, RepoKey, RepoPosition, Start,
     entity::{account::Model as Account, token::Model as Token},
 };
 use crate::{

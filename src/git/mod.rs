@@ -7,6 +7,7 @@ mod fork;
 mod hooks;
 mod import;
 mod lock;
+mod new_commit;
 mod pack_service;
 mod process;
 mod quarantine;
@@ -19,6 +20,7 @@ mod storage;
 
 pub use hooks::{Hook, HookStage};
 pub use lock::WriteLock;
+pub use new_commit::{FileEdit, NewCommit};
 pub use pack_service::{PackControl, PackOutput, PackProcess, PackRequest, Phase, Service};
 pub use process::Exit;
 pub use quarantine::Quarantine;

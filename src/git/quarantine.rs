@@ -7,6 +7,7 @@ use std::{
 
 use super::{
     ObjectId, Objects, Repository,
+    command::Git,
     disk::{self, blocking},
     staging::Scratch,
 };
@@ -25,17 +26,21 @@ impl Repository {
         tokio::fs::create_dir_all(quarantine.folder().join("pack")).await?;
         Ok(quarantine)
     }
+
+    /// git that reads this repository's objects, and puts new ones in `objects`.
+    pub(super) fn git_writing_to(&self, objects: &Path) -> Git {
+        self.git()
+            .env("GIT_OBJECT_DIRECTORY", objects)
+            // Relative, because a colon in the data directory's path would split this list.
+            .env("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects")
+    }
 }
 
 impl Quarantine {
     /// Copies the part of a commit's history that the repository lacks. No ref moves.
     pub async fn fetch(&self, source: &Repository, commit: ObjectId) -> Result<()> {
         let git = self
-            .repository
             .git()
-            .env("GIT_OBJECT_DIRECTORY", self.folder())
-            // Relative, because a colon in the data directory's path would split this list.
-            .env("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects")
             .args(["fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--"])
             .arg(&source.path)
             .arg(commit.to_string());
@@ -57,6 +62,10 @@ impl Quarantine {
             disk::sync(&to)
         })
         .await
+    }
+
+    pub(super) fn git(&self) -> Git {
+        self.repository.git_writing_to(&self.folder())
     }
 
     fn folder(&self) -> PathBuf {

@@ -13,7 +13,7 @@ use dataloader::{BatchFn, non_cached};
 use futures_util::future::BoxFuture;
 
 use crate::{
-    forge::{Caller, Collaborator, Forge, Repo},
+    forge::{Caller, Collaborator, Forge, Interest, Repo},
     model::{Error, PageSize, RepoId, Result},
 };
 
@@ -21,6 +21,7 @@ pub struct Loaders {
     pub repositories: Loader<RepoId, Repo>,
     pub collaborators: RepoLoader<Arc<[Collaborator]>>,
     pub readmes: RepoLoader<Arc<str>>,
+    pub interests: RepoLoader<Interest>,
     pub fork_counts: RepoLoader<i64>,
 }
 
@@ -36,6 +37,9 @@ impl Loaders {
             }),
             readmes: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.custom_readmes(&repos).await?))
+            }),
+            interests: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
+                forge.interests(&caller, &repos).await
             }),
             fork_counts: RepoLoader::new(context, |(forge, caller), repos| async move {
                 forge.count_forks(&caller, &repos).await

@@ -7,8 +7,8 @@ use super::{
     scalars::Cursor,
     session::Session,
     types::{
-        CurrentToken, Filter, Organization, Repository, Token, TransferOffer, User, Version,
-        list_owned, list_repositories,
+        CurrentToken, Filter, Organization, Repository, Templates, Token, TransferOffer, User,
+        Version, list_owned, list_repositories,
     },
 };
 use crate::{
@@ -159,6 +159,11 @@ impl RepositoryQueries {
         #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
     ) -> Result<Paged<Repository>> {
         list_repositories(ctx, &Session::of(ctx)?.forge.restorable(), cursor, count).await
+    }
+
+    /// The README, licence and gitignore templates that `createRepository` can begin with.
+    async fn templates(&self, ctx: &Context<'_>) -> Result<Templates> {
+        Ok(Session::of(ctx)?.forge.templates().await?.into())
     }
 
     /// Transfers that wait for the caller's answer. Needs REPOSITORIES:RO.

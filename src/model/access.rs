@@ -55,6 +55,8 @@ pub enum Action {
     ReadCollaborators,
     ReadAuditLog,
     Fork,
+    /// Star or watch it, which changes the user and not the repository.
+    Follow,
     /// Change refs, by any means.
     Push,
     SetTopics,
@@ -92,6 +94,7 @@ impl Action {
             Self::ReadCollaborators => (AclsRead, None, true, "list its collaborators"),
             Self::ReadAuditLog => (AclsRead, Some(Admin), true, "read its audit log"),
             Self::Fork => (ObjectsRead, None, true, "fork it"),
+            Self::Follow => (ProfileWrite, None, true, "star or watch it"),
             Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
             Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),
             Self::OpenSettings => (RepositoriesWrite, Some(Maintain), true, "change its settings"),

@@ -21,7 +21,7 @@ pub use ids::{AccountId, RepoId, RepoSet, Rid, TokenId};
 pub use limits::{Limit, Limits};
 pub use names::{AccountName, Email, RepoName, lookup_key};
 pub use page::{Page, PageSize};
-pub use role::{AccountKind, OrgRole, RepoStatus, Role, Visibility};
+pub use role::{AccountKind, FollowKind, OrgRole, RepoStatus, Role, Visibility, WatchLevel};
 pub use scope::{Scope, Scopes};
 pub use secret::{Secret, SecretHash};
 pub use time::{Clock, Timestamp, build_date};

@@ -93,3 +93,20 @@ vocabulary! {
         Failed = "failed",
     }
 }
+
+vocabulary! {
+    /// The ways to follow a repository.
+    FollowKind as "kind" {
+        Star = "star",
+        Watch = "watch",
+    }
+}
+
+vocabulary! {
+    /// How much a user wants to hear of a repository.
+    WatchLevel as "level" {
+        All = "all",
+        Participating = "participating",
+        Ignore = "ignore",
+    }
+}

@@ -49,6 +49,12 @@ impl Urls {
         self.at(format_args!("/{full_name}.git"))
     }
 
+    /// The address that stands for a user's own in commits. Nothing receives its mail.
+    pub fn no_reply(&self, user: &str) -> String {
+        let url = Url::parse(&self.base).ok();
+        format!("{user}@noreply.{}", url.as_ref().and_then(Url::domain).unwrap_or("localhost"))
+    }
+
     pub fn raw(&self, full_name: &str, revision: &[u8], path: &[u8]) -> String {
         let (revision, path) = (percent_encode(revision, SEGMENT), percent_encode(path, PATH));
         self.at(format_args!("/{full_name}/raw/{revision}/{path}"))

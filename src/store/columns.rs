@@ -8,8 +8,8 @@ use sea_orm::{
 };
 
 use crate::model::{
-    AccountId, AccountKind, CredentialKind, OrgRole, RepoId, RepoSet, RepoStatus, Rid, Role,
-    Scopes, SecretHash, Timestamp, TokenId, Topics, Visibility,
+    AccountId, AccountKind, CredentialKind, FollowKind, OrgRole, RepoId, RepoSet, RepoStatus, Rid,
+    Role, Scopes, SecretHash, Timestamp, TokenId, Topics, Visibility, WatchLevel,
 };
 
 /// Stores `$type` as a `$raw`, given the conversion each way.
@@ -79,6 +79,7 @@ stored_as_integer!(AccountId, RepoId, Timestamp, TokenId);
 stored_as_text!(
     AccountKind,
     CredentialKind,
+    FollowKind,
     OrgRole,
     RepoSet,
     RepoStatus,
@@ -87,5 +88,6 @@ stored_as_text!(
     Scopes,
     Topics,
     Visibility,
+    WatchLevel,
 );
 stored_as!(SecretHash, String, |hash: SecretHash| hash.0, |raw| Ok::<_, DbErr>(SecretHash(raw)));

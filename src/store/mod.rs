@@ -10,6 +10,7 @@ mod collaborators;
 mod columns;
 mod connection;
 pub mod entity;
+mod follows;
 mod jobs;
 mod memberships;
 #[path = "../../migrations/mod.rs"]
@@ -22,5 +23,6 @@ mod tokens;
 mod transfers;
 
 pub use connection::{Database, Db, Store, Tx};
+pub use follows::FollowerStart;
 pub use repo_query::{RepoFilter, RepoKey, RepoPosition, RepoRow, Start};
 pub use rows::UNSAVED;

@@ -14,6 +14,7 @@ use super::{
         account, collaborator, membership, redirect,
         repository::{self, Column, Entity},
     },
+    follows::starred_by,
 };
 use crate::model::{
     AccountId, Page, RepoId, Result, Rid, Rights, Ties, Timestamp, Visibility, lookup_key,
@@ -55,6 +56,7 @@ pub struct RepoFilter {
     /// Words, each part of the name, the owner's name, the description or a topic.
     pub keywords: Option<String>,
     pub topic: Option<String>,
+    pub starred_by: Option<AccountId>,
     /// Lists those deleted since then, instead of the live ones.
     pub deleted_since: Option<Timestamp>,
 }
@@ -137,6 +139,7 @@ fn listed(rights: &Rights, filter: &RepoFilter) -> Select<Entity> {
         .add_option(filter.owner.map(|owner| Column::OwnerId.eq(owner)))
         .add_option(filter.owner_name.as_deref().map(is_owned_by))
         .add_option(filter.parent.map(|parent| Column::ParentId.eq(parent)))
+        .add_option(filter.starred_by.map(|user| Column::Id.in_subquery(starred_by(user))))
         .add_option(filter.text.as_deref().map(|text| contains(Column::SearchText, text)))
         .add_option(filter.keywords.as_deref().map(has_keywords))
         .add_option(filter.topic.as_deref().map(has_topic));

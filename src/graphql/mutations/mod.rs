@@ -2,6 +2,7 @@
 
 mod accounts;
 mod collaborators;
+mod follows;
 mod forks;
 mod organizations;
 mod repositories;
@@ -16,6 +17,7 @@ pub struct Mutation(
     repositories::RepositoryMutations,
     collaborators::CollaboratorMutations,
     forks::ForkMutations,
+    follows::FollowMutations,
     accounts::AccountMutations,
     organizations::OrganizationMutations,
 );

@@ -7,7 +7,7 @@ use crate::{
     forge::{NewRepo, RepoChanges},
     graphql::{
         session::Session,
-        types::{Repository, Visibility},
+        types::{InitInput, Repository, Visibility},
     },
     model::{RepoId, Result},
 };
@@ -70,11 +70,30 @@ impl RepositoryMutations {
         #[graphql(desc = "An organization to own it; the caller by default.")] owner: Option<
             String,
         >,
+        #[graphql(desc = "The files of a first commit. Needs OBJECTS:RW.")] init: Option<InitInput>,
     ) -> Result<Option<Repository>> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         let new =
             NewRepo { owner, name: name.parse()?, description, visibility: visibility.into() };
-        Ok(Some(forge.create_repository(caller, new).await?.into()))
+        let init = init.map(Into::into).unwrap_or_default();
+        Ok(Some(forge.create_initialized(caller, new, init).await?.into()))
+    }
+
+    /// Makes a repository whose one commit holds the files of a template's default branch. Needs
+    /// REPOSITORIES:RW, OBJECTS:RW and a verified email address.
+    async fn generate_repository(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "A repository whose `template` is true.")] template_id: i64,
+        #[graphql(desc = "Up to 99 letters, digits, `.`, `_` and `-`.")] name: String,
+        #[graphql(desc = "Who can find and read it.")] visibility: Visibility,
+        #[graphql(desc = "An organization, or else the caller.")] owner: Option<String>,
+        #[graphql(desc = "Up to 350 characters.")] description: Option<String>,
+    ) -> Result<Repository> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let new =
+            NewRepo { owner, name: name.parse()?, description, visibility: visibility.into() };
+        Ok(forge.generate_repository(caller, by_id(template_id), new).await?.into())
     }
 
     /// Changes a repository's settings. Needs the MAINTAIN role and REPOSITORIES:RW.

@@ -2,9 +2,9 @@
 
 use async_graphql::{Context, Interface, Object, SimpleObject};
 
-use super::{Filter, OrganizationRole, Repository, list_owned};
+use super::{Filter, OrganizationRole, Repository, list_owned, list_repositories};
 use crate::{
-    forge::{Account, Membership, RepoKey},
+    forge::{Account, Membership, RepoFilter, RepoKey},
     graphql::{
         paging::{Paged, Pager},
         scalars::{Cursor, Time},
@@ -168,6 +168,18 @@ account_object! {
         /// Whether their credentials are refused. Null except for the user and site admins.
         async fn suspended(&self, ctx: &Context<'_>) -> Result<Option<bool>> {
             self.private(ctx, |user| user.suspended)
+        }
+
+        /// The repositories that they have starred and that are listed for the caller, most
+        /// recently updated first. Needs REPOSITORIES:RO.
+        async fn starred_repositories(
+            &self,
+            ctx: &Context<'_>,
+            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        ) -> Result<Paged<Repository>> {
+            let filter = RepoFilter { starred_by: Some(self.0.id), ..RepoFilter::default() };
+            list_repositories(ctx, &filter, cursor, count).await
         }
 
         /// The organizations that they belong to, latest joined first. Needs PROFILE:RO.

@@ -116,3 +116,15 @@ pub enum ObjectType {
     /// An annotated tag.
     Tag,
 }
+
+/// How much a user wants to hear of a repository, for tools that send notifications.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "model::WatchLevel")]
+pub enum WatchLevel {
+    /// Everything.
+    All,
+    /// What they take part in.
+    Participating,
+    /// Nothing. They do not count as a watcher.
+    Ignore,
+}

@@ -9,19 +9,22 @@ mod object;
 mod reference;
 mod repository;
 mod repository_access;
+mod repository_follows;
 mod repository_git;
 mod repository_lists;
+mod templates;
 mod tokens;
 mod tree;
 mod version;
 
 pub use self::{
     accounts::{Organization, OrganizationMember, User},
-    enums::{AccessMode, OrganizationRole, Role, Visibility},
+    enums::{AccessMode, OrganizationRole, Role, Visibility, WatchLevel},
     reference::Reference,
     repository::{Repository, TransferOffer},
     repository_access::{Acl, Collaborator},
     repository_lists::{Filter, list_owned, list_repositories},
+    templates::{InitInput, Templates},
     tokens::{CurrentToken, Token},
     version::Version,
 };

@@ -6,7 +6,7 @@ use async_graphql::{Context, ID, MergedObject, Object, SimpleObject};
 
 use super::{
     Visibility, accounts::Entity, enums::RepositoryStatus, repository_access::AccessFields,
-    repository_git::GitFields, repository_lists::page_of,
+    repository_follows::FollowFields, repository_git::GitFields, repository_lists::page_of,
 };
 use crate::{
     forge::{self, Repo, RepoFilter},
@@ -20,11 +20,16 @@ use crate::{
 
 /// A git repository, with its settings and the people who have access to it.
 #[derive(MergedObject)]
-pub struct Repository(Metadata, AccessFields, GitFields);
+pub struct Repository(Metadata, AccessFields, FollowFields, GitFields);
 
 impl From<Repo> for Repository {
     fn from(repo: Repo) -> Self {
-        Self(Metadata(repo.clone()), AccessFields(repo.clone()), GitFields(repo))
+        Self(
+            Metadata(repo.clone()),
+            AccessFields(repo.clone()),
+            FollowFields(repo.clone()),
+            GitFields(repo),
+        )
     }
 }
 

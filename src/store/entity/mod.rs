@@ -3,6 +3,7 @@
 pub mod account;
 pub mod audit_entry;
 pub mod collaborator;
+pub mod follow;
 pub mod job;
 pub mod membership;
 pub mod password;

@@ -29,6 +29,8 @@ pub struct Model {
     pub status: RepoStatus,
     pub failure: Option<String>,
     pub parent_id: Option<RepoId>,
+    pub star_count: i64,
+    pub watcher_count: i64,
     pub created: Timestamp,
     pub updated: Timestamp,
     pub pushed: Option<Timestamp>,
