@@ -7,6 +7,7 @@ mod columns;
 mod m0001_accounts;
 mod m0002_repositories;
 mod m0003_jobs;
+mod m0004_imports;
 mod m0005_stars;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
@@ -19,6 +20,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0001_accounts::Migration),
             Box::new(m0002_repositories::Migration),
             Box::new(m0003_jobs::Migration),
+            Box::new(m0004_imports::Migration),
             Box::new(m0005_stars::Migration),
         ]
     }

@@ -8,7 +8,7 @@
 //! | Edges     | `graphql`, `transport` |
 //! | Shared    | `http`                 |
 //! | Use cases | `forge`                |
-//! | Storage   | `store`, `git`         |
+//! | Storage   | `store`, `git`, `net`  |
 //! | Values    | `model`                |
 
 #![recursion_limit = "256"]
@@ -19,6 +19,7 @@ mod git;
 mod graphql;
 mod http;
 mod model;
+mod net;
 mod server;
 mod store;
 mod transport;

@@ -2,7 +2,7 @@
 
 use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
-use clap::{Args, builder::RangedU64ValueParser};
+use clap::{ArgAction, Args, builder::RangedU64ValueParser};
 use humantime::parse_duration;
 
 use crate::{
@@ -30,6 +30,13 @@ pub struct Settings {
     /// The branch that a new repository starts with
     #[arg(long, value_name = "NAME", default_value = "trunk")]
     default_branch: String,
+    /// Let imports, mirrors and webhooks reach loopback and private addresses
+    #[arg(long, value_name = "BOOL", default_value_t = false, action = ArgAction::Set)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    allow_private_targets: bool,
+    /// How long a mirror waits between syncs
+    #[arg(long, value_name = "TIME", default_value = "8h", value_parser = parse_interval)]
+    mirror_interval: Duration,
     /// What to log, such as `warn` or `info,spinney::sql=debug`
     #[arg(long, value_name = "FILTER", default_value = "info")]
     pub log: String,
@@ -64,6 +71,9 @@ struct LimitSettings {
     /// The pack of one push
     #[arg(long, value_name = "SIZE", default_value = "4GiB", value_parser = parse_size)]
     max_push: u64,
+    /// How long one import, or one sync of a mirror, may fetch
+    #[arg(long, value_name = "TIME", default_value = "30m", value_parser = parse_duration)]
+    max_import_time: Duration,
     /// Fetches, pushes and large downloads at a time; more wait their turn
     #[arg(long, value_name = "N", default_value_t = 32)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=65_536))]
@@ -103,6 +113,8 @@ impl Settings {
             database,
             urls,
             default_branch: self.default_branch,
+            allow_private_targets: self.allow_private_targets,
+            mirror_interval: self.mirror_interval,
             limits: self.limits.into(),
             clock: Clock { ahead: self.clock_ahead },
         })
@@ -119,11 +131,17 @@ impl From<LimitSettings> for Limits {
             output: settings.max_output,
             request_time: settings.max_request_time,
             push: settings.max_push,
+            import_time: settings.max_import_time,
             git_processes: settings.max_git_processes,
             inline_blob: settings.max_inline_blob,
             inline_patch: settings.max_inline_patch,
         }
     }
+}
+
+fn parse_interval(text: &str) -> Result<Duration, &'static str> {
+    let interval = parse_duration(text).ok().filter(|interval| interval.as_secs() > 0);
+    interval.ok_or("expected a time of at least a second, such as 10m or 8h")
 }
 
 fn parse_size(text: &str) -> Result<u64, &'static str> {

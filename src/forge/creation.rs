@@ -74,6 +74,7 @@ impl Forge {
             visibility: new.visibility,
             max_visibility: Visibility::Public,
             archived: false,
+            mirror: false,
             template: false,
             has_issues: true,
             has_pulls: true,

@@ -15,6 +15,9 @@ use crate::{
 pub(super) enum Job {
     Purge { repo: RepoId },
     CopyFork { repo: RepoId },
+    Import { repo: RepoId },
+    MirrorDue { repo: RepoId },
+    SyncMirror { repo: RepoId },
 }
 
 /// Jobs wait only for others in their lane.
@@ -27,13 +30,17 @@ pub(super) struct Lane {
 
 impl Lane {
     const DISK: Self = Self { name: "disk", width: 2 };
-    pub const ALL: [Self; 1] = [Self::DISK];
+    const IMPORT: Self = Self { name: "import", width: 4 };
+    const MIRROR: Self = Self { name: "mirror", width: 4 };
+    pub const ALL: [Self; 3] = [Self::DISK, Self::IMPORT, Self::MIRROR];
 }
 
 impl Job {
     fn lane(&self) -> Lane {
         match self {
             Self::Purge { .. } | Self::CopyFork { .. } => Lane::DISK,
+            Self::Import { .. } => Lane::IMPORT,
+            Self::MirrorDue { .. } | Self::SyncMirror { .. } => Lane::MIRROR,
         }
     }
 
@@ -41,6 +48,9 @@ impl Job {
         match self {
             Self::Purge { repo } => forge.purge(repo).await,
             Self::CopyFork { repo } => forge.copy_fork(repo).await,
+            Self::Import { repo } => forge.finish_import(repo).await,
+            Self::MirrorDue { repo } => forge.mirror_due(repo).await,
+            Self::SyncMirror { repo } => forge.run_mirror_sync(repo).await,
         }
     }
 

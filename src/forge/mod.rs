@@ -17,18 +17,24 @@ mod forks;
 mod git_service;
 mod imports;
 mod jobs;
+mod keys;
 mod lookup;
+mod mirrors;
 mod organizations;
 mod passwords;
 mod ref_changes;
 mod repo;
 mod settings;
+mod sources;
 mod templates;
 mod tokens;
 mod transfers;
 mod worker;
 
-use std::{fs::DirBuilder, ops::Deref, os::unix::fs::DirBuilderExt, path::PathBuf, sync::Arc};
+use std::{
+    fs::DirBuilder, ops::Deref, os::unix::fs::DirBuilderExt, path::PathBuf, sync::Arc,
+    time::Duration,
+};
 
 use tokio::sync::Notify;
 use tokio_util::task::TaskTracker;
@@ -44,9 +50,11 @@ pub use self::{
     follows::{Follower, Interest},
     forks::{ForkSync, NewFork},
     git_service::GitSession,
+    mirrors::Mirror,
     organizations::{Membership, OrgChanges},
     repo::Repo,
     settings::RepoChanges,
+    sources::ImportSource,
     templates::{License, Templates},
     tokens::NewToken,
     transfers::TransferOffer,
@@ -58,6 +66,7 @@ pub use crate::store::{
 use crate::{
     git::{self, Storage},
     model::{Clock, Error, Limits, Result, Timestamp, Urls},
+    net::Guard,
     store::Store,
 };
 
@@ -67,6 +76,8 @@ pub struct Config {
     pub database: Database,
     pub urls: Urls,
     pub default_branch: String,
+    pub allow_private_targets: bool,
+    pub mirror_interval: Duration,
     pub limits: Limits,
     pub clock: Clock,
 }
@@ -79,6 +90,7 @@ pub struct Shared {
     config: Config,
     store: Store,
     storage: Storage,
+    keys: keys::Keys,
     /// Work that outlives the request that began it.
     tasks: TaskTracker,
     jobs_queued: Notify,
@@ -101,9 +113,10 @@ impl Forge {
             Error::internal(format_args!("cannot create {}: {error}", data_dir.display()))
         })?;
         let storage = Storage::open(data_dir, limits.git_processes, limits.push).await?;
+        let keys = keys::Keys::open(data_dir)?;
         let store = Store::open(&config.database).await?;
         let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());
-        Ok(Self(Arc::new(Shared { config, store, storage, tasks, jobs_queued })))
+        Ok(Self(Arc::new(Shared { config, store, storage, keys, tasks, jobs_queued })))
     }
 
     pub fn urls(&self) -> &Urls {
@@ -112,6 +125,10 @@ impl Forge {
 
     pub fn limits(&self) -> &Limits {
         &self.config.limits
+    }
+
+    fn guard(&self) -> Guard {
+        Guard { allow_private: self.config.allow_private_targets }
     }
 
     pub fn now(&self) -> Timestamp {

@@ -1,4 +1,4 @@
-//! The one path that every change of refs takes, whether by push or by API.
+//! The one path that every change of refs takes, whether by push, by API or by a mirror's sync.
 //!
 //! Refs and SQL share no transaction. So a writer takes the repository's lock, records its intent,
 //! moves the refs, and then settles the intent against the refs as they really are. An intent whose
@@ -8,7 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Forge, Repo, RepoKey};
 use crate::{
-    git::{self, BString, Cancel, Quarantine, Reader, RefFilter, RefKind, RefUpdate, WriteLock},
+    git::{
+        self, BString, Cancel, Catchup, Quarantine, Reader, RefFilter, RefKind, RefUpdate,
+        WriteLock,
+    },
     model::{Action, Error, RepoId, Result},
     store::entity::{ref_intent, repository},
 };
@@ -46,9 +49,32 @@ impl Forge {
         self.reload(self.store.read(), repo.caller(), repo.id).await
     }
 
+    /// Brings a mirror's refs and HEAD to where its source has them.
+    pub(super) async fn move_mirror_refs(&self, mirror: &Repo, catchup: Catchup) -> Result<()> {
+        let Catchup { objects, clearing, updates, default_branch } = catchup;
+        objects.accept().await?;
+        for updates in [clearing, updates].into_iter().filter(|updates| !updates.is_empty()) {
+            let change = self.begin_as(Action::SyncMirror, mirror, updates.clone()).await?;
+            let moved = change.disk.update_refs(&change.lock, &updates).await;
+            self.finish_ref_change(change).await;
+            moved?;
+        }
+        let Some(branch) = default_branch else { return Ok(()) };
+        mirror.disk().set_head(&mirror.disk().lock().await?, &branch).await
+    }
+
     /// Checks access afresh, since a long upload may have come since the first check.
     pub(super) async fn begin_ref_change(
         &self,
+        repo: &Repo,
+        updates: Vec<RefUpdate>,
+    ) -> Result<RefChange> {
+        self.begin_as(Action::Push, repo, updates).await
+    }
+
+    async fn begin_as(
+        &self,
+        action: Action,
         repo: &Repo,
         updates: Vec<RefUpdate>,
     ) -> Result<RefChange> {
@@ -59,7 +85,7 @@ impl Forge {
         let applicable = move |git: &Reader| standing_at(git, updates, |update| update.old);
         let updates = change.disk.objects().read(&Cancel::default(), applicable).await?;
         let intent = serde_json::to_string(&Intent { updates }).map_err(Error::internal)?;
-        let (tx, _) = self.begin_change(repo.caller(), RepoKey::Id(repo.id), Action::Push).await?;
+        let (tx, _) = self.begin_change(repo.caller(), RepoKey::Id(repo.id), action).await?;
         tx.insert(ref_intent::Model { repo_id: repo.id, change: intent }).await?;
         tx.commit().await?;
         Ok(change)

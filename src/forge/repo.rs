@@ -102,6 +102,7 @@ impl Repo {
             role: self.0.role,
             visibility: self.visibility,
             archived: self.archived,
+            mirror: self.mirror,
             status: self.status,
         }
     }

@@ -54,6 +54,9 @@ impl Forge {
             if let Err(error) = self.settle_abandoned_ref_changes().await {
                 tracing::error!(cause = error.detail(), "cannot look for abandoned ref changes");
             }
+            if let Err(error) = self.storage.sweep_staging().await {
+                tracing::error!(cause = error.detail(), "cannot clear the staging folder");
+            }
             sleep(SWEEP_EVERY).await;
         }
     }

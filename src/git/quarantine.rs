@@ -68,7 +68,7 @@ impl Quarantine {
         self.repository.git_writing_to(&self.folder())
     }
 
-    fn folder(&self) -> PathBuf {
+    pub(super) fn folder(&self) -> PathBuf {
         self.scratch.path().join("objects")
     }
 }

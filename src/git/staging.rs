@@ -51,6 +51,13 @@ impl Drop for Scratch {
     }
 }
 
+/// Whether a folder in `staging/` has lost its maker, who takes the lock before adding anything.
+fn is_abandoned(folder: &Path) -> io::Result<bool> {
+    let is_used = disk::names(folder)?.len() > 1;
+    let lock = disk::if_present(File::options().append(true).open(folder.join("lock")))?;
+    Ok(is_used && lock.is_some_and(|lock| lock.try_lock().is_ok()))
+}
+
 /// A repository that nobody else can see yet. Dropping it removes it.
 pub struct Staged {
     repository: Repository,
@@ -58,6 +65,20 @@ pub struct Staged {
 }
 
 impl Storage {
+    /// Removes what processes that died were building.
+    pub async fn sweep_staging(&self) -> Result<()> {
+        let staging = self.0.staging.clone();
+        blocking(move || {
+            for folder in disk::names(&staging)?.iter().map(|name| staging.join(name)) {
+                if folder.is_dir() && is_abandoned(&folder)? {
+                    disk::if_present(fs::remove_dir_all(folder))?;
+                }
+            }
+            Ok(())
+        })
+        .await
+    }
+
     /// An empty repository whose HEAD names `branch`.
     pub async fn stage_empty(&self, branch: &str) -> Result<Staged> {
         self.stage_at(branch.as_bytes()).await

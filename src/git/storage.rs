@@ -25,6 +25,7 @@ use crate::model::{Error, Limit, Result, Rid};
 /// The first version with `core.fsync`.
 const OLDEST_GIT: (u32, u32) = (2, 36);
 const SLOT_WAIT: Duration = Duration::from_secs(30);
+const FETCHES: usize = 8;
 
 #[derive(Clone)]
 pub struct Storage(pub(super) Arc<Shared>);
@@ -32,6 +33,8 @@ pub struct Storage(pub(super) Arc<Shared>);
 pub(super) struct Shared {
     repositories: PathBuf,
     slots: Arc<Semaphore>,
+    /// Imports and syncs wait here, so that slow sources never hold up a push.
+    pub fetches: Semaphore,
     pub staging: PathBuf,
     pub settings: Settings,
     pub max_push: u64,
@@ -53,6 +56,7 @@ impl Storage {
         Ok(Self(Arc::new(Shared {
             repositories,
             slots: Arc::new(Semaphore::new(max_processes.min(Semaphore::MAX_PERMITS))),
+            fetches: Semaphore::new(FETCHES),
             staging,
             settings,
             max_push,

@@ -13,7 +13,7 @@ use dataloader::{BatchFn, non_cached};
 use futures_util::future::BoxFuture;
 
 use crate::{
-    forge::{Caller, Collaborator, Forge, Interest, Repo},
+    forge::{Caller, Collaborator, Forge, Interest, Mirror, Repo},
     model::{Error, PageSize, RepoId, Result},
 };
 
@@ -22,6 +22,7 @@ pub struct Loaders {
     pub collaborators: RepoLoader<Arc<[Collaborator]>>,
     pub readmes: RepoLoader<Arc<str>>,
     pub interests: RepoLoader<Interest>,
+    pub mirrors: RepoLoader<Mirror>,
     pub fork_counts: RepoLoader<i64>,
 }
 
@@ -40,6 +41,9 @@ impl Loaders {
             }),
             interests: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
                 forge.interests(&caller, &repos).await
+            }),
+            mirrors: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
+                forge.mirrors(&caller, &repos).await
             }),
             fork_counts: RepoLoader::new(context, |(forge, caller), repos| async move {
                 forge.count_forks(&caller, &repos).await

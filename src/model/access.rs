@@ -44,6 +44,7 @@ pub struct Standing {
     pub role: Option<Role>,
     pub visibility: Visibility,
     pub archived: bool,
+    pub mirror: bool,
     pub status: RepoStatus,
 }
 
@@ -57,8 +58,9 @@ pub enum Action {
     Fork,
     /// Star or watch it, which changes the user and not the repository.
     Follow,
-    /// Change refs, by any means.
+    /// Change refs, by any means but a mirror's sync.
     Push,
+    SyncMirror,
     SetTopics,
     /// What any request to change settings takes, even one that changes nothing.
     OpenSettings,
@@ -96,6 +98,7 @@ impl Action {
             Self::Fork => (ObjectsRead, None, true, "fork it"),
             Self::Follow => (ProfileWrite, None, true, "star or watch it"),
             Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
+            Self::SyncMirror => (ObjectsWrite, Some(Write), false, "sync it"),
             Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),
             Self::OpenSettings => (RepositoriesWrite, Some(Maintain), true, "change its settings"),
             Self::Maintain => (RepositoriesWrite, Some(Maintain), false, "change its settings"),
@@ -209,7 +212,11 @@ impl Rights {
             let problem = format!("the repository is archived; unarchive it to {verb}");
             return Err(Error::forbidden(Denial::Archived, problem));
         }
-        if matches!(action, Action::Push | Action::Fork) {
+        if standing.mirror && action == Action::Push {
+            let problem = "the repository is a mirror; push to its source instead";
+            return Err(Error::forbidden(Denial::Policy, problem));
+        }
+        if matches!(action, Action::Push | Action::SyncMirror | Action::Fork) {
             standing.require_ready()?;
         }
         Ok(())

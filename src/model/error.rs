@@ -57,6 +57,7 @@ pub enum Conflict {
     MoreVisible,
     LastOwner,
     NotAFork,
+    NotAMirror,
     NoBranch,
 }
 
@@ -71,6 +72,7 @@ impl Conflict {
             Self::MoreVisible => "MORE_VISIBLE",
             Self::LastOwner => "LAST_OWNER",
             Self::NotAFork => "NOT_A_FORK",
+            Self::NotAMirror => "NOT_A_MIRROR",
             Self::NoBranch => "NO_BRANCH",
         }
     }

@@ -12,6 +12,7 @@ pub struct Limits {
     pub output: u64,
     pub request_time: Duration,
     pub push: u64,
+    pub import_time: Duration,
     pub git_processes: usize,
     pub inline_blob: u64,
     pub inline_patch: u64,

@@ -45,6 +45,13 @@ impl Urls {
         self.at(format_args!("/{full_name}"))
     }
 
+    /// The owner and the name in an address of this server.
+    pub fn repository_at<'a>(&self, url: &'a Url) -> Option<(&'a str, &'a str)> {
+        let path = url.as_str().strip_prefix(&self.base)?.strip_prefix('/')?;
+        let (owner, name) = path.trim_end_matches('/').split_once('/')?;
+        Some((owner, name.strip_suffix(".git").unwrap_or(name)))
+    }
+
     pub fn clone_url(&self, full_name: &str) -> String {
         self.at(format_args!("/{full_name}.git"))
     }

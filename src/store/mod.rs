@@ -19,6 +19,7 @@ mod ref_intents;
 mod repo_query;
 mod repositories;
 mod rows;
+mod sources;
 mod tokens;
 mod transfers;
 

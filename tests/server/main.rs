@@ -9,6 +9,8 @@ mod errors;
 mod examples;
 mod forks;
 mod history;
+mod imports;
+mod mirrors;
 mod objects;
 mod oddities;
 mod repositories;

@@ -4,6 +4,7 @@ mod accounts;
 mod collaborators;
 mod follows;
 mod forks;
+mod mirrors;
 mod organizations;
 mod repositories;
 
@@ -17,6 +18,7 @@ pub struct Mutation(
     repositories::RepositoryMutations,
     collaborators::CollaboratorMutations,
     forks::ForkMutations,
+    mirrors::MirrorMutations,
     follows::FollowMutations,
     accounts::AccountMutations,
     organizations::OrganizationMutations,

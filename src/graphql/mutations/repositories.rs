@@ -2,14 +2,17 @@
 
 use async_graphql::{Context, InputObject, MaybeUndefined, Object};
 
-use super::{by_id, change};
+use super::{
+    by_id, change,
+    mirrors::{CredentialsInput, import_source},
+};
 use crate::{
     forge::{NewRepo, RepoChanges},
     graphql::{
         session::Session,
         types::{InitInput, Repository, Visibility},
     },
-    model::{RepoId, Result},
+    model::{Error, RepoId, Result},
 };
 
 /// Changes to a repository. What is left out stays as it is.
@@ -61,6 +64,7 @@ pub struct RepositoryMutations;
 #[Object]
 impl RepositoryMutations {
     /// Makes a repository. Needs REPOSITORIES:RW and a verified email address.
+    #[expect(clippy::too_many_arguments, reason = "they are the arguments of the GraphQL field")]
     async fn create_repository(
         &self,
         ctx: &Context<'_>,
@@ -71,10 +75,21 @@ impl RepositoryMutations {
             String,
         >,
         #[graphql(desc = "The files of a first commit. Needs OBJECTS:RW.")] init: Option<InitInput>,
+        #[graphql(desc = "An http, https or git URL to import in the background; `status` tells \
+                          how it goes. Needs OBJECTS:RW.")]
+        clone_url: Option<String>,
+        #[graphql(desc = "Whether to keep following `cloneUrl`.")] mirror: Option<bool>,
+        #[graphql(desc = "For `cloneUrl`.")] credentials: Option<CredentialsInput>,
     ) -> Result<Option<Repository>> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         let new =
             NewRepo { owner, name: name.parse()?, description, visibility: visibility.into() };
+        if let Some(source) = import_source(clone_url, mirror, credentials)? {
+            if init.is_some() {
+                return Err(Error::invalid("init", "give `init` or `cloneUrl`, not both"));
+            }
+            return Ok(Some(forge.start_import(caller, new, source).await?.into()));
+        }
         let init = init.map(Into::into).unwrap_or_default();
         Ok(Some(forge.create_initialized(caller, new, init).await?.into()))
     }

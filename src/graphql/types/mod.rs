@@ -5,6 +5,7 @@ mod blob;
 mod commit;
 mod enums;
 mod git_source;
+mod mirror;
 mod object;
 mod reference;
 mod repository;

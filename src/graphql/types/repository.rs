@@ -5,8 +5,9 @@ use std::sync::Arc;
 use async_graphql::{Context, ID, MergedObject, Object, SimpleObject};
 
 use super::{
-    Visibility, accounts::Entity, enums::RepositoryStatus, repository_access::AccessFields,
-    repository_follows::FollowFields, repository_git::GitFields, repository_lists::page_of,
+    Visibility, accounts::Entity, enums::RepositoryStatus, mirror::Mirror,
+    repository_access::AccessFields, repository_follows::FollowFields, repository_git::GitFields,
+    repository_lists::page_of,
 };
 use crate::{
     forge::{self, Repo, RepoFilter},
@@ -149,6 +150,14 @@ impl Metadata {
     /// Why its git data did not arrive.
     async fn failure(&self) -> Option<&str> {
         self.0.failure.as_deref()
+    }
+
+    /// The source that it follows. Null unless it is a mirror.
+    async fn mirror(&self, ctx: &Context<'_>) -> Result<Option<Mirror>> {
+        if !self.0.mirror {
+            return Ok(None);
+        }
+        Ok(Session::of(ctx)?.loaders().mirrors.load(&self.0).await?.map(Mirror::from))
     }
 
     /// The address for git over HTTP.

@@ -11,5 +11,6 @@ pub mod readme;
 pub mod redirect;
 pub mod ref_intent;
 pub mod repository;
+pub mod source;
 pub mod token;
 pub mod transfer_offer;

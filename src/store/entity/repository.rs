@@ -24,6 +24,8 @@ pub struct Model {
     pub max_visibility: Visibility,
     pub archived: bool,
     pub template: bool,
+    /// Whether its refs follow a source, and nothing else may move them.
+    pub mirror: bool,
     pub has_issues: bool,
     pub has_pulls: bool,
     pub status: RepoStatus,

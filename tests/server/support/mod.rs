@@ -21,6 +21,7 @@ mod postgres;
 mod process;
 mod reply;
 mod server;
+mod upstream;
 
 use std::{
     thread,
@@ -35,6 +36,7 @@ pub use self::{
     process::{Run, isolated},
     reply::{Reply, column, text},
     server::{ALL_SCOPES, Server, spinney},
+    upstream::Upstream,
 };
 
 /// Long enough for a loaded machine. Only a failing test waits this long.

@@ -1,0 +1,27 @@
+//! The sources of imports and mirrors.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+
+use super::{
+    Db,
+    entity::{
+        repository,
+        source::{Column, Entity, Model},
+    },
+};
+use crate::model::{RepoId, Result};
+
+impl Db {
+    pub async fn sources(&self, repos: Vec<RepoId>) -> Result<Vec<Model>> {
+        Ok(Entity::find().filter(Column::RepoId.is_in(repos)).all(&self.executor()).await?)
+    }
+
+    /// Both rows, whoever may see them. For the server's own work.
+    pub async fn repository_with_source(
+        &self,
+        id: RepoId,
+    ) -> Result<Option<(repository::Model, Model)>> {
+        let source = Entity::find_by_id(id).one(&self.executor()).await?;
+        Ok(self.repository_row(id).await?.zip(source))
+    }
+}
