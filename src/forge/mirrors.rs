@@ -69,7 +69,7 @@ impl Forge {
     pub(super) async fn run_mirror_sync(&self, id: RepoId) -> Result<()> {
         let found = self.store.read().repository_with_source(id).await?;
         let Some((repo, source)) = found else { return Ok(()) };
-        let outcome = self.follow(&repo, &source).await;
+        let outcome = self.catch_up(&repo, &source).await;
         let tx = self.store.begin().await?;
         if let Some((_, source)) = tx.repository_with_source(id).await? {
             self.record_sync(&tx, source, outcome).await?;
@@ -77,7 +77,7 @@ impl Forge {
         self.commit(tx).await
     }
 
-    async fn follow(&self, repo: &repository::Model, source: &source::Model) -> Result<()> {
+    async fn catch_up(&self, repo: &repository::Model, source: &source::Model) -> Result<()> {
         // A deleted or archived mirror stops here, and resumes when it is brought back.
         let (server, key) = (Caller::operator(), RepoKey::Id(repo.id));
         let mirror = self.authorize(&server, key, Action::SyncMirror).await?;
