@@ -5,7 +5,7 @@
 //! | Layer     | Modules                |
 //! |-----------|------------------------|
 //! | Wiring    | `cli`, `server`        |
-//! | Edges     | `graphql`, `transport` |
+//! | Edges     | `graphql`, `rest`, `transport` |
 //! | Shared    | `http`                 |
 //! | Use cases | `forge`                |
 //! | Storage   | `store`, `git`, `net`  |
@@ -20,6 +20,7 @@ mod graphql;
 mod http;
 mod model;
 mod net;
+mod rest;
 mod server;
 mod store;
 mod transport;

@@ -22,6 +22,7 @@ use crate::{
     forge::Forge,
     graphql,
     model::{Error, Result},
+    rest,
 };
 
 /// A self-hosted git host whose product is its API.
@@ -52,7 +53,11 @@ enum Command {
     /// Bring in an existing repository
     Import(import::Import),
     /// Print the GraphQL schema
-    Schema,
+    Schema {
+        /// Print the OpenAPI document of the REST API instead
+        #[arg(long)]
+        openapi: bool,
+    },
 }
 
 pub fn run() -> ExitCode {
@@ -102,7 +107,8 @@ impl Command {
             Self::Import(import) => {
                 with_forge(settings, async |forge| import.run(forge).await).await
             }
-            Self::Schema => print_line(graphql::sdl().trim_end()),
+            Self::Schema { openapi: false } => print_line(graphql::sdl().trim_end()),
+            Self::Schema { openapi: true } => print_line(rest::openapi_document("/")),
         }
     }
 }

@@ -50,6 +50,9 @@ pub struct Settings {
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
 struct LimitSettings {
+    /// A REST request's body
+    #[arg(long, value_name = "SIZE", default_value = "256KiB", value_parser = parse_size)]
+    max_rest_body: u64,
     /// The text of one GraphQL query
     #[arg(long, value_name = "SIZE", default_value = "256KiB", value_parser = parse_size)]
     max_query_text: u64,
@@ -124,6 +127,7 @@ impl Settings {
 impl From<LimitSettings> for Limits {
     fn from(settings: LimitSettings) -> Self {
         Self {
+            rest_body: settings.max_rest_body,
             query_text: settings.max_query_text,
             graphql_body: settings.max_graphql_body,
             query_depth: settings.max_query_depth,

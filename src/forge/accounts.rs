@@ -185,6 +185,15 @@ impl Forge {
         self.store.read().account_named(name).await
     }
 
+    /// The account that a path names as the owner of repositories, which takes no scope to know.
+    pub async fn owner_named(&self, name: &str) -> Result<Account> {
+        account_named(self.store.read(), name).await
+    }
+
+    pub async fn owner_with_id(&self, id: AccountId) -> Result<Option<Account>> {
+        self.store.read().account(id).await
+    }
+
     /// Every user, newest first.
     pub async fn users(
         &self,

@@ -66,6 +66,10 @@ impl Caller {
         self.0.token.as_ref()
     }
 
+    pub fn require_scope(&self, scope: Scope) -> Result<()> {
+        self.rights().require_scope(scope)
+    }
+
     /// Fails unless the caller may read profiles.
     pub fn require_profiles(&self) -> Result<()> {
         self.rights().require_scope(Scope::ProfileRead)
@@ -78,7 +82,7 @@ impl Caller {
 
     /// `account`, if the caller may see its email address and its standing.
     pub fn private_profile<'a>(&self, account: &'a Account) -> Option<&'a Account> {
-        self.rights().controls(account.id).then_some(account)
+        (self.rights().controls(account.id) && self.require_profiles().is_ok()).then_some(account)
     }
 
     /// `account`'s email address, or an empty string for those who may not see it.

@@ -42,7 +42,7 @@ use tokio_util::task::TaskTracker;
 pub use self::{
     accounts::{NewUser, ProfileChanges, UserChanges},
     audit::AuditEntry,
-    blobs::{Content, Download, SNIFF},
+    blobs::{Content, SNIFF},
     caller::Caller,
     collaborators::Collaborator,
     creation::NewRepo,

@@ -131,6 +131,27 @@ impl Forge {
         Ok(self.store.read().organizations_of(user).await?.into_iter().map(Into::into).collect())
     }
 
+    /// Whether the caller is a member of `org`, or administers the site.
+    pub async fn is_insider(&self, caller: &Caller, org: &Account) -> Result<bool> {
+        Ok(caller.rights().administers_site()
+            || place_in(self.store.read(), caller, org.id).await?.is_some())
+    }
+
+    /// Fails unless the caller is `owner` or owns it.
+    pub async fn require_ownership(&self, caller: &Caller, owner: &Account) -> Result<()> {
+        caller
+            .rights()
+            .require_owner(owner.id, place_in(self.store.read(), caller, owner.id).await?)
+    }
+
+    /// Like [`Forge::require_ownership`], but a site admin creates in any organization.
+    pub async fn require_creation_as_owner(&self, caller: &Caller, owner: &Account) -> Result<()> {
+        if owner.is_organization() && caller.rights().is_site_admin {
+            return Ok(());
+        }
+        self.require_ownership(caller, owner).await
+    }
+
     /// Begins a change to an organization that the caller owns.
     async fn manage(&self, caller: &Caller, name: &str) -> Result<(Tx, Account)> {
         caller.rights().require_account_control()?;

@@ -7,7 +7,7 @@ use super::{
     creation::require_place_under,
 };
 use crate::{
-    model::{Action, Error, OrgRole, RepoId, Result, Timestamp},
+    model::{Action, Error, OrgRole, RepoId, RepoName, Result, Timestamp},
     store::{
         Db, Tx,
         entity::{repository, transfer_offer},
@@ -42,6 +42,7 @@ impl Forge {
         caller: &Caller,
         key: RepoKey<'_>,
         new_owner: &str,
+        new_name: Option<RepoName>,
     ) -> Result<Repo> {
         let (tx, repo) = self.begin_change(caller, key, Action::Transfer).await?;
         let new_owner = account_named(&tx, new_owner).await?;
@@ -49,7 +50,11 @@ impl Forge {
             return Err(Error::invalid("newOwner", format!("{} already owns it", new_owner.name)));
         }
         let repo = match require_place_under(&tx, caller, &new_owner).await {
-            Ok(()) => self.hand_over(&tx, caller, &repo, &new_owner).await?,
+            Ok(()) => self.hand_over(&tx, caller, &repo, &new_owner, new_name).await?,
+            Err(Error::Forbidden { .. }) if new_name.is_some() => {
+                let problem = "this transfer is an offer, which cannot rename; rename it first";
+                return Err(Error::invalid("newName", problem));
+            }
             Err(Error::Forbidden { .. }) => self.offer(&tx, repo, &new_owner).await?,
             Err(error) => return Err(error),
         };
@@ -78,7 +83,7 @@ impl Forge {
             offer.ok_or_else(|| Error::not_found("transfer offer"))?;
         let outcome = if accept {
             require_place_under(&tx, caller, &new_owner).await?;
-            Some(self.hand_over(&tx, caller, &repo, &new_owner).await?)
+            Some(self.hand_over(&tx, caller, &repo, &new_owner, None).await?)
         } else {
             tx.withdraw_transfer_offer(id).await?;
             self.audit(&tx, caller, id, Audited::TransferDeclined { by: &new_owner.name }).await?;
@@ -129,6 +134,7 @@ impl Forge {
         caller: &Caller,
         repo: &Repo,
         new_owner: &Account,
+        new_name: Option<RepoName>,
     ) -> Result<Repo> {
         tx.withdraw_transfer_offer(repo.id).await?;
         // An owner is never a collaborator as well.
@@ -137,6 +143,12 @@ impl Forge {
         }
         let moved = Audited::Transferred { from: &repo.owner().name, to: &new_owner.name };
         self.audit(tx, caller, repo.id, moved).await?;
-        self.save(tx, caller, repository::Model { owner_id: new_owner.id, ..repo.to_row() }).await
+        let name = new_name.map_or_else(|| repo.name.clone(), |name| name.to_string());
+        if name != repo.name {
+            self.audit(tx, caller, repo.id, Audited::Renamed { from: &repo.name, to: &name })
+                .await?;
+        }
+        let row = repository::Model { owner_id: new_owner.id, name, ..repo.to_row() };
+        self.save(tx, caller, row).await
     }
 }

@@ -3,16 +3,15 @@
 use axum::{
     body::Body,
     http::header::{
-        CACHE_CONTROL, CONTENT_LENGTH, CONTENT_SECURITY_POLICY, CONTENT_TYPE,
-        X_CONTENT_TYPE_OPTIONS,
+        CONTENT_LENGTH, CONTENT_SECURITY_POLICY, CONTENT_TYPE, ETAG, X_CONTENT_TYPE_OPTIONS,
     },
     response::{IntoResponse, Response},
 };
 use tokio_util::io::ReaderStream;
 
 use crate::{
-    forge::{Content, Download, Repo},
-    git::{Cancel, EntryKind, Object, ObjectId, Reader},
+    forge::{Content, Repo},
+    git::{Cancel, Object, ObjectId},
     model::{Error, Result},
 };
 
@@ -34,30 +33,27 @@ pub async fn file_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Respons
     let lower_case = ref_and_path.to_ascii_lowercase();
     let image = IMAGES.iter().find(|(ending, _)| lower_case.ends_with(ending.as_bytes()));
     let id =
-        repo.objects()?.read(&Cancel::default(), move |git| file_at(git, &ref_and_path)).await?;
-    let download = repo.download(id.ok_or_else(|| Error::not_found("file"))?).await?;
-    let by_content = if download.is_text { TEXT } else { BINARY };
-    Ok(send(download, image.map_or(by_content, |(_, media_type)| media_type)))
+        repo.objects()?.read(&Cancel::default(), move |git| git.file_at(&ref_and_path)).await?;
+    let id = id.ok_or_else(|| Error::not_found("file"))?;
+    send(repo, id, image.map(|(_, media_type)| *media_type)).await
 }
 
 /// The blob `id`, as bytes of no particular type.
 pub async fn blob_response(repo: &Repo, id: ObjectId) -> Result<Response> {
     match repo.objects()?.read(&Cancel::default(), move |git| git.object(id)).await? {
-        Some(Object::Blob { .. }) => Ok(send(repo.download(id).await?, BINARY)),
+        Some(Object::Blob { .. }) => send(repo, id, Some(BINARY)).await,
         _ => Err(Error::not_found("blob")),
     }
 }
 
-fn file_at(git: &Reader, ref_and_path: &[u8]) -> Result<Option<ObjectId>> {
-    let Some((revision, path)) = git.split_revision(ref_and_path)? else { return Ok(None) };
-    let Some(root) = git.root(revision)? else { return Ok(None) };
-    let entry = git.entry(&root, path)?;
-    let file =
-        entry.filter(|entry| !matches!(entry.kind(), EntryKind::Directory | EntryKind::Submodule));
-    Ok(file.map(|file| file.id))
+/// The blob `id`, as plain text if it is text.
+pub async fn text_or_bytes_response(repo: &Repo, id: ObjectId) -> Result<Response> {
+    send(repo, id, None).await
 }
 
-fn send(download: Download, media_type: &'static str) -> Response {
+async fn send(repo: &Repo, id: ObjectId, media_type: Option<&'static str>) -> Result<Response> {
+    let download = repo.download(id).await?;
+    let media_type = media_type.unwrap_or(if download.is_text { TEXT } else { BINARY });
     let body = match download.content {
         Content::Held(bytes) => Body::from(bytes),
         Content::Streamed(reader) => Body::from_stream(ReaderStream::with_capacity(reader, CHUNK)),
@@ -66,7 +62,7 @@ fn send(download: Download, media_type: &'static str) -> Response {
         (CONTENT_TYPE, media_type),
         (X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (CONTENT_SECURITY_POLICY, "default-src 'none'; style-src 'unsafe-inline'; sandbox"),
-        (CACHE_CONTROL, "private, no-cache"),
     ];
-    (headers, [(CONTENT_LENGTH, download.size)], body).into_response()
+    let etag = [(ETAG, format!("\"{id}\""))];
+    Ok((headers, etag, [(CONTENT_LENGTH, download.size)], body).into_response())
 }

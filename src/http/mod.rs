@@ -4,13 +4,15 @@ mod body;
 mod credentials;
 mod download;
 mod failure;
+mod revalidation;
 mod segments;
 
 pub use self::{
     body::{read_body, strip_bom},
     credentials::Credentials,
-    download::{blob_response, file_response},
+    download::{blob_response, file_response, text_or_bytes_response},
     failure::{PlainError, status_of},
+    revalidation::revalidate,
     segments::Segments,
 };
 use crate::forge::Forge;

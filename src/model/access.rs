@@ -232,7 +232,7 @@ impl Rights {
         if self.controls(owner) {
             return Ok(());
         }
-        Err(Error::forbidden(Denial::Role, "you cannot create repositories for another user"))
+        Err(Error::forbidden(Denial::Policy, "you cannot create repositories for another user"))
     }
 
     /// `place` is the caller's place in the organization. A site admin needs none, nor the
@@ -259,6 +259,14 @@ impl Rights {
             return Ok(());
         }
         Err(Error::forbidden(Denial::Policy, "only the organization's owners may do this"))
+    }
+
+    /// Gogs' rule, under which no role in a repository stands in for owning it.
+    pub fn require_owner(&self, owner: AccountId, place: Option<OrgRole>) -> Result<()> {
+        if self.controls(owner) || place == Some(OrgRole::Owner) {
+            return Ok(());
+        }
+        Err(Error::forbidden(Denial::Policy, "only the owner may do this"))
     }
 
     /// Offers name repositories that lie outside any token's limit.

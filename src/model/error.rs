@@ -120,6 +120,14 @@ impl Error {
         }
     }
 
+    /// Blames `to` where it blamed `from`.
+    pub fn renaming(self, from: &str, to: &'static str) -> Self {
+        match self {
+            Self::Invalid { field, .. } if field == from => self.for_field(to),
+            other => other,
+        }
+    }
+
     /// Writes the cause to the log if the fault is the server's. Called where an error is shown.
     pub fn logged(self) -> Self {
         if let Some(cause) = self.cause() {

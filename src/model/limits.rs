@@ -5,6 +5,7 @@ use std::time::Duration;
 /// The values in force. Sizes are in bytes.
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
+    pub rest_body: u64,
     pub query_text: u64,
     pub graphql_body: u64,
     pub query_depth: u64,
@@ -21,6 +22,7 @@ pub struct Limits {
 /// A limit that a request can be refused for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Limit {
+    RestBody,
     QueryText,
     GraphqlBody,
     QueryDepth,
@@ -35,6 +37,7 @@ impl Limit {
     /// The setting that changes it.
     pub fn setting(self) -> &'static str {
         match self {
+            Self::RestBody => "max-rest-body",
             Self::QueryText => "max-query-text",
             Self::GraphqlBody => "max-graphql-body",
             Self::QueryDepth => "max-query-depth",

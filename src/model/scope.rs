@@ -20,10 +20,10 @@ pub enum Scope {
 
 /// Each area's sourcehut name, its name in the legacy REST API, and its two scopes.
 const AREAS: [(&str, &str, Scope, Scope); 4] = [
-    ("PROFILE", "USER", Scope::ProfileRead, Scope::ProfileWrite),
-    ("REPOSITORIES", "INFO", Scope::RepositoriesRead, Scope::RepositoriesWrite),
-    ("OBJECTS", "DATA", Scope::ObjectsRead, Scope::ObjectsWrite),
-    ("ACLS", "ACCESS", Scope::AclsRead, Scope::AclsWrite),
+    ("PROFILE", "user", Scope::ProfileRead, Scope::ProfileWrite),
+    ("REPOSITORIES", "info", Scope::RepositoriesRead, Scope::RepositoriesWrite),
+    ("OBJECTS", "data", Scope::ObjectsRead, Scope::ObjectsWrite),
+    ("ACLS", "access", Scope::AclsRead, Scope::AclsWrite),
 ];
 
 impl Scope {
@@ -40,6 +40,16 @@ impl Scope {
             Self::AclsWrite => 0b11 << 6,
             Self::Admin => 1 << 8,
         }
+    }
+
+    /// Its area and kind in sourcehut's REST API, such as `data` and `read`.
+    pub fn legacy_name(self) -> (&'static str, &'static str) {
+        let name_in = |(_, area, read, write)| {
+            [(read, "read"), (write, "write")]
+                .into_iter()
+                .find_map(|(scope, kind)| (scope == self).then_some((area, kind)))
+        };
+        AREAS.into_iter().find_map(name_in).unwrap_or(("admin", "write"))
     }
 
     pub fn as_str(self) -> &'static str {
@@ -123,8 +133,9 @@ impl Scopes {
         if word.starts_with("REPO:") {
             return Some(if writes { Self::REPO_WRITE } else { Self::READ });
         }
-        let (_, _, read, write) =
-            AREAS.into_iter().find(|(name, legacy, ..)| area == *name || area == *legacy)?;
+        let (_, _, read, write) = AREAS
+            .into_iter()
+            .find(|(name, legacy, ..)| area == *name || area.eq_ignore_ascii_case(legacy))?;
         Some(Self::NONE.with(if writes { write } else { read }))
     }
 }

@@ -67,6 +67,12 @@ impl Urls {
         self.at(format_args!("/{full_name}/raw/{revision}/{path}"))
     }
 
+    /// `path` below the route `under`, with the revision in the query string.
+    pub fn path_at_ref(&self, under: &str, path: &[u8], revision: &[u8]) -> String {
+        let (revision, path) = (percent_encode(revision, SEGMENT), percent_encode(path, PATH));
+        self.at(format_args!("{under}/{path}?ref={revision}"))
+    }
+
     pub fn blob(&self, repo: RepoId, id: impl Display) -> String {
         self.at(format_args!("/query/blob/{repo}/{id}"))
     }

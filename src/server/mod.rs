@@ -17,7 +17,7 @@ use crate::{
     graphql,
     http::{App, PlainError},
     model::{Error, Result},
-    transport,
+    rest, transport,
 };
 
 /// Serves until SIGTERM or SIGINT, then gives requests under way `drain` to finish.
@@ -53,6 +53,7 @@ fn router(app: App) -> Result<Router> {
     let router = Router::new()
         .route("/healthz", get(|| async { "ok\n" }))
         .merge(graphql::routes()?)
+        .merge(rest::routes()?)
         .merge(transport::routes())
         .fallback(|| async { PlainError(Error::not_found("page")) })
         .layer(middleware::from_fn(request_log::trace));

@@ -51,6 +51,10 @@ pub struct RepoFilter {
     pub owner: Option<AccountId>,
     pub owner_name: Option<String>,
     pub parent: Option<RepoId>,
+    /// Only public ones, whatever else the caller may see.
+    pub public: bool,
+    /// Only those that the caller owns, collaborates on or has through an organization.
+    pub tied: bool,
     /// Part of the name or of the description.
     pub text: Option<String>,
     /// Words, each part of the name, the owner's name, the description or a topic.
@@ -70,6 +74,12 @@ pub struct RepoPosition(pub Timestamp, pub RepoId);
 pub enum Start {
     Top,
     After(RepoPosition),
+    Skip(usize),
+    /// In another order: by id, from the highest or from `from` down.
+    NewestCreated {
+        from: Option<RepoId>,
+        skip: usize,
+    },
 }
 
 /// Repositories joined to their owner and to `user`'s membership and collaboration, if any.
@@ -89,16 +99,16 @@ fn joined(user: Option<AccountId>) -> Select<Entity> {
         .join(JoinType::LeftJoin, membership.into())
 }
 
+fn is_tied(rights: &Rights) -> Condition {
+    Condition::any()
+        .add_option(rights.user.map(|user| Column::OwnerId.eq(user)))
+        .add(collaborator::Column::Id.is_not_null())
+        .add(membership::Column::Id.is_not_null())
+}
+
 /// The one condition that filters every list: public, or `Rights::role` is some role.
 fn is_listed(rights: &Rights) -> Condition {
-    let is_tied = if rights.administers_site() {
-        Condition::all()
-    } else {
-        Condition::any()
-            .add_option(rights.user.map(|user| Column::OwnerId.eq(user)))
-            .add(collaborator::Column::Id.is_not_null())
-            .add(membership::Column::Id.is_not_null())
-    };
+    let is_tied = if rights.administers_site() { Condition::all() } else { is_tied(rights) };
     let is_reached = rights.only.as_ref().map(|only| Column::Id.is_in(only.iter()));
     Condition::any()
         .add(Column::Visibility.eq(Visibility::Public))
@@ -140,6 +150,8 @@ fn listed(rights: &Rights, filter: &RepoFilter) -> Select<Entity> {
         .add_option(filter.owner_name.as_deref().map(is_owned_by))
         .add_option(filter.parent.map(|parent| Column::ParentId.eq(parent)))
         .add_option(filter.starred_by.map(|user| Column::Id.in_subquery(starred_by(user))))
+        .add_option(filter.public.then(|| Column::Visibility.eq(Visibility::Public)))
+        .add_option(filter.tied.then(|| is_tied(rights)))
         .add_option(filter.text.as_deref().map(|text| contains(Column::SearchText, text)))
         .add_option(filter.keywords.as_deref().map(has_keywords))
         .add_option(filter.topic.as_deref().map(has_topic));
@@ -204,14 +216,20 @@ impl Db {
         start: Start,
         size: usize,
     ) -> Result<Page<RepoRow>> {
-        let rows = listed(rights, filter).order_by_desc(Column::Updated).order_by_desc(Column::Id);
+        let by_update = |rows: Select<Entity>| rows.order_by_desc(Column::Updated);
+        let rows = listed(rights, filter);
         let rows = match start {
-            Start::Top => rows,
-            Start::After(RepoPosition(updated, id)) => rows.filter(
+            Start::Top => by_update(rows),
+            Start::After(RepoPosition(updated, id)) => by_update(rows).filter(
                 Expr::tuple([Column::Updated.into_expr(), Column::Id.into_expr()])
                     .lt(Expr::tuple([Expr::val(updated), Expr::val(id)])),
             ),
+            Start::Skip(skip) => by_update(rows).offset(skip as u64),
+            Start::NewestCreated { from, skip } => {
+                rows.apply_if(from, |rows, id| rows.filter(Column::Id.lte(id))).offset(skip as u64)
+            }
         };
+        let rows = rows.order_by_desc(Column::Id);
         Ok(Page::take(self.repo_rows(rights.user, rows.limit(size as u64 + 1)).await?, size))
     }
 

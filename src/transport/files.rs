@@ -1,11 +1,11 @@
 //! Single files, by path and by id.
 
-use axum::{extract::State, response::Response};
+use axum::{extract::State, http::HeaderMap, response::Response};
 
 use crate::{
     forge::RepoKey,
     git,
-    http::{App, Credentials, PlainError, Segments, blob_response, file_response},
+    http::{App, Credentials, PlainError, Segments, blob_response, file_response, revalidate},
     model::{Action, Error, RepoId},
 };
 
@@ -14,10 +14,11 @@ pub async fn raw(
     State(app): State<App>,
     Credentials(caller): Credentials,
     path: Segments,
+    headers: HeaderMap,
 ) -> Result<Response, PlainError> {
     let key = RepoKey::Name { owner: path.text(0), name: path.text(1) };
     let repo = app.forge.authorize(&caller?, key, Action::ReadObjects).await?;
-    Ok(file_response(&repo, path.rest(3)).await?)
+    Ok(revalidate(&headers, file_response(&repo, path.rest(3)).await?).await?)
 }
 
 /// `/query/blob/{repository id}/{blob id}`
@@ -25,11 +26,12 @@ pub async fn blob(
     State(app): State<App>,
     Credentials(caller): Credentials,
     path: Segments,
+    headers: HeaderMap,
 ) -> Result<Response, PlainError> {
     let caller = caller?;
     let repo = path.text(2).parse().map_err(|_| Error::not_found("repository"))?;
     let repo = app.forge.authorize(&caller, RepoKey::Id(RepoId(repo)), Action::ReadObjects).await?;
     let id = git::parse_id(path.text(3))
         .ok_or_else(|| Error::invalid("id", "a blob's id is 40 hexadecimal digits"))?;
-    Ok(blob_response(&repo, id).await?)
+    Ok(revalidate(&headers, blob_response(&repo, id).await?).await?)
 }

@@ -1,6 +1,11 @@
 //! Forking and syncing.
 
-use std::{fs, os::unix::fs::MetadataExt, thread};
+use std::{
+    fs,
+    os::unix::fs::{MetadataExt, symlink},
+    process::Command,
+    thread,
+};
 
 use crate::support::*;
 
@@ -72,6 +77,31 @@ fn a_fork_has_its_sources_refs_and_shares_its_files() {
     let folders = fs::read_dir(server.directory(&repo).join("objects")).unwrap();
     let mut files = folders.flat_map(|folder| fs::read_dir(folder.unwrap().path()).unwrap());
     assert!(files.any(|file| file.unwrap().metadata().unwrap().nlink() == 2));
+}
+
+#[test]
+fn a_fork_that_cannot_be_linked_is_copied_by_a_job_that_retries() {
+    let Forked { server, bob, source, git, .. } = Forked::new("PUBLIC");
+    // Hard links cannot cross from memory to the disk.
+    let elsewhere = tempfile::tempdir_in("/dev/shm").unwrap();
+    let (home, moved) = (server.directory(&source), elsewhere.path().join("source.git"));
+    assert!(Command::new("mv").args([&home, &moved]).status().unwrap().success());
+    symlink(&moved, &home).unwrap();
+    // A link that leads to itself cannot be read, which fails the copy until it is gone.
+    let unreadable = moved.join("objects/info/commit-graph");
+    fs::create_dir_all(moved.join("objects/info")).unwrap();
+    symlink(&unreadable, &unreadable).unwrap();
+
+    let copy = Repo::of(&fork(&bob, &source, r#"name: "copy""#).value());
+    eventually("the first attempt fails", || server.log().contains("will be retried"));
+    assert_eq!(bob.read(&copy, "status").value()["status"], "INITIALIZING");
+    assert_eq!(
+        bob.change(&copy, "syncFork(repoId: $id) { merged }").error()["extensions"]["reason"],
+        "NOT_READY"
+    );
+    fs::remove_file(unreadable).unwrap();
+    eventually("the fork is ready", || bob.read(&copy, "status").value()["status"] == "READY");
+    assert_eq!(Git::clone_of(&bob.remote(&copy)).id("HEAD"), git.id("HEAD"));
 }
 
 #[test]

@@ -25,7 +25,7 @@ pub use gix::{
     ObjectId,
     bstr::{BStr, BString, ByteSlice},
 };
-pub use object::{BlobStart, Object, is_text, parse_id};
+pub use object::{BlobStart, Object, is_text, parse_id, short_id};
 pub use reader::{Objects, Reader};
 pub use refs::{Ref, RefFilter, RefKind};
 pub use tree::{Entry, EntryKind, Origin, TreePlace};

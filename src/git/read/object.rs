@@ -31,6 +31,11 @@ pub fn parse_id(hex: &str) -> Option<ObjectId> {
     ObjectId::from_hex(hex.as_bytes()).ok()
 }
 
+/// Always seven digits, as on sourcehut.
+pub fn short_id(id: ObjectId) -> String {
+    id.to_hex_with_len(7).to_string()
+}
+
 /// Whether a blob that starts so is UTF-8 text. The last character may be cut.
 pub fn is_text(start: &[u8]) -> bool {
     let start = &start[..start.len().min(SNIFFED_BYTES)];

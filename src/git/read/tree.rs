@@ -2,7 +2,7 @@
 
 use gix::objs::{Kind, TreeRefIter, tree::EntryRef};
 
-use super::{BStr, BString, ByteSlice, Commit, HASH, ObjectId, Reader};
+use super::{BStr, BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader};
 use crate::model::{Page, Result};
 
 /// Where a path starts.
@@ -135,6 +135,26 @@ impl Reader {
             let below = entry.as_tree().map_or(Ok(Vec::new()), |folder| last_first(&folder));
             Some(below.map(|below| pending.extend(below)).map(|()| entry))
         }))
+    }
+
+    /// The tree at a path below `tree`, or `tree` itself for an empty path.
+    pub fn subtree(&self, tree: TreePlace, path: &[u8]) -> Result<Option<TreePlace>> {
+        if path.iter().all(|byte| *byte == b'/') {
+            return Ok(Some(tree));
+        }
+        Ok(self.entry(&tree, path)?.and_then(|entry| entry.as_tree()))
+    }
+
+    /// The blob that `{ref}/{path}` names, or that a revision alone does.
+    pub fn file_at(&self, ref_and_path: &[u8]) -> Result<Option<ObjectId>> {
+        let Some((revision, path)) = self.split_revision(ref_and_path)? else { return Ok(None) };
+        let Some(root) = self.root(revision)? else {
+            let is_blob = matches!(self.object(revision)?, Some(Object::Blob { .. }));
+            return Ok((is_blob && path.is_empty()).then_some(revision));
+        };
+        let is_blob =
+            |entry: &Entry| !matches!(entry.kind(), EntryKind::Directory | EntryKind::Submodule);
+        Ok(self.entry(&root, path)?.filter(is_blob).map(|file| file.id))
     }
 
     /// The entry at a path below `tree`. Stray slashes are ignored.

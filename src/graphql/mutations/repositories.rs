@@ -164,9 +164,12 @@ impl RepositoryMutations {
         ctx: &Context<'_>,
         #[graphql(desc = "The repository.")] id: i64,
         #[graphql(desc = "The name of a user or an organization.")] new_owner: String,
+        #[graphql(desc = "Its name there. An offer cannot rename.")] new_name: Option<String>,
     ) -> Result<Repository> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        Ok(forge.transfer_repository(caller, by_id(id), &new_owner).await?.into())
+        let name = new_name.map(|name| name.parse()).transpose();
+        let name = name.map_err(|error: crate::model::Error| error.for_field("newName"))?;
+        Ok(forge.transfer_repository(caller, by_id(id), &new_owner, name).await?.into())
     }
 
     /// Accepts or declines one of `transferOffers`. Null when declined. Needs REPOSITORIES:RW.

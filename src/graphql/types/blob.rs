@@ -3,10 +3,10 @@
 use async_graphql::{Context, Interface, Object};
 use data_encoding::BASE64;
 
-use super::{enums::ObjectType, git_source::Git, object::short_id};
+use super::{enums::ObjectType, git_source::Git};
 use crate::{
     forge::SNIFF,
-    git::{self, ObjectId},
+    git::{self, ObjectId, short_id},
     graphql::{scalars::Url, session::Session},
     model::{Error, Result},
 };

@@ -6,9 +6,9 @@ use async_graphql::{Context, Object, SimpleObject};
 use futures_util::future::try_join_all;
 use tokio::sync::OnceCell;
 
-use super::{enums::ObjectType, git_source::Git, object::short_id, tree::Tree};
+use super::{enums::ObjectType, git_source::Git, tree::Tree};
 use crate::{
-    git::{self, ObjectId, Patch, TreePlace},
+    git::{self, ObjectId, Patch, TreePlace, short_id},
     graphql::{scalars::Time, session::Session},
     model::{Error, Result},
 };

@@ -11,6 +11,7 @@ use super::{
     git_source::{Git, Loaded},
     tree::Tree,
 };
+use crate::git::short_id;
 use crate::{
     git::{self, ObjectId, TreePlace},
     graphql::session::Session,
@@ -65,10 +66,6 @@ impl GitObject {
             },
         })
     }
-}
-
-pub fn short_id(id: ObjectId) -> String {
-    id.to_hex_with_len(7).to_string()
 }
 
 pub struct Tag {

@@ -6,10 +6,10 @@ use super::{
     blob::Blob,
     enums::{EntryKind, ObjectType},
     git_source::Git,
-    object::{GitObject, Submodule, short_id},
+    object::{GitObject, Submodule},
 };
 use crate::{
-    git::{self, Origin, TreePlace},
+    git::{self, Origin, TreePlace, short_id},
     graphql::{
         paging::{Hex, Paged, Pager, split},
         scalars::{Cursor, Url},

@@ -1,0 +1,79 @@
+//! One request, as its handler sees it.
+
+use axum::http::Uri;
+
+use super::Dialect;
+use crate::{
+    forge::{Account, Caller, Forge, Repo, RepoKey},
+    git::{Cancel, Reader},
+    model::{Action, Error, Result},
+};
+
+pub struct Call {
+    pub forge: Forge,
+    pub caller: Caller,
+    pub dialect: Dialect,
+    pub uri: Uri,
+    /// The path's parameters, percent-decoded. The names of refs and files need not be UTF-8.
+    pub parameters: Vec<(String, Vec<u8>)>,
+    /// Set when the client leaves or the time is up.
+    pub cancel: Cancel,
+}
+
+impl Call {
+    /// Empty where this form of the path lacks the parameter.
+    pub fn bytes(&self, name: &str) -> &[u8] {
+        self.parameters.iter().find(|(key, _)| key == name).map_or(&[], |(_, value)| value)
+    }
+
+    /// Bytes that are not text read as a character that no name has.
+    pub fn text(&self, name: &str) -> &str {
+        str::from_utf8(self.bytes(name)).unwrap_or("\u{fffd}")
+    }
+
+    /// The name in `{owner}`, or the caller's own where the path implies it.
+    pub fn owner_name(&self) -> Result<&str> {
+        match self.text("owner") {
+            "" => Ok(&self.caller.require_user()?.name),
+            name => Ok(name),
+        }
+    }
+
+    pub async fn owner(&self) -> Result<Account> {
+        self.forge.owner_named(self.owner_name()?).await
+    }
+
+    /// The organization in `{org}`.
+    pub async fn organization(&self) -> Result<Account> {
+        match self.forge.owner_named(self.text("org")).await {
+            Ok(org) if org.is_organization() => Ok(org),
+            Ok(_) | Err(Error::NotFound(_)) => Err(Error::not_found("organization")),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub fn repo_key(&self) -> Result<RepoKey<'_>> {
+        Ok(RepoKey::Name { owner: self.owner_name()?, name: self.text("repo") })
+    }
+
+    pub async fn repo(&self, action: Action) -> Result<Repo> {
+        self.forge.authorize(&self.caller, self.repo_key()?, action).await
+    }
+
+    pub async fn read<T: Send + 'static>(
+        &self,
+        repo: &Repo,
+        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        repo.objects()?.read(&self.cancel, work).await
+    }
+
+    /// The address of `path` in this dialect.
+    pub fn api_url(&self, path: impl std::fmt::Display) -> String {
+        self.forge.urls().at(format_args!("{}{path}", self.dialect.prefix()))
+    }
+
+    pub fn is_gogs(&self) -> bool {
+        self.dialect == Dialect::Gogs
+    }
+}

@@ -1,0 +1,46 @@
+//! git.sr.ht's REST API, at `/api`.
+
+mod git_data;
+mod paging;
+mod repositories;
+mod users;
+
+use axum::http::Method;
+
+use super::{Dialect, Table};
+use crate::model::Scope::{ObjectsRead, RepositoriesRead, RepositoriesWrite};
+
+pub fn table() -> Table {
+    let mut t = Table::new(Dialect::Sourcehut);
+    t.add(Method::GET, "/version", None, users::version, "The server's version");
+    t.add(Method::GET, "/user", None, users::get, "The caller");
+    t.add(Method::GET, "/user/{owner}", None, users::get, "A user");
+    t.add(Method::POST, "/repos", RepositoriesWrite, repositories::create, "Create a repository");
+    // Without `~owner`, the caller is implied.
+    for repos in ["/repos", "/{owner}/repos"] {
+        t.add(Method::GET, repos, RepositoriesRead, repositories::list, "List repositories");
+        let at = |rest: &str| format!("{repos}/{{repo}}{rest}");
+        t.add(Method::GET, &at(""), RepositoriesRead, repositories::get, "A repository");
+        t.add(Method::PUT, &at(""), RepositoriesWrite, repositories::update, "Change it");
+        t.add(Method::DELETE, &at(""), RepositoriesWrite, repositories::delete, "Delete it");
+        t.add(Method::GET, &at("/refs"), ObjectsRead, git_data::refs, "All refs");
+        t.add(Method::GET, &at("/log"), ObjectsRead, git_data::log, "The default branch's log");
+        t.add(Method::GET, &at("/log/{*ref}"), ObjectsRead, git_data::log, "A revision's log");
+        t.add(Method::GET, &at("/tree"), ObjectsRead, git_data::tree, "The default branch's tree");
+        t.add(
+            Method::GET,
+            &at("/tree/{*ref}"),
+            ObjectsRead,
+            git_data::tree,
+            "A tree: REF[/PATH] or ID",
+        );
+        t.add(
+            Method::GET,
+            &at("/blob/{*ref}"),
+            ObjectsRead,
+            git_data::blob,
+            "A file: REF/PATH or ID",
+        );
+    }
+    t
+}
