@@ -147,8 +147,7 @@ impl GitFields {
     ) -> Result<Option<Tree>> {
         let (git, path) = (Git::open(ctx, &self.0)?, path.unwrap_or_default());
         let find = move |git: &Reader| match git.resolve_root(or_head(revspec.as_deref()))? {
-            Some(root) if path.trim_matches('/').is_empty() => Ok(Some(root)),
-            Some(root) => Ok(git.entry(&root, path.as_bytes())?.and_then(|entry| entry.as_tree())),
+            Some(root) => git.subtree(root, path.as_bytes()),
             None => Ok(None),
         };
         Ok(git.read(find).await?.map(|place| Tree::new(&git, place)))
