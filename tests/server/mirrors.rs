@@ -130,3 +130,18 @@ fn a_mirror_of_a_path_shows_it_to_site_admins_alone() {
     assert_eq!(state(&alice, &mirror)["url"], "");
     assert_eq!(state(&server.admin(), &mirror)["url"], json!(git.path().canonicalize().unwrap()));
 }
+
+#[test]
+fn a_sync_fetches_only_what_is_new() {
+    let (upstream, bob, original, git) = source("PUBLIC");
+    git.commit("noise", noise(200_000));
+    git.push(&bob.remote(&original));
+    let mut server = Server::importer();
+    let alice = server.user("alice");
+    let mirror = alice.import("mirror", &upstream.url("/bob/source"), "mirror: true");
+    server.restart_with(&[("max-push", "64KiB")]);
+    git.commit("new", "new");
+    git.push(&bob.remote(&original));
+    assert_eq!(sync(&alice, &mirror), Value::Null);
+    assert_eq!(alice.listing(&mirror), bob.listing(&original));
+}
