@@ -1,8 +1,9 @@
 //! `spinney serve`
 
-use std::time::Duration;
+use std::{net::IpAddr, time::Duration};
 
 use clap::Args;
+use ipnet::IpNet;
 use tokio::net::TcpListener;
 
 use super::settings::{DEFAULT_LISTEN, Settings};
@@ -20,6 +21,9 @@ pub struct Serve {
     /// How long requests under way may take to finish when the server is told to stop
     #[arg(long, value_name = "TIME", default_value = "30s", value_parser = humantime::parse_duration)]
     drain_time: Duration,
+    /// The addresses or networks of reverse proxies whose X-Forwarded-For is believed
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_network)]
+    trusted_proxies: Vec<IpNet>,
 }
 
 impl Serve {
@@ -32,6 +36,12 @@ impl Serve {
             Error::invalid("listen", problem)
         })?;
         let forge = Forge::open(settings.into_config(Some(listener.local_addr()?))?).await?;
-        server::serve(forge, listener, self.drain_time).await
+        server::serve(forge, listener, self.drain_time, self.trusted_proxies).await
     }
+}
+
+fn parse_network(text: &str) -> Result<IpNet, &'static str> {
+    let text = text.trim();
+    let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+    network.map_err(|_| "expected an address or a network, such as 127.0.0.1 or 10.0.0.0/8")
 }

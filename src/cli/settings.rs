@@ -87,6 +87,12 @@ struct LimitSettings {
     /// How much of a patch an API reply holds
     #[arg(long, value_name = "SIZE", default_value = "1MiB", value_parser = parse_size)]
     max_inline_patch: u64,
+    /// Requests a minute for each user; 0 turns every rate limit off
+    #[arg(long, value_name = "N", default_value_t = 6000)]
+    rate_limit: u32,
+    /// Requests a minute for each address, without a valid token
+    #[arg(long, value_name = "N", default_value_t = 600)]
+    anonymous_rate_limit: u32,
 }
 
 impl Settings {
@@ -139,6 +145,8 @@ impl From<LimitSettings> for Limits {
             git_processes: settings.max_git_processes,
             inline_blob: settings.max_inline_blob,
             inline_patch: settings.max_inline_patch,
+            requests: settings.rate_limit,
+            anonymous_requests: settings.anonymous_rate_limit,
         }
     }
 }

@@ -1,40 +1,126 @@
-//! Finding out who sent a request.
+//! Finding out who sent a request, once, and charging them for it.
 
-use std::convert::Infallible;
+use std::{
+    convert::Infallible,
+    net::{IpAddr, SocketAddr},
+    sync::Arc,
+};
 
 use axum::{
-    extract::FromRequestParts,
-    http::{HeaderMap, header::AUTHORIZATION, request::Parts},
+    extract::{ConnectInfo, FromRequestParts, Request, State},
+    http::{HeaderMap, HeaderValue, header::AUTHORIZATION, request::Parts},
+    middleware::Next,
+    response::Response,
 };
 use data_encoding::BASE64;
+use ipnet::IpNet;
 
-use super::App;
+use super::{
+    App,
+    rates::{Allowance, Payer, Rates},
+};
 use crate::{
-    forge::Caller,
+    forge::{Caller, Forge},
     model::{Error, Result, Secret},
 };
 
-/// The caller, or why their credential was refused: each edge says that in its own way.
+/// Gogs' clients send their token in the URL. Nowhere else is it looked for there.
+const TOKEN_IN_URL: &str = "/gogs/";
+
+/// The caller, or why they were refused: each edge says that in its own way.
+#[derive(Clone)]
 pub struct Credentials(pub Result<Caller>);
 
 impl FromRequestParts<App> for Credentials {
     type Rejection = Infallible;
 
-    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Infallible> {
-        Ok(Self(app.identify(&parts.headers).await))
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Infallible> {
+        let found = parts.extensions.get().cloned();
+        Ok(found.unwrap_or_else(|| Self(Err(Error::internal("the route is outside the gate")))))
     }
 }
 
-impl App {
+/// What every request passes on its way to an edge.
+pub struct Gate {
+    forge: Forge,
+    rates: Rates,
+    trusted_proxies: Vec<IpNet>,
+}
+
+impl Gate {
+    pub fn new(forge: Forge, trusted_proxies: Vec<IpNet>) -> Self {
+        Self { rates: Rates::new(forge.limits()), forge, trusted_proxies }
+    }
+
+    /// The middleware. It refuses nothing itself, but leaves the outcome for [`Credentials`].
+    pub async fn pass(
+        State(gate): State<Arc<Self>>,
+        ConnectInfo(peer): ConnectInfo<SocketAddr>,
+        request: Request,
+        next: Next,
+    ) -> Response {
+        let (mut parts, body) = request.into_parts();
+        let caller = gate.identify(&parts).await;
+        let known = caller.as_ref().ok();
+        let scopes = known.and_then(Caller::token).map(|token| token.scopes);
+        let payer = match known.and_then(Caller::user) {
+            Some(user) => Payer::User(user.id),
+            None => Payer::at(gate.client_address(peer.ip(), &parts.headers)),
+        };
+        let (allowance, now) = (gate.rates.charge(payer), gate.forge.now());
+        let refusal = allowance.as_ref().and_then(Allowance::refusal);
+        parts.extensions.insert(Credentials(refusal.map_or(caller, Err)));
+
+        let mut response = next.run(Request::from_parts(parts, body)).await;
+        if let Some(allowance) = allowance {
+            allowance.describe(now, &mut response);
+        }
+        if let Some(Ok(held)) =
+            scopes.map(|held| HeaderValue::try_from(held.spellings().join(", ")))
+        {
+            response.headers_mut().insert("x-oauth-scopes", held);
+        }
+        response
+    }
+
     /// A bad credential is an error, never anonymous.
-    async fn identify(&self, headers: &HeaderMap) -> Result<Caller> {
-        let Some(header) = headers.get(AUTHORIZATION) else { return Ok(Caller::anonymous()) };
-        let secret = header.to_str().ok().and_then(token_in).ok_or(Error::Unauthenticated(
-            "the Authorization header must be `Bearer TOKEN`, `token TOKEN`, or Basic with the \
-             token as the password",
-        ))?;
+    async fn identify(&self, request: &Parts) -> Result<Caller> {
+        let secret = match request.headers.get(AUTHORIZATION) {
+            Some(header) => {
+                header.to_str().ok().and_then(token_in).ok_or(Error::Unauthenticated(
+                    "the Authorization header must be `Bearer TOKEN`, `token TOKEN`, or Basic with \
+                 the token as the password",
+                ))?
+            }
+            None => match token_in_url(request) {
+                Some(secret) => secret,
+                None => return Ok(Caller::anonymous()),
+            },
+        };
         self.forge.authenticate(&secret).await
     }
+
+    /// Each proxy appends the address that it heard from, so the list is believed from its end for
+    /// as long as the one who wrote it is trusted.
+    fn client_address(&self, peer: IpAddr, headers: &HeaderMap) -> IpAddr {
+        let lines = headers.get_all("x-forwarded-for").iter().rev();
+        let mut hops = lines
+            .flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','))
+            .map(|hop| str::from_utf8(hop).ok()?.trim().parse::<IpAddr>().ok());
+        let mut address = peer;
+        while self.trusted_proxies.iter().any(|proxy| proxy.contains(&address.to_canonical()))
+            && let Some(Some(hop)) = hops.next()
+        {
+            address = hop;
+        }
+        address
+    }
+}
+
+fn token_in_url(request: &Parts) -> Option<Secret> {
+    let query = request.uri.query().filter(|_| request.uri.path().starts_with(TOKEN_IN_URL))?;
+    url::form_urlencoded::parse(query.as_bytes())
+        .find_map(|(name, token)| (name == "token").then(|| token.into_owned().into()))
 }
 
 fn token_in(authorization: &str) -> Option<Secret> {

@@ -4,12 +4,13 @@ mod body;
 mod credentials;
 mod download;
 mod failure;
+mod rates;
 mod revalidation;
 mod segments;
 
 pub use self::{
     body::{read_body, strip_bom},
-    credentials::Credentials,
+    credentials::{Credentials, Gate},
     download::{blob_response, file_response, text_or_bytes_response},
     failure::{PlainError, status_of},
     revalidation::revalidate,

@@ -17,6 +17,10 @@ pub struct Limits {
     pub git_processes: usize,
     pub inline_blob: u64,
     pub inline_patch: u64,
+    /// A minute, for each user. Zero turns every rate limit off.
+    pub requests: u32,
+    /// A minute, for each address.
+    pub anonymous_requests: u32,
 }
 
 /// A limit that a request can be refused for.
@@ -31,6 +35,8 @@ pub enum Limit {
     RequestTime,
     Push,
     GitProcesses,
+    Requests,
+    AnonymousRequests,
 }
 
 impl Limit {
@@ -46,6 +52,8 @@ impl Limit {
             Self::RequestTime => "max-request-time",
             Self::Push => "max-push",
             Self::GitProcesses => "max-git-processes",
+            Self::Requests => "rate-limit",
+            Self::AnonymousRequests => "anonymous-rate-limit",
         }
     }
 }

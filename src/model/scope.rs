@@ -110,6 +110,13 @@ impl Scopes {
         areas.chain(self.has(Scope::Admin).then_some(Scope::Admin))
     }
 
+    /// Every name that a client may look for: the short spellings that hold, then the scopes.
+    pub fn spellings(self) -> Vec<&'static str> {
+        let holds = |word: &&str| Self::parse_word(word).is_some_and(|it| self.0 & it.0 == it.0);
+        let short = ["repo:read", "repo:write", "user:read", "user:write"];
+        short.into_iter().filter(holds).chain(self.iter().map(Scope::as_str)).collect()
+    }
+
     /// Fails with the first of `needed` that this set lacks.
     pub fn require_all(self, needed: Self) -> Result<()> {
         match needed.iter().find(|scope| !self.has(*scope)) {

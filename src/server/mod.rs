@@ -3,9 +3,10 @@
 mod first_run;
 mod request_log;
 
-use std::time::Duration;
+use std::{net::SocketAddr, sync::Arc, time::Duration};
 
 use axum::{Router, middleware, routing::get, serve::ListenerExt};
+use ipnet::IpNet;
 use tokio::{
     net::TcpListener,
     signal::unix::{SignalKind, signal},
@@ -15,15 +16,21 @@ use tokio_util::sync::CancellationToken;
 use crate::{
     forge::Forge,
     graphql,
-    http::{App, PlainError},
+    http::{App, Gate, PlainError},
     model::{Error, Result},
     rest, transport,
 };
 
 /// Serves until SIGTERM or SIGINT, then gives requests under way `drain` to finish.
-pub async fn serve(forge: Forge, listener: TcpListener, drain: Duration) -> Result<()> {
+pub async fn serve(
+    forge: Forge,
+    listener: TcpListener,
+    drain: Duration,
+    trusted_proxies: Vec<IpNet>,
+) -> Result<()> {
     let stop = stop_on_signal()?;
-    let router = router(App { forge: forge.clone() })?;
+    let gate = Gate::new(forge.clone(), trusted_proxies);
+    let router = router(App { forge: forge.clone() }, gate)?;
     if let Some(token) = forge.create_first_admin().await? {
         print!("{}", first_run::welcome(forge.urls(), &token));
     }
@@ -32,7 +39,7 @@ pub async fn serve(forge: Forge, listener: TcpListener, drain: Duration) -> Resu
 
     let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
     let serving = async {
-        axum::serve(listener, router)
+        axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>())
             .with_graceful_shutdown(stop.clone().cancelled_owned())
             .await?;
         forge.close().await
@@ -49,13 +56,15 @@ pub async fn serve(forge: Forge, listener: TcpListener, drain: Duration) -> Resu
     }
 }
 
-fn router(app: App) -> Result<Router> {
+fn router(app: App, gate: Gate) -> Result<Router> {
     let router = Router::new()
-        .route("/healthz", get(|| async { "ok\n" }))
         .merge(graphql::routes()?)
         .merge(rest::routes()?)
         .merge(transport::routes())
         .fallback(|| async { PlainError(Error::not_found("page")) })
+        .layer(middleware::from_fn_with_state(Arc::new(gate), Gate::pass))
+        // Outside the gate, so that a probe is never refused.
+        .route("/healthz", get(|| async { "ok\n" }))
         .layer(middleware::from_fn(request_log::trace));
     Ok(router.with_state(app))
 }

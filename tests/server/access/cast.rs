@@ -86,6 +86,7 @@ impl Cast {
         let arguments = format!(r#"owner: "acme", name: "demo", visibility: {visibility}"#);
         let fork = format!("forkRepository(repoId: $id, {arguments}) {{ {} }}", Repo::FIELDS);
         let repo = Repo::of(&site_admin.change(&source, &fork).value());
+        site_admin.update(&repo, "template: true").value();
         for user in ["read", "triage", "write", "maintain"] {
             site_admin.grant(&repo, user, &user.to_uppercase()).value();
         }

@@ -54,6 +54,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("collaborators", Nobody, "REPOSITORIES:RO ACLS:RO", Read("collaborators { totalCount }")),
     row("ACLs", Nobody, "REPOSITORIES:RO ACLS:RO", Read("acls { totalCount }")),
     row("audit log", Admin, "REPOSITORIES:RO ACLS:RO", Read("auditLog { totalCount }")),
+    row("followers", Nobody, "REPOSITORIES:RO", Read("stargazers { results { since } } watchers { totalCount }")),
+    row("own star", Nobody, "REPOSITORIES:RO PROFILE:RO", Read("starred watchLevel")),
     row("raw file", Nobody, "OBJECTS:RO", Download("raw/trunk/README.md")),
 
     row("ls-remote", Nobody, "OBJECTS:RO", Git("ls-remote REMOTE")),
@@ -63,6 +65,9 @@ pub static OPERATIONS: &[Operation] = &[
     row("receive-pack", Write, "OBJECTS:RW", Protocol(Method::POST, "git-receive-pack")),
 
     row("fork", Nobody, "REPOSITORIES:RW OBJECTS:RO", Change(r#"forkRepository(repoId: $id, name: "fork") { id }"#)).unlimited().undo(delete_fork),
+    row("generate", Nobody, "REPOSITORIES:RW OBJECTS:RW", Change(r#"generateRepository(templateId: $id, name: "fork", visibility: PRIVATE) { id }"#)).unlimited().undo(delete_fork),
+    row("star", Nobody, "REPOSITORIES:RO PROFILE:RW", Change("setStarred(repoId: $id, starred: true) { id }")),
+    row("watch", Nobody, "REPOSITORIES:RO PROFILE:RW", Change("setWatch(repoId: $id, level: ALL) { id }")),
     row("sync", Write, "OBJECTS:RW", Change("syncFork(repoId: $id) { merged }")),
     row("topics", Write, "REPOSITORIES:RW", Change(r#"setTopics(repoId: $id, topics: ["a"]) { id }"#)),
     row("describe", Maintain, "REPOSITORIES:RW", Change(r#"updateRepository(id: $id, input: { description: "a" }) { id }"#)).undo(reset),

@@ -1,0 +1,119 @@
+//! How many requests a minute each user and each anonymous address may make.
+
+use std::{
+    convert::Infallible,
+    net::{IpAddr, Ipv6Addr},
+    num::NonZeroU32,
+    sync::Arc,
+    time::Duration,
+};
+
+use axum::{
+    http::{StatusCode, header::RETRY_AFTER},
+    response::Response,
+};
+use governor::{
+    DefaultDirectRateLimiter, Quota, RateLimiter, clock::Clock,
+    middleware::StateInformationMiddleware,
+};
+use quick_cache::sync::Cache;
+
+use crate::model::{AccountId, Error, Limit, Limits, Timestamp};
+
+/// How many users and addresses are remembered. One that is forgotten starts afresh.
+const REMEMBERED: usize = 100_000;
+
+/// Whom a request is charged to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Payer {
+    User(AccountId),
+    Network(IpAddr),
+}
+
+impl Payer {
+    /// One IPv6 subscriber has a whole /64 to choose from.
+    pub fn at(address: IpAddr) -> Self {
+        Self::Network(match address.to_canonical() {
+            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+            address => address,
+        })
+    }
+}
+
+pub struct Rates {
+    per_user: Option<NonZeroU32>,
+    per_network: Option<NonZeroU32>,
+    buckets: Cache<Payer, Arc<DefaultDirectRateLimiter<StateInformationMiddleware>>>,
+}
+
+/// Where a payer stands after one request.
+pub struct Allowance {
+    limit: Limit,
+    per_minute: u32,
+    remaining: u32,
+    full_in: Duration,
+    /// Seconds, if the request was one too many.
+    retry_after: Option<u64>,
+}
+
+impl Rates {
+    pub fn new(limits: &Limits) -> Self {
+        let per_user = NonZeroU32::new(limits.requests);
+        let per_network = per_user.and(NonZeroU32::new(limits.anonymous_requests));
+        Self { per_user, per_network, buckets: Cache::new(REMEMBERED) }
+    }
+
+    /// `None` where there is no limit.
+    pub fn charge(&self, payer: Payer) -> Option<Allowance> {
+        let (limit, per_minute) = match payer {
+            Payer::User(_) => (Limit::Requests, self.per_user?),
+            Payer::Network(_) => (Limit::AnonymousRequests, self.per_network?),
+        };
+        let quota = Quota::per_minute(per_minute);
+        let fresh = || Ok::<_, Infallible>(Arc::new(RateLimiter::direct(quota).with_middleware()));
+        let Ok(bucket) = self.buckets.get_or_insert_with(&payer, fresh);
+        let (per_minute, step) = (per_minute.get(), quota.replenish_interval());
+        let (remaining, wait) = match bucket.check() {
+            Ok(state) => (state.remaining_burst_capacity(), None),
+            Err(not_until) => (0, Some(not_until.wait_time_from(bucket.clock().now()))),
+        };
+        let full_in = step * per_minute.saturating_sub(remaining);
+        let retry_after = wait.map(|wait| wait.as_secs() + 1);
+        Some(Allowance { limit, per_minute, remaining, full_in, retry_after })
+    }
+}
+
+impl Allowance {
+    pub fn refusal(&self) -> Option<Error> {
+        let (rate, wait) = (self.per_minute, self.retry_after?);
+        let problem = format!("rate limit exceeded: {rate} requests a minute; retry in {wait} s");
+        Some(Error::limit(self.limit, problem))
+    }
+
+    /// `charged` is when the request came in.
+    pub fn describe(&self, charged: Timestamp, response: &mut Response) {
+        let is_refused = response.status() == StatusCode::TOO_MANY_REQUESTS;
+        let reset = (charged + self.full_in).to_utc().timestamp() + 1;
+        let headers = response.headers_mut();
+        headers.insert("x-ratelimit-limit", self.per_minute.into());
+        headers.insert("x-ratelimit-remaining", self.remaining.into());
+        headers.insert("x-ratelimit-reset", reset.into());
+        if let Some(seconds) = self.retry_after.filter(|_| is_refused) {
+            headers.insert(RETRY_AFTER, seconds.into());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_ipv6_network_pays_as_one() {
+        let payer = |address: &str| Payer::at(address.parse().unwrap());
+        assert_eq!(payer("2001:db8:0:1::1"), payer("2001:db8:0:1:ffff::2"));
+        assert_ne!(payer("2001:db8:0:1::1"), payer("2001:db8:0:2::1"));
+        assert_eq!(payer("::ffff:192.0.2.1"), payer("192.0.2.1"));
+        assert_ne!(payer("::ffff:192.0.2.1"), payer("::ffff:192.0.2.2"));
+    }
+}
