@@ -34,6 +34,11 @@ fn a_user_has_one_allowance_for_all_their_tokens() {
     assert_eq!(by_git.status(), 429);
     assert!((1..=30).contains(&header(&by_git, "retry-after").unwrap().parse::<u8>().unwrap()));
     assert_contains(&by_git.text().unwrap(), "(limit: rate-limit)");
+    for (path, cause) in [("/api/v1/user", "/message"), ("/api/user", "/errors/0/reason")] {
+        let refused = Reply::of(alice.request(Method::GET, path));
+        assert_eq!(refused.status, 429);
+        assert_contains(&text(refused.body.pointer(cause).unwrap()), "rate limit exceeded");
+    }
     assert_eq!(alice.get("/healthz").status(), 200);
 }
 
