@@ -17,6 +17,7 @@ mod objects;
 mod oddities;
 mod rates;
 mod repositories;
+mod rest;
 mod schema;
 mod serving;
 mod support;

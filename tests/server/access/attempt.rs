@@ -34,12 +34,24 @@ pub enum Attempt {
     Git(&'static str),
     /// A request of git's protocol, sent without the ones that git would send first.
     Protocol(Method, &'static str),
+    /// A call to `/api/v1`, in which `REPO` is the repository's path there.
+    V1(&'static str),
+    /// The same on `/gogs/api/v1`.
+    Gogs(&'static str),
+    /// The same on sourcehut's `/api`.
+    Sourcehut(&'static str),
 }
 
 impl Attempt {
     pub fn run(&self, cast: &Cast, caller: &Caller, repo: &Repo) -> Answer {
         let below = |path| format!("/{}/{path}", repo.path);
+        let rest = |call: &str, path: String| http(caller.prepare(&call.replace("REPO", &path)));
         let (outcome, seen) = match self {
+            Self::V1(call) => rest(call, format!("/api/v1/repos/{}", repo.path)),
+            Self::Gogs(call) => rest(call, format!("/gogs/api/v1/repos/{}", repo.path)),
+            Self::Sourcehut(call) => {
+                rest(call, format!("/api/~{}", repo.path.replace('/', "/repos/")))
+            }
             Self::Read(selection) => graphql(&caller.read(repo, selection)),
             Self::Change(field) => graphql(&caller.change(repo, field)),
             Self::Download(path) => http(caller.request(Method::GET, &below(path))),
@@ -57,6 +69,11 @@ impl Attempt {
             }
         };
         Answer { outcome, seen: seen.replace(&repo.path, "OWNER/NAME") }
+    }
+
+    /// What this interface tells a caller who sees the repository but lacks the role.
+    pub fn role_too_low(&self) -> Outcome {
+        if matches!(self, Self::V1(_)) { Outcome::Hidden } else { Outcome::Forbidden }
     }
 
     /// Whether `answer` is this interface's way to say `expected`.
@@ -87,20 +104,16 @@ fn graphql(reply: &Reply) -> (Outcome, String) {
 }
 
 fn http(request: reqwest::blocking::RequestBuilder) -> (Outcome, String) {
-    let response = request.send().unwrap();
-    let (status, mut headers) = (response.status().as_u16(), response.headers().clone());
-    headers.remove("date");
-    headers.remove("x-request-id");
-    let body = response.text().unwrap();
-    let outcome = match status {
+    let reply = RestReply::of(request);
+    let outcome = match reply.status {
         200..300 => Outcome::Allowed,
         401 => Outcome::SignIn,
-        403 if body.contains("required scope") => Outcome::Scope,
+        403 if reply.text().contains("required scope") => Outcome::Scope,
         403 => Outcome::Forbidden,
         404 => Outcome::Hidden,
         _ => Outcome::Unexpected,
     };
-    (outcome, format!("{status} {headers:?} {body}"))
+    (outcome, reply.seen())
 }
 
 fn git(git: &Git, caller: &Caller, words: &str) -> (Outcome, String) {

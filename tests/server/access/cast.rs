@@ -51,6 +51,11 @@ impl Member {
         !self.caller.is_signed_in()
     }
 
+    /// Whether they have the admin role without owning the repository or administering the site.
+    pub fn is_steward(&self) -> bool {
+        self.caller.name == "steward"
+    }
+
     pub fn has_scope(&self, scope: &str) -> bool {
         self.scopes.contains(scope) || self.scopes.contains(&scope.replace(":RO", ":RW"))
     }

@@ -6,6 +6,7 @@ mod attempt;
 mod cast;
 mod lists;
 mod operations;
+mod rest;
 
 use self::{
     attempt::Outcome,
@@ -25,20 +26,20 @@ fn expected(member: &Member, operation: &Operation, visibility: &str) -> Outcome
         Outcome::Forbidden
     } else if visibility == "PRIVATE" && member.level == Level::Nobody {
         Outcome::Hidden
-    } else if member.level < operation.level {
-        if member.is_anonymous() { Outcome::SignIn } else { Outcome::Forbidden }
+    } else if member.level < operation.level || operation.needs_ownership && member.is_steward() {
+        if member.is_anonymous() { Outcome::SignIn } else { operation.attempt.role_too_low() }
     } else {
         Outcome::Allowed
     }
 }
 
-fn check_table(visibility: &'static str) {
+fn check_table(visibility: &'static str, operations: &[Operation]) {
     let cast = Cast::new(visibility);
     let missing = Repo { id: 4242, ..cast.repo.at("acme/missing") };
     let mut wrong = Vec::new();
-    for operation in OPERATIONS {
+    for operation in operations {
         for member in &cast.members {
-            let cell = format!("{} / {}", operation.name, member.title);
+            let cell = format!("{visibility} / {} / {}", operation.name, member.title);
             let expected = expected(member, operation, visibility);
             let answer = operation.attempt.run(&cast, &member.caller, &cast.repo);
             if !operation.attempt.shows(expected, &answer, member) {
@@ -60,10 +61,10 @@ fn check_table(visibility: &'static str) {
 
 #[test]
 fn on_a_private_repository() {
-    check_table("PRIVATE");
+    check_table("PRIVATE", OPERATIONS);
 }
 
 #[test]
 fn on_a_public_repository() {
-    check_table("PUBLIC");
+    check_table("PUBLIC", OPERATIONS);
 }

@@ -18,26 +18,41 @@ pub struct Operation {
     pub scopes: &'static str,
     pub attempt: Attempt,
     pub needs_unlimited_token: bool,
+    /// Whether a collaborator is refused, whatever their role.
+    pub needs_ownership: bool,
     /// Puts things back for the next caller, after this one succeeded.
     pub undo: fn(&Cast, &Caller),
 }
 
-const fn row(
+pub const fn row(
     name: &'static str,
     level: Level,
     scopes: &'static str,
     attempt: Attempt,
 ) -> Operation {
-    Operation { name, level, scopes, attempt, needs_unlimited_token: false, undo: |_, _| () }
+    Operation {
+        name,
+        level,
+        scopes,
+        attempt,
+        needs_unlimited_token: false,
+        needs_ownership: false,
+        undo: |_, _| (),
+    }
 }
 
 impl Operation {
-    const fn unlimited(mut self) -> Self {
+    pub const fn unlimited(mut self) -> Self {
         self.needs_unlimited_token = true;
         self
     }
 
-    const fn undo(mut self, undo: fn(&Cast, &Caller)) -> Self {
+    pub const fn for_owners(mut self) -> Self {
+        self.needs_ownership = true;
+        self
+    }
+
+    pub const fn undo(mut self, undo: fn(&Cast, &Caller)) -> Self {
         self.undo = undo;
         self
     }
@@ -86,25 +101,25 @@ fn delete_branch(cast: &Cast, _: &Caller) {
     cast.git.run(&format!("push {} :refs/heads/pushed", cast.site_admin.remote(&cast.repo)));
 }
 
-fn delete_fork(cast: &Cast, caller: &Caller) {
+pub fn delete_fork(cast: &Cast, caller: &Caller) {
     let fork = cast.site_admin.find(&format!("{}/fork", caller.name)).unwrap();
     cast.site_admin.change(&fork, "deleteRepository(id: $id) { id }").value();
 }
 
-fn reset(cast: &Cast, _: &Caller) {
+pub fn reset(cast: &Cast, _: &Caller) {
     let fixed = r#"archived: false, name: "demo", description: null, HEAD: "trunk""#;
     let settings = format!("{fixed}, visibility: {}", cast.visibility);
     cast.site_admin.update(&cast.repo, &settings).value();
 }
 
 /// Only a site admin's transfer is immediate. The others leave an offer, which does no harm.
-fn take_back(cast: &Cast, _: &Caller) {
+pub fn take_back(cast: &Cast, _: &Caller) {
     if cast.site_admin.find("guest/demo").is_some_and(|repo| repo.path == "guest/demo") {
         let back = r#"transferRepository(id: $id, newOwner: "acme") { id }"#;
         cast.site_admin.change(&cast.repo, back).value();
     }
 }
 
-fn restore(cast: &Cast, _: &Caller) {
+pub fn restore(cast: &Cast, _: &Caller) {
     cast.site_admin.change(&cast.repo, "restoreRepository(id: $id) { id }").value();
 }

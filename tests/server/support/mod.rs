@@ -20,6 +20,7 @@ mod oddities;
 mod postgres;
 mod process;
 mod reply;
+mod rest;
 mod server;
 mod upstream;
 
@@ -35,6 +36,7 @@ pub use self::{
     git::Git,
     process::{Run, isolated},
     reply::{Reply, column, text},
+    rest::{RestReply, assert_includes},
     server::{ALL_SCOPES, Server, spinney},
     upstream::Upstream,
 };
