@@ -250,7 +250,9 @@ impl Rights {
                 Denial::Policy,
                 "only the organization's owners may create repositories in it",
             )),
-            None => Err(Error::forbidden(Denial::Role, "you are not a member of the organization")),
+            None => {
+                Err(Error::forbidden(Denial::Outsider, "you are not a member of the organization"))
+            }
         }
     }
 

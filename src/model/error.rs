@@ -38,6 +38,8 @@ pub enum Error {
 pub enum Denial {
     /// The caller's role is too low.
     Role,
+    /// The caller is not a member of the organization.
+    Outsider,
     /// The credential is of a kind that may not do this, whatever its scopes.
     Credential,
     Archived,

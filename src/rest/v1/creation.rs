@@ -96,7 +96,7 @@ pub async fn in_organization(call: Call, Body(new): Body<NewRepository>) -> Resu
     }
     let org = call.organization().await?;
     create(&call, Some(org.name), new, Visibility::Private).await.map_err(|error| match error {
-        Error::Forbidden { denial: Denial::Role, .. } => Error::not_found("organization"),
+        Error::Forbidden { denial: Denial::Outsider, .. } => Error::not_found("organization"),
         other => other,
     })
 }

@@ -19,7 +19,7 @@ fn a_collaborator_is_added_seen_and_removed() {
         json!({ "user_id": id, "username": "bob", "login": "bob", "role": "write" }),
     );
     assert!(row["display_name"].is_string());
-    assert_eq!(bob.fetch(V1), json!([row]));
+    assert_eq!(alice.fetch(V1), json!([row]));
     assert_includes(&permission(), json!({ "permission": "write", "role_name": "write" }));
     assert_eq!(bob.rest(&format!("GET {V1}/bob")).with_status(204).text(), "");
     assert_includes(

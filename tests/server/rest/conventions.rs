@@ -127,5 +127,5 @@ fn the_committed_openapi_document_is_the_one_served() {
             document.as_object_mut().unwrap().remove("servers");
             document
         });
-    assert!(committed == served, "run `cargo run -- openapi > openapi.json`");
+    assert!(committed == served, "run `cargo run -- schema --openapi > openapi.json`");
 }

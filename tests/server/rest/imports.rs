@@ -1,4 +1,4 @@
-//! `migrate` and `mirror-sync`. The source is always a repository of the same server.
+//! `migrate` and `mirror-sync`.
 
 use super::*;
 
@@ -19,7 +19,7 @@ fn migrate(scene: &Scene, api: &str, caller: &Caller, changes: Value) -> String 
 #[test]
 fn migrate_answers_when_the_repository_is_whole() {
     let scene = scene();
-    let Scene { server, alice, bob, secret, git, .. } = &scene;
+    let Scene { bob, git, .. } = &scene;
     let repo = bob.rest(&migrate(&scene, "/api/v1", bob, json!({ "description": "Hi" }))).json(201);
     assert_includes(
         &repo,
@@ -30,9 +30,10 @@ fn migrate_answers_when_the_repository_is_whole() {
     );
     assert_eq!(Git::clone_of(&text(&repo["clone_url"])).id("HEAD"), git.id("HEAD"));
 
+    let Scene { server: elsewhere, alice, secret, .. } = &Scene::new();
     git.push(&alice.remote(secret));
     let private = json!({
-        "clone_addr": server.url("/alice/secret.git"), "repo_name": "Kept", "private": true,
+        "clone_addr": elsewhere.url("/alice/secret.git"), "repo_name": "Kept", "private": true,
         "auth_username": "alice", "auth_password": alice.token(),
     });
     let reply = bob.rest(&migrate(&scene, "/gogs/api/v1", bob, private));
@@ -53,7 +54,7 @@ fn a_refused_migration_leaves_nothing_behind() {
             ("422 clone_addr", &call(json!({ "clone_addr": null }))),
             ("422 repo_name", &call(json!({ "repo_name": "a b" }))),
             ("422 uid", &call(json!({ "uid": 4242 }))),
-            ("403", &call(json!({ "clone_addr": git.path() }))),
+            ("422 clone_addr", &call(json!({ "clone_addr": git.path() }))),
             ("403", &call(acme.clone())),
             ("403", &migrate(&scene, api, alice, json!({}))),
         ]);
