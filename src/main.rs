@@ -24,6 +24,7 @@ mod rest;
 mod server;
 mod store;
 mod transport;
+mod web;
 
 fn main() -> std::process::ExitCode {
     cli::run()

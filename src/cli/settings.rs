@@ -93,6 +93,9 @@ struct LimitSettings {
     /// Requests a minute for each address, without a valid token
     #[arg(long, value_name = "N", default_value_t = 600)]
     anonymous_rate_limit: u32,
+    /// Wrong passwords in a quarter of an hour, for each user name at each address
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    sign_in_limit: u32,
 }
 
 impl Settings {
@@ -147,6 +150,7 @@ impl From<LimitSettings> for Limits {
             inline_patch: settings.max_inline_patch,
             requests: settings.rate_limit,
             anonymous_requests: settings.anonymous_rate_limit,
+            failed_sign_ins: settings.sign_in_limit,
         }
     }
 }

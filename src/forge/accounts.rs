@@ -158,6 +158,7 @@ impl Forge {
         user.updated = self.now();
         if let Some(hash) = password_hash {
             tx.set_password_hash(user.id, hash).await?;
+            tx.end_sessions(user.id, None).await?;
         }
         let user = tx.update(user).await?;
         tx.commit().await?;

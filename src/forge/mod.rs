@@ -15,6 +15,7 @@ mod first_commits;
 mod follows;
 mod forks;
 mod git_service;
+mod guesses;
 mod imports;
 mod jobs;
 mod keys;
@@ -24,6 +25,7 @@ mod organizations;
 mod passwords;
 mod ref_changes;
 mod repo;
+mod sessions;
 mod settings;
 mod sources;
 mod templates;
@@ -53,6 +55,7 @@ pub use self::{
     mirrors::Mirror,
     organizations::{Membership, OrgChanges},
     repo::Repo,
+    sessions::SESSION_LIFETIME,
     settings::RepoChanges,
     sources::ImportSource,
     templates::{License, Templates},
@@ -91,6 +94,7 @@ pub struct Shared {
     store: Store,
     storage: Storage,
     keys: keys::Keys,
+    guesses: guesses::Guesses,
     /// Work that outlives the request that began it.
     tasks: TaskTracker,
     jobs_queued: Notify,
@@ -116,7 +120,8 @@ impl Forge {
         let keys = keys::Keys::open(data_dir)?;
         let store = Store::open(&config.database).await?;
         let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());
-        Ok(Self(Arc::new(Shared { config, store, storage, keys, tasks, jobs_queued })))
+        let guesses = guesses::Guesses::default();
+        Ok(Self(Arc::new(Shared { config, store, storage, keys, guesses, tasks, jobs_queued })))
     }
 
     pub fn urls(&self) -> &Urls {

@@ -42,14 +42,20 @@ pub(super) async fn hash_if_given(password: Option<Secret>) -> Result<Option<Str
     }
 }
 
-async fn matches(password: Secret, hash: &str) -> Result<bool> {
-    let hash = PasswordHash::new(hash).map_err(Error::internal)?;
+/// Without a hash it takes as long to say no.
+pub(super) async fn matches(password: Secret, hash: Option<String>) -> Result<bool> {
+    let Some(hash) = hash else {
+        return with_argon2(move |argon2| drop(argon2.hash_password(password.expose().as_bytes())))
+            .await
+            .map(|()| false);
+    };
+    let hash = PasswordHash::new(&hash).map_err(Error::internal)?;
     with_argon2(move |argon2| argon2.verify_password(password.expose().as_bytes(), &hash).is_ok())
         .await
 }
 
 impl Forge {
-    /// `current` is needed unless the user has no password yet.
+    /// `current` is needed unless the user has no password yet. Their other browsers are signed out.
     pub async fn change_password(
         &self,
         caller: &Caller,
@@ -57,16 +63,19 @@ impl Forge {
         new: Secret,
     ) -> Result<()> {
         caller.rights().require_account_control()?;
-        let user = caller.require_user()?.id;
-        if let Some(old_hash) = self.store.read().password_hash(user).await? {
+        let user = caller.require_user()?;
+        if let Some(old_hash) = self.store.read().password_hash(user.id).await? {
+            let guess = self.begin_guess(&user.name, None)?;
             let current = current.unwrap_or_else(|| String::new().into());
-            if !matches(current, &old_hash).await? {
+            if !matches(current, Some(old_hash)).await? {
                 return Err(Error::invalid("current", "the current password is wrong"));
             }
+            self.forgive(guess);
         }
         let new_hash = hash(new).await.map_err(|error| error.for_field("new"))?;
         let tx = self.store.begin().await?;
-        tx.set_password_hash(user, new_hash).await?;
+        tx.set_password_hash(user.id, new_hash).await?;
+        tx.end_sessions(user.id, caller.token().map(|token| token.id)).await?;
         tx.commit().await
     }
 }

@@ -42,7 +42,9 @@ impl Forge {
         if new.expires.is_some_and(|expires| expires <= self.now()) {
             return Err(Error::invalid("expires", "a token's expiry must lie in the future"));
         }
-        let latest = caller.token().and_then(|token| token.expires);
+        // A session's own end binds nothing: its user could just sign in again.
+        let maker = caller.token().filter(|token| token.kind != CredentialKind::Session);
+        let latest = maker.and_then(|token| token.expires);
         let repositories = match new.repositories {
             Some(ids) => Some(self.chosen_repositories(tx, caller, ids).await?),
             None => None,

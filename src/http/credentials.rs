@@ -16,7 +16,8 @@ use data_encoding::BASE64;
 use ipnet::IpNet;
 
 use super::{
-    App,
+    App, cookie,
+    page::PageError,
     rates::{Allowance, Payer, Rates},
 };
 use crate::{
@@ -39,6 +40,10 @@ impl FromRequestParts<App> for Credentials {
         Ok(found.unwrap_or_else(|| Self(Err(Error::internal("the route is outside the gate")))))
     }
 }
+
+/// Where a request came from, through any trusted proxies.
+#[derive(Clone, Copy)]
+pub struct ClientAddress(pub IpAddr);
 
 /// What every request passes on its way to an edge.
 pub struct Gate {
@@ -63,15 +68,18 @@ impl Gate {
         let caller = gate.identify(&parts).await;
         let known = caller.as_ref().ok();
         let scopes = known.and_then(Caller::token).map(|token| token.scopes);
+        let address = gate.client_address(peer.ip(), &parts.headers);
         let payer = match known.and_then(Caller::user) {
             Some(user) => Payer::User(user.id),
-            None => Payer::at(gate.client_address(peer.ip(), &parts.headers)),
+            None => Payer::at(address),
         };
         let (allowance, now) = (gate.rates.charge(payer), gate.forge.now());
         let refusal = allowance.as_ref().and_then(Allowance::refusal);
+        parts.extensions.insert(ClientAddress(address));
         parts.extensions.insert(Credentials(refusal.map_or(caller, Err)));
 
-        let mut response = next.run(Request::from_parts(parts, body)).await;
+        let response = next.run(Request::from_parts(parts, body)).await;
+        let mut response = PageError::draw(gate.forge.urls(), response);
         if let Some(allowance) = allowance {
             allowance.describe(now, &mut response);
         }
@@ -94,10 +102,18 @@ impl Gate {
             }
             None => match token_in_url(request) {
                 Some(secret) => secret,
-                None => return Ok(Caller::anonymous()),
+                None => return self.identify_by_cookie(request).await,
             },
         };
         self.forge.authenticate(&secret).await
+    }
+
+    async fn identify_by_cookie(&self, request: &Parts) -> Result<Caller> {
+        let urls = self.forge.urls();
+        match cookie::read(urls, &request.headers).filter(|_| cookie::counts(urls, request)) {
+            Some(cookie) => self.forge.resume_session(&cookie).await,
+            None => Ok(Caller::anonymous()),
+        }
     }
 
     /// Each proxy appends the address that it heard from, so the list is believed from its end for

@@ -22,7 +22,9 @@ pub fn status_of(error: &Error) -> StatusCode {
             Limit::QueryDepth | Limit::QueryCost | Limit::Output => {
                 StatusCode::UNPROCESSABLE_ENTITY
             }
-            Limit::Requests | Limit::AnonymousRequests => StatusCode::TOO_MANY_REQUESTS,
+            Limit::Requests | Limit::AnonymousRequests | Limit::FailedSignIns => {
+                StatusCode::TOO_MANY_REQUESTS
+            }
             Limit::RequestTime | Limit::GitProcesses => StatusCode::SERVICE_UNAVAILABLE,
         },
         Error::Unavailable { .. } => StatusCode::SERVICE_UNAVAILABLE,

@@ -1,9 +1,11 @@
 //! What every HTTP edge needs: credentials, bodies, paths, downloads and statuses.
 
 mod body;
+mod cookie;
 mod credentials;
 mod download;
 mod failure;
+pub mod page;
 mod rates;
 mod revalidation;
 mod segments;

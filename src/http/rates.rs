@@ -1,12 +1,6 @@
 //! How many requests a minute each user and each anonymous address may make.
 
-use std::{
-    convert::Infallible,
-    net::{IpAddr, Ipv6Addr},
-    num::NonZeroU32,
-    sync::Arc,
-    time::Duration,
-};
+use std::{convert::Infallible, net::IpAddr, num::NonZeroU32, sync::Arc, time::Duration};
 
 use axum::{
     http::{StatusCode, header::RETRY_AFTER},
@@ -18,7 +12,7 @@ use governor::{
 };
 use quick_cache::sync::Cache;
 
-use crate::model::{AccountId, Error, Limit, Limits, Timestamp};
+use crate::model::{AccountId, Error, Limit, Limits, Timestamp, network_of};
 
 /// How many users and addresses are remembered. One that is forgotten starts afresh.
 const REMEMBERED: usize = 100_000;
@@ -31,12 +25,8 @@ pub enum Payer {
 }
 
 impl Payer {
-    /// One IPv6 subscriber has a whole /64 to choose from.
     pub fn at(address: IpAddr) -> Self {
-        Self::Network(match address.to_canonical() {
-            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
-            address => address,
-        })
+        Self::Network(network_of(address))
     }
 }
 

@@ -13,6 +13,8 @@ vocabulary! {
     /// How a caller proved who they are.
     CredentialKind as "credential" {
         Personal = "personal",
+        /// A browser's sign-in cookie.
+        Session = "session",
     }
 }
 

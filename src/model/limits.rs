@@ -21,6 +21,8 @@ pub struct Limits {
     pub requests: u32,
     /// A minute, for each address.
     pub anonymous_requests: u32,
+    /// In a quarter of an hour, for each name at each address.
+    pub failed_sign_ins: u32,
 }
 
 /// A limit that a request can be refused for.
@@ -37,6 +39,7 @@ pub enum Limit {
     GitProcesses,
     Requests,
     AnonymousRequests,
+    FailedSignIns,
 }
 
 impl Limit {
@@ -54,6 +57,7 @@ impl Limit {
             Self::GitProcesses => "max-git-processes",
             Self::Requests => "rate-limit",
             Self::AnonymousRequests => "anonymous-rate-limit",
+            Self::FailedSignIns => "sign-in-limit",
         }
     }
 }

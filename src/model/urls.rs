@@ -3,7 +3,7 @@
 use std::{fmt::Display, str::FromStr};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
-use url::Url;
+use url::{Position, Url};
 
 use super::{Error, RepoId, Result};
 
@@ -15,6 +15,8 @@ const PATH: &AsciiSet = &SEGMENT.remove(b'/');
 pub struct Urls {
     /// Without a trailing slash.
     base: String,
+    /// Where the path begins in `base`.
+    origin_length: usize,
 }
 
 impl FromStr for Urls {
@@ -30,7 +32,8 @@ impl FromStr for Urls {
         let url = Url::parse(text).ok().filter(is_plain).ok_or_else(|| {
             Error::invalid("public-url", "expected an address such as https://git.example.org/code")
         })?;
-        Ok(Self { base: url.as_str().trim_end_matches('/').to_owned() })
+        let origin_length = url[..Position::BeforePath].len();
+        Ok(Self { base: url.as_str().trim_end_matches('/').to_owned(), origin_length })
     }
 }
 
@@ -38,6 +41,19 @@ impl Urls {
     /// `path` starts with a slash and is already escaped.
     pub fn at(&self, path: impl Display) -> String {
         format!("{}{path}", self.base)
+    }
+
+    /// Like [`Urls::at`] without the origin, for links within a page.
+    pub fn path(&self, path: &str) -> String {
+        format!("{}{path}", &self.base[self.origin_length..])
+    }
+
+    pub fn origin(&self) -> &str {
+        &self.base[..self.origin_length]
+    }
+
+    pub fn is_https(&self) -> bool {
+        self.base.starts_with("https:")
     }
 
     /// A repository's page. Valid names need no escaping.

@@ -47,6 +47,12 @@ impl Routes {
     }
 
     pub async fn serve(&self, forge: Forge, caller: Credentials, request: Request) -> Response {
+        let mut response = self.answer(forge, caller, request).await;
+        response.headers_mut().entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+        response
+    }
+
+    async fn answer(&self, forge: Forge, caller: Credentials, request: Request) -> Response {
         let uri = request.uri().clone();
         let found = self.0.iter().find_map(|(dialect, paths)| {
             let path = uri.path().strip_prefix(dialect.prefix())?;
@@ -71,10 +77,7 @@ impl Routes {
         let parameters = matched.params.iter().map(decode).collect();
         let (uri, cancel) = (uri.clone(), Cancel::default());
         let call = Call { forge, caller, dialect, uri, parameters, cancel };
-        let mut response =
-            run(endpoint, call, request).await.unwrap_or_else(|failure| dialect.refuse(failure));
-        response.headers_mut().entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
-        response
+        run(endpoint, call, request).await.unwrap_or_else(|failure| dialect.refuse(failure))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Putting the edges together, and running them until told to stop.
 
+mod cors;
 mod first_run;
 mod request_log;
 
@@ -18,7 +19,7 @@ use crate::{
     graphql,
     http::{App, Gate, PlainError},
     model::{Error, Result},
-    rest, transport,
+    rest, transport, web,
 };
 
 /// Serves until SIGTERM or SIGINT, then gives requests under way `drain` to finish.
@@ -61,8 +62,11 @@ fn router(app: App, gate: Gate) -> Result<Router> {
         .merge(graphql::routes()?)
         .merge(rest::routes()?)
         .merge(transport::routes())
+        .merge(web::routes())
         .fallback(|| async { PlainError(Error::not_found("page")) })
         .layer(middleware::from_fn_with_state(Arc::new(gate), Gate::pass))
+        .layer(cors::layer())
+        .merge(web::asset_routes())
         // Outside the gate, so that a probe is never refused.
         .route("/healthz", get(|| async { "ok\n" }))
         .layer(middleware::from_fn(request_log::trace));

@@ -1,15 +1,15 @@
 //! Tokens.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QueryOrder, QueryTrait};
 
 use super::{
-    Db,
+    Db, Tx,
     entity::{
         account,
         token::{Column, Entity, Model},
     },
 };
-use crate::model::{AccountId, CredentialKind, Result, SecretHash, TokenId};
+use crate::model::{AccountId, CredentialKind, Result, SecretHash, Timestamp, TokenId};
 
 impl Db {
     pub async fn token_with_user(
@@ -31,5 +31,23 @@ impl Db {
             .filter(Column::Kind.eq(CredentialKind::Personal))
             .order_by_desc(Column::Id);
         Ok(tokens.all(&self.executor()).await?)
+    }
+}
+
+fn sessions_of(user: AccountId) -> DeleteMany<Entity> {
+    Entity::delete_many()
+        .filter(Column::UserId.eq(user))
+        .filter(Column::Kind.eq(CredentialKind::Session))
+}
+
+impl Tx {
+    pub async fn end_sessions(&self, user: AccountId, except: Option<TokenId>) -> Result<()> {
+        let others = sessions_of(user).apply_if(except, |rows, id| rows.filter(Column::Id.ne(id)));
+        Ok(others.exec(&self.executor()).await.map(drop)?)
+    }
+
+    pub async fn drop_expired_sessions(&self, user: AccountId, now: Timestamp) -> Result<()> {
+        let expired = sessions_of(user).filter(Column::Expires.lte(now));
+        Ok(expired.exec(&self.executor()).await.map(drop)?)
     }
 }

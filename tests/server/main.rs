@@ -20,6 +20,7 @@ mod repositories;
 mod rest;
 mod schema;
 mod serving;
+mod sessions;
 mod support;
 mod transfers;
 mod transport;

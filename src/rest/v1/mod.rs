@@ -50,7 +50,7 @@ fn add_site(t: &mut Table) {
     t.add(GET, "/licenses", None, meta::licenses, "The licence templates");
     t.add(GET, "/licenses/{key}", None, meta::license, "One licence template");
     t.add(GET, "/gitignore/templates", None, meta::gitignores, "The gitignore templates");
-    t.add(GET, "/user", ProfileRead, accounts::me, "The caller");
+    t.add(GET, "/user", None, accounts::me, "The caller");
     t.add(GET, "/user/orgs", ProfileRead, accounts::organizations, "The caller's organizations");
     t.add(GET, "/users/{owner}", ProfileRead, accounts::user, "A user");
     t.add(GET, "/users/{owner}/orgs", ProfileRead, accounts::organizations, "A user's organizations");

@@ -19,7 +19,10 @@ fn a_user_has_both_products_keys_and_a_private_address() {
             ("404", &format!("GET {api}/users/absent")),
         ]);
     }
-    server.token("alice", "--scopes info:read").check(&[("403", "GET /api/v1/user")]);
+    // Any token may learn whose it is, but the address takes PROFILE.
+    let narrow = server.token("alice", "--scopes info:read");
+    assert_includes(&narrow.fetch("/api/v1/user"), json!({ "login": "alice", "email": "" }));
+    narrow.check(&[("403", "GET /api/v1/users/alice")]);
 }
 
 #[test]

@@ -13,6 +13,7 @@
 //! Every test has a server and a data directory of its own. With `SPINNEY_TEST_POSTGRES` set to the
 //! URL of a PostgreSQL server, it also has a database of its own there, made with `psql`.
 
+mod browser;
 mod caller;
 mod git;
 mod history;
@@ -32,6 +33,7 @@ use std::{
 pub use serde_json::{Value, json};
 
 pub use self::{
+    browser::{Browser, Page},
     caller::{Caller, Repo},
     git::Git,
     process::{Run, isolated},

@@ -1,0 +1,72 @@
+//! Throttling guesses at passwords.
+
+use std::{
+    convert::Infallible,
+    net::IpAddr,
+    sync::{
+        Arc,
+        atomic::{AtomicU32, Ordering},
+    },
+    time::Duration,
+};
+
+use quick_cache::sync::Cache;
+
+use super::Forge;
+use crate::model::{Error, Limit, Result, lookup_key, network_of};
+
+const PERIOD: Duration = Duration::from_mins(15);
+/// One address may try this many times more names, and one name be tried by this many addresses,
+/// so that one stranger cannot lock a user out.
+const SPREAD: u32 = 5;
+const REMEMBERED: usize = 100_000;
+
+/// A name, an address or both, in one period.
+type Key = (Option<String>, Option<IpAddr>, i64);
+
+pub(super) struct Guesses(Cache<Key, Arc<AtomicU32>>);
+
+impl Default for Guesses {
+    fn default() -> Self {
+        Self(Cache::new(REMEMBERED))
+    }
+}
+
+/// Counted as wrong from the start, so that guesses made at once cannot outrun the count.
+#[must_use]
+pub(super) struct Guess(Vec<Arc<AtomicU32>>);
+
+impl Forge {
+    pub(super) fn begin_guess(&self, name: &str, from: Option<IpAddr>) -> Result<Guess> {
+        let (limits, mut guess) = (self.limits(), Guess(Vec::new()));
+        let most = limits.failed_sign_ins;
+        if limits.requests == 0 || most == 0 {
+            return Ok(guess);
+        }
+        let (name, from) = (Some(lookup_key(name).unwrap_or_default()), from.map(network_of));
+        let period = self.now().0 / PERIOD.as_micros() as i64;
+        let mut allowances = vec![((name.clone(), from, period), most)];
+        if from.is_some() {
+            let wider = [(name, None, period), (None, from, period)];
+            allowances.extend(wider.map(|key| (key, most.saturating_mul(SPREAD))));
+        }
+        for (key, most) in allowances {
+            let Ok(count) =
+                self.guesses.0.get_or_insert_with(&key, || Ok::<_, Infallible>(Arc::default()));
+            let is_over = count.fetch_add(1, Ordering::Relaxed) >= most;
+            guess.0.push(count);
+            if is_over {
+                self.forgive(guess);
+                let problem = "too many wrong passwords; try again in a quarter of an hour";
+                return Err(Error::limit(Limit::FailedSignIns, problem));
+            }
+        }
+        Ok(guess)
+    }
+
+    pub(super) fn forgive(&self, guess: Guess) {
+        for count in guess.0 {
+            count.fetch_sub(1, Ordering::Relaxed);
+        }
+    }
+}

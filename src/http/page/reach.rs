@@ -1,0 +1,86 @@
+//! Choosing what a token may do, and where: shared by consent and by making a token.
+
+use maud::{Markup, html};
+
+use super::{Form, Visitor};
+use crate::{
+    forge::{RepoFilter, RepoKey, Start},
+    model::{Action, Error, RepoId, Result, Scope, Scopes},
+};
+
+/// How many repositories are offered to tick. Others can be typed.
+const OFFERED_REPOSITORIES: usize = 100;
+const MAX_TYPED: usize = 100;
+
+const SCOPES: [(Scope, &str); 8] = [
+    (Scope::ProfileRead, "See your profile and email address"),
+    (Scope::ProfileWrite, "See and edit your profile, stars and watching"),
+    (Scope::RepositoriesRead, "List your repositories, private ones too"),
+    (Scope::RepositoriesWrite, "List, create, change and delete repositories"),
+    (Scope::ObjectsRead, "Read code and history, private ones too"),
+    (Scope::ObjectsWrite, "Read and push code and history"),
+    (Scope::AclsRead, "See who has access to your repositories"),
+    (Scope::AclsWrite, "See, give and take away access to your repositories"),
+];
+
+pub fn in_plain_words(scope: Scope) -> &'static str {
+    let described = SCOPES.iter().find(|(each, _)| *each == scope);
+    described.map_or("Administer the whole site", |(_, words)| words)
+}
+
+/// A box for each scope within `offered`, so that RW can also be lowered to RO.
+pub async fn reach_fields(visitor: &Visitor, offered: Scopes, ticked: Scopes) -> Result<Markup> {
+    let filter = RepoFilter { tied: true, ..RepoFilter::default() };
+    let repos =
+        visitor.forge.repositories(&visitor.caller, &filter, Start::Top, OFFERED_REPOSITORIES);
+    let repos = repos.await?;
+    Ok(html! {
+        fieldset.choices {
+            legend { "Permissions" }
+            @for (scope, words) in SCOPES.into_iter().filter(|(scope, _)| offered.has(*scope)) {
+                label {
+                    input type="checkbox" name="scope" value=(scope)
+                        checked[ticked.iter().any(|each| each == scope)];
+                    span { (words) " " small.muted { (scope) } }
+                }
+            }
+            @if offered == Scopes::NONE { p.muted { "Only your user name." } }
+        }
+        details {
+            summary { "Limit it to chosen repositories" }
+            p.muted { "With none chosen, it reaches all that you can." }
+            fieldset.choices.scrolling aria-label="Repositories" {
+                @for repo in &repos.items {
+                    label { input type="checkbox" name="repo" value=(repo.id); span { (repo.full_name()) } }
+                }
+            }
+            label {
+                "Others, as owner/name with spaces between"
+                input name="other_repos" autocapitalize="none" spellcheck="false";
+            }
+        }
+    })
+}
+
+impl Form {
+    /// What was chosen in [`reach_fields`]. `None` for the repositories means all.
+    pub async fn reach(&self, visitor: &Visitor) -> Result<(Scopes, Option<Vec<RepoId>>)> {
+        let scopes = self.all("scope").collect::<Vec<_>>().join(" ").parse()?;
+        let ids = self.all("repo").map(|id| id.parse().map(RepoId));
+        let mut ids: Vec<_> =
+            ids.collect::<Result<_, _>>().map_err(|_| Error::not_found("repository"))?;
+        let typed = self.text("other_repos").split([' ', ',']).filter(|name| !name.is_empty());
+        let typed: Vec<_> = typed.collect();
+        if typed.len() > MAX_TYPED {
+            return Err(Error::invalid("other_repos", format!("type at most {MAX_TYPED} names")));
+        }
+        for full_name in typed {
+            let (owner, name) = full_name.split_once('/').unwrap_or_default();
+            let key = RepoKey::Name { owner, name };
+            let repo = visitor.forge.find(&visitor.caller, key, Action::ReadMetadata).await?;
+            let unknown = || Error::invalid("other_repos", format!("there is no {full_name:?}"));
+            ids.push(repo.ok_or_else(unknown)?.id);
+        }
+        Ok((scopes, (!ids.is_empty()).then_some(ids)))
+    }
+}

@@ -1,0 +1,146 @@
+//! The browser that asks for a page.
+
+use std::net::IpAddr;
+
+use axum::{
+    body::Body,
+    extract::FromRequestParts,
+    http::{Uri, header::SET_COOKIE, request::Parts},
+    response::{IntoResponse, Response},
+};
+use maud::{Markup, html};
+use url::form_urlencoded;
+
+use super::{Form, PageError, layout, see_other};
+use crate::{
+    forge::{Account, Caller, Forge},
+    http::{App, Credentials, cookie, credentials::ClientAddress, read_body},
+    model::{Denial, Error, Limit, Result, Secret},
+};
+
+const CSRF_FIELD: &str = "csrf";
+const HOME: &str = "/-/settings";
+
+pub struct Visitor {
+    pub forge: Forge,
+    /// From the cookie alone. No token opens a page.
+    pub caller: Caller,
+    pub address: IpAddr,
+    uri: Uri,
+    cookie: Secret,
+    /// Whether the browser has yet to be given `cookie`.
+    is_new: bool,
+    is_from_elsewhere: bool,
+}
+
+impl FromRequestParts<App> for Visitor {
+    type Rejection = PageError;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, PageError> {
+        let Ok(Credentials(admitted)) = Credentials::from_request_parts(parts, app).await;
+        if let Err(error @ Error::LimitExceeded { .. }) = admitted {
+            return Err(error.into());
+        }
+        let address = parts.extensions.get::<ClientAddress>();
+        let address = address.ok_or_else(|| Error::internal("the page is outside the gate"))?.0;
+        let sent = cookie::read(app.forge.urls(), &parts.headers);
+        let is_new = sent.is_none();
+        let cookie = sent.unwrap_or_else(stranger);
+        Ok(Self {
+            forge: app.forge.clone(),
+            caller: app.forge.resume_session(&cookie).await?,
+            address,
+            uri: parts.uri.clone(),
+            cookie,
+            is_new,
+            is_from_elsewhere: cookie::is_own_origin(app.forge.urls(), &parts.headers)
+                == Some(false),
+        })
+    }
+}
+
+fn stranger() -> Secret {
+    Secret::generate("spv_")
+}
+
+impl Visitor {
+    /// Sends a stranger to sign in, and then back here.
+    pub fn require_sign_in(&self) -> Result<&Account, PageError> {
+        self.caller.user().ok_or_else(|| {
+            let here = self.uri.path_and_query().map_or(HOME, |here| here.as_str());
+            let here: String = form_urlencoded::byte_serialize(here.as_bytes()).collect();
+            PageError::SignIn(self.path(&format!("/-/login?return_to={here}")))
+        })
+    }
+
+    /// A link to `path` on this server.
+    pub fn path(&self, path: &str) -> String {
+        self.forge.urls().path(path)
+    }
+
+    pub fn query(&self) -> Form {
+        Form::parse(self.uri.query().unwrap_or_default().as_bytes())
+    }
+
+    /// Known to this browser alone, and the same until it signs in or out.
+    pub fn browser_key(&self) -> Secret {
+        Secret::from(format!("browser {}", self.cookie.expose())).hash().0.into()
+    }
+
+    fn csrf_token(&self) -> Secret {
+        Secret::from(format!("csrf {}", self.cookie.expose())).hash().0.into()
+    }
+
+    /// Goes in every form that [`Visitor::form`] is to accept.
+    pub fn csrf_field(&self) -> Markup {
+        html! { input type="hidden" name=(CSRF_FIELD) value=(self.csrf_token().expose()); }
+    }
+
+    /// The submitted form, if it comes from a page that this browser was given.
+    pub async fn form(&self, body: Body) -> Result<Form, PageError> {
+        let body = read_body(body, self.forge.limits().rest_body, Limit::RestBody).await?;
+        let form = Form::parse(&body);
+        // Comparing hashes gives a timer nothing to go on.
+        let sent = Secret::from(form.text(CSRF_FIELD).to_owned());
+        if self.is_from_elsewhere || sent.hash() != self.csrf_token().hash() {
+            let problem = "the form is stale or comes from another site; go back and reload it";
+            return Err(Error::forbidden(Denial::Policy, problem).into());
+        }
+        Ok(form)
+    }
+
+    pub fn page(&self, title: &str, content: Markup) -> Response {
+        let account = html! {
+            @if let Some(user) = self.caller.user() {
+                a href=(self.path(HOME)) { (user.name) }
+                form method="post" action=(self.path("/-/logout")) {
+                    (self.csrf_field())
+                    button.quiet { "Sign out" }
+                }
+            }
+        };
+        let page = layout::page(self.forge.urls(), title, &account, &content);
+        if self.is_new { self.with_cookie(&self.cookie, page) } else { page }
+    }
+
+    /// Signs the browser in, and sends it on to `return_to` if that is a path of ours.
+    pub fn enter(&self, session: Secret, return_to: &str) -> Response {
+        // Browsers read `//host` and `/\host` as another site.
+        let is_ours = return_to.strip_prefix('/').is_some_and(|rest| {
+            !rest.starts_with(['/', '\\']) && rest.bytes().all(|byte| byte.is_ascii_graphic())
+        });
+        self.with_cookie(&session, see_other(self.path(if is_ours { return_to } else { HOME })))
+    }
+
+    /// Takes the session's cookie away.
+    pub fn leave(&self) -> Response {
+        self.with_cookie(&stranger(), see_other(self.path("/-/login")))
+    }
+
+    fn with_cookie(&self, value: &Secret, response: Response) -> Response {
+        match cookie::write(self.forge.urls(), value) {
+            Ok(cookie) => ([(SET_COOKIE, cookie)], response).into_response(),
+            Err(error) => PageError::from(error).into_response(),
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! The files that pages load, held in the binary.
+
+use axum::{
+    http::{
+        HeaderMap,
+        header::{CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS},
+    },
+    response::{IntoResponse, Response},
+};
+
+use crate::{
+    http::{PlainError, Segments, revalidate},
+    model::Error,
+};
+
+macro_rules! embed {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("assets/", $name)))),*]
+    };
+}
+
+const FILES: &[(&str, &str)] = embed!["base.css", "icon.svg"];
+
+pub async fn serve(path: Segments, headers: HeaderMap) -> Result<Response, PlainError> {
+    let wanted = path.rest(2);
+    let file = FILES.iter().find(|(name, _)| name.as_bytes() == wanted);
+    let (name, content) = file.ok_or_else(|| Error::not_found("asset"))?;
+    let media_type = match name.rsplit('.').next() {
+        Some("css") => "text/css; charset=utf-8",
+        Some("svg") => "image/svg+xml",
+        _ => "text/javascript; charset=utf-8",
+    };
+    let response = ([(CONTENT_TYPE, media_type), (X_CONTENT_TYPE_OPTIONS, "nosniff")], *content);
+    Ok(revalidate(&headers, response.into_response()).await?)
+}
