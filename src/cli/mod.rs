@@ -3,6 +3,7 @@
 mod config_file;
 mod import;
 mod orgs;
+mod provider;
 mod serve;
 mod settings;
 mod tokens;

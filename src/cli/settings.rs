@@ -5,6 +5,7 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 use clap::{ArgAction, Args, builder::RangedU64ValueParser};
 use humantime::parse_duration;
 
+use super::provider::ProviderSettings;
 use crate::{
     forge::{Config, Database},
     model::{Clock, Error, Limits, Result, Urls},
@@ -43,6 +44,8 @@ pub struct Settings {
     /// Runs the clock ahead, for tests
     #[arg(long, hide = true, default_value = "0s", value_parser = parse_duration)]
     clock_ahead: Duration,
+    #[command(flatten)]
+    provider: ProviderSettings,
     #[command(flatten)]
     limits: LimitSettings,
 }
@@ -127,6 +130,7 @@ impl Settings {
             default_branch: self.default_branch,
             allow_private_targets: self.allow_private_targets,
             mirror_interval: self.mirror_interval,
+            provider: self.provider.into_provider()?,
             limits: self.limits.into(),
             clock: Clock { ahead: self.clock_ahead },
         })

@@ -16,6 +16,7 @@ mod follows;
 mod forks;
 mod git_service;
 mod guesses;
+mod identities;
 mod imports;
 mod jobs;
 mod keys;
@@ -52,6 +53,7 @@ pub use self::{
     follows::{Follower, Interest},
     forks::{ForkSync, NewFork},
     git_service::GitSession,
+    identities::{Arrival, Errand, PROVIDER_CALLBACK},
     mirrors::Mirror,
     organizations::{Membership, OrgChanges},
     repo::Repo,
@@ -69,7 +71,7 @@ pub use crate::store::{
 use crate::{
     git::{self, Storage},
     model::{Clock, Error, Limits, Result, Timestamp, Urls},
-    net::Guard,
+    net::{Guard, Provider},
     store::Store,
 };
 
@@ -81,6 +83,7 @@ pub struct Config {
     pub default_branch: String,
     pub allow_private_targets: bool,
     pub mirror_interval: Duration,
+    pub provider: Option<Provider>,
     pub limits: Limits,
     pub clock: Clock,
 }

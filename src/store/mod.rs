@@ -11,6 +11,7 @@ mod columns;
 mod connection;
 pub mod entity;
 mod follows;
+mod identities;
 mod jobs;
 mod memberships;
 #[path = "../../migrations/mod.rs"]

@@ -1,6 +1,7 @@
 //! The pages that people see.
 
 mod assets;
+mod provider;
 mod settings;
 mod sign_in;
 
@@ -9,12 +10,16 @@ use axum::{
     routing::{get, post},
 };
 
-use crate::http::App;
+use crate::{forge::PROVIDER_CALLBACK, http::App};
 
 pub fn routes() -> Router<App> {
     Router::new()
         .route("/-/login", get(sign_in::show).post(sign_in::submit))
         .route("/-/logout", post(sign_in::sign_out))
+        .route("/-/provider/login", post(provider::sign_in))
+        .route("/-/provider/link", post(provider::link))
+        .route("/-/provider/unlink", post(provider::unlink))
+        .route(PROVIDER_CALLBACK, get(provider::callback))
         .route("/-/settings", get(settings::show).post(settings::submit))
 }
 

@@ -9,6 +9,7 @@ use axum::{
 };
 use maud::{Markup, html};
 
+use super::provider;
 use crate::{
     forge::NewToken,
     http::{
@@ -77,6 +78,7 @@ async fn page(visitor: &Visitor, outcome: Markup) -> Result<Response> {
         (outcome)
         (tokens(visitor).await?)
         (password(visitor))
+        (provider::section(visitor).await?)
     };
     Ok(visitor.page("Settings", content))
 }

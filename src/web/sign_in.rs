@@ -6,6 +6,7 @@ use axum::{
 };
 use maud::html;
 
+use super::provider;
 use crate::{
     http::{
         page::{Form, PageError, Visitor, sentence},
@@ -56,6 +57,7 @@ fn page(visitor: &Visitor, sent: &Form, error: Option<&Error>) -> Response {
             }
             div.actions { button.primary { "Sign in" } }
         }
+        (provider::button(visitor, sent.text("return_to")))
         p.muted {
             "No password yet? Whoever runs this server sets one with "
             code { "spinney user passwd" } "."
