@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from support import Server, WorkTree
+from support import PASSWORD, Server, Site, Tab, WorkTree, chromium
 
 
 @pytest.fixture(autouse=True)
@@ -56,3 +56,38 @@ def project(tmp_path):
 def upstream(start_server, project):
     """The address of `project` on a second server, to migrate from."""
     return start_server().user("origin").publish("project", project)
+
+
+@pytest.fixture
+def carol(server):
+    """A user who can sign in with `PASSWORD`, and owns the private `diary` and `notes`."""
+    user = server.user("carol", PASSWORD)
+    for name in ("diary", "notes"):
+        user.request("POST", "/api/v1/user/repos", {"name": name, "private": True})
+    return user
+
+
+@pytest.fixture
+def site():
+    """A third party's site, on another origin."""
+    with Site() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Opens a tab with cookies of its own. Errors left in its console fail the test."""
+    with ExitStack() as tabs:
+        yield lambda **options: tabs.enter_context(Tab(browser, **options))
+
+
+@pytest.fixture
+def tab(open_tab):
+    """A tab that runs no scripts."""
+    return open_tab(javascript=False)

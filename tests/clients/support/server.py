@@ -1,5 +1,6 @@
 """The `spinney` binary, serving a directory of its own on a free loopback port."""
 
+import json
 import os
 import re
 import subprocess
@@ -10,6 +11,7 @@ import requests
 from .process import PATIENCE_SECONDS, eventually, isolated_environment, run
 
 ALL_SCOPES = "repo:write,user:write"
+PASSWORD = "correct horse battery"
 
 
 class Server:
@@ -84,6 +86,12 @@ class User:
         )
         assert reply.ok, f"{method} {path} answered {reply.status_code}: {reply.text}"
         return reply.json() if reply.content else None
+
+    def register_client(self, name, redirect_uri, *, public):
+        """A new OAuth client's `client_id` and `client_secret`."""
+        flags = ["--owner", self.name, "--redirect-uri", redirect_uri]
+        flags += ["--public"] if public else []
+        return json.loads(self.server.cli("client", "add", name, *flags))
 
     def remote(self, full_name):
         """The address at which git reaches a repository as this user."""
