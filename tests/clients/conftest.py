@@ -81,8 +81,11 @@ def browser():
 
 
 @pytest.fixture
-def open_tab(browser):
-    """Opens a tab with cookies of its own. Errors left in its console fail the test."""
+def open_tab(browser, start_server):
+    """Opens a tab with cookies of its own. Errors left in its console fail the test.
+
+    Asking for `start_server` closes the tabs before the servers that they are still loading from.
+    """
     with ExitStack() as tabs:
         yield lambda **options: tabs.enter_context(Tab(browser, **options))
 

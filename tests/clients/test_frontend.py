@@ -45,25 +45,25 @@ def test_it_finishes_pkce_and_calls_the_api(server, site, tab, alice, carol):
 
 
 def test_the_cookie_authenticates_our_own_origin_alone(server, site, tab, carol):
+    def create(name):
+        """Sent with the cookie and no preflight, whether or not the page may read the reply."""
+        options = {"credentials": "include", "mode": "no-cors", "body": json.dumps({"name": name})}
+        fetch(tab, f"{server.url}/api/v1/user/repos", method="POST", **options)
+
     tab.page.goto(f"{server.url}/-/login")
     tab.sign_in(carol)
-    tab.page.goto(f"{server.url}/healthz")
-    assert "carol" in fetch(tab, f"{server.url}/query", headers=JSON, **WHOSE)
+    # The server's own pages forbid scripts to fetch, so borrow its origin for a blank one.
+    tab.page.route("**/blank", lambda route: route.fulfill(response=route.fetch(url=site.url)))
+    tab.page.goto(f"{server.url}/blank")
+    create("from-home")
 
     tab.page.goto(site.url)
-    assert json.loads(fetch(tab, f"{server.url}/query", headers=JSON, **WHOSE))["data"] == {
-        "currentToken": None
-    }
+    create("from-afar")
+    tab.forgive("401")
+    names = {each["name"] for each in carol.request("GET", "/api/v1/user/repos")}
+    assert names == {"diary", "notes", "from-home"}
 
-    # The page may not read these replies, so ask the browser what the server said.
-    path = "/api/v1/repos/carol/diary"
-    for method, url in [("GET", path), ("POST", f"{path}/forks")]:
-        with tab.page.expect_response(server.url + url) as seen:
-            fetch(tab, server.url + url, method=method, credentials="include", mode="no-cors")
-        assert "cookie" in seen.value.request.all_headers()
-        assert seen.value.status in (401, 404)
-    tab.forgive("Failed to load resource")
-
+    assert fetch(tab, f"{server.url}/query", credentials="include", headers=JSON, **WHOSE) is None
     assert fetch(tab, f"{server.url}/-/settings", credentials="include") is None
     tab.forgive("blocked by CORS policy")
-    tab.forgive("Failed to load resource")
+    tab.forgive("net::ERR_FAILED")
