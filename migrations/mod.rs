@@ -9,6 +9,7 @@ mod m0002_repositories;
 mod m0003_jobs;
 mod m0004_imports;
 mod m0005_stars;
+mod m0006_oauth;
 mod m0007_identities;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
@@ -23,6 +24,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0003_jobs::Migration),
             Box::new(m0004_imports::Migration),
             Box::new(m0005_stars::Migration),
+            Box::new(m0006_oauth::Migration),
             Box::new(m0007_identities::Migration),
         ]
     }

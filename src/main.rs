@@ -5,7 +5,7 @@
 //! | Layer     | Modules                |
 //! |-----------|------------------------|
 //! | Wiring    | `cli`, `server`        |
-//! | Edges     | `graphql`, `rest`, `transport` |
+//! | Edges     | `graphql`, `rest`, `oauth`, `transport` |
 //! | Shared    | `http`                 |
 //! | Use cases | `forge`                |
 //! | Storage   | `store`, `git`, `net`  |
@@ -20,6 +20,7 @@ mod graphql;
 mod http;
 mod model;
 mod net;
+mod oauth;
 mod rest;
 mod server;
 mod store;

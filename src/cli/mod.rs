@@ -1,5 +1,6 @@
 //! The command line. Results go to standard output, and all else to standard error.
 
+mod clients;
 mod config_file;
 mod import;
 mod orgs;
@@ -48,6 +49,9 @@ enum Command {
     /// Manage personal access tokens
     #[command(subcommand)]
     Token(tokens::TokenCommand),
+    /// Manage OAuth clients
+    #[command(subcommand)]
+    Client(clients::ClientCommand),
     /// Manage organizations
     #[command(subcommand)]
     Org(orgs::OrgCommand),
@@ -100,6 +104,9 @@ impl Command {
                 with_forge(settings, async |forge| command.run(forge).await).await
             }
             Self::Token(command) => {
+                with_forge(settings, async |forge| command.run(forge).await).await
+            }
+            Self::Client(command) => {
                 with_forge(settings, async |forge| command.run(forge).await).await
             }
             Self::Org(command) => {

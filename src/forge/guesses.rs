@@ -38,11 +38,8 @@ pub(super) struct Guess(Vec<Arc<AtomicU32>>);
 
 impl Forge {
     pub(super) fn begin_guess(&self, name: &str, from: Option<IpAddr>) -> Result<Guess> {
-        let (limits, mut guess) = (self.limits(), Guess(Vec::new()));
-        let most = limits.failed_sign_ins;
-        if limits.requests == 0 || most == 0 {
-            return Ok(guess);
-        }
+        let mut guess = Guess(Vec::new());
+        let Some(most) = self.limits().wrong_guesses() else { return Ok(guess) };
         let (name, from) = (Some(lookup_key(name).unwrap_or_default()), from.map(network_of));
         let period = self.now().0 / PERIOD.as_micros() as i64;
         let mut allowances = vec![((name.clone(), from, period), most)];

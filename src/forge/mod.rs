@@ -22,6 +22,7 @@ mod jobs;
 mod keys;
 mod lookup;
 mod mirrors;
+pub mod oauth;
 mod organizations;
 mod passwords;
 mod ref_changes;

@@ -37,6 +37,7 @@ impl Forge {
             id: TokenId(UNSAVED),
             user_id: user.id,
             kind: CredentialKind::Session,
+            grant_id: None,
             hash: secret.hash(),
             label: None,
             scopes: Scopes::FULL,

@@ -60,11 +60,12 @@ impl Forge {
             repositories,
             created: self.now(),
             expires: new.expires.into_iter().chain(latest).min(),
+            grant_id: None,
         };
         Ok((secret, tx.insert(token).await?))
     }
 
-    async fn chosen_repositories(
+    pub(super) async fn chosen_repositories(
         &self,
         db: &Db,
         caller: &Caller,

@@ -23,6 +23,7 @@ const RENEW_EVERY: Duration = Duration::from_secs(4);
 /// How soon jobs that fall due, or that another process queued, are noticed.
 const POLL_EVERY: Duration = Duration::from_secs(1);
 const SWEEP_EVERY: Duration = Duration::from_secs(10);
+const FORGET_EVERY: Duration = Duration::from_hours(1);
 const LONGEST_BACKOFF: Duration = Duration::from_hours(1);
 
 /// Two seconds after the first failure, and twice as long after each further one.
@@ -47,6 +48,16 @@ impl Forge {
                 .spawn(async move { stop.run_until_cancelled(forge.work(lane, &stop)).await });
         }
         self.tasks.spawn(stop.clone().run_until_cancelled_owned(self.clone().sweep()));
+        self.tasks.spawn(stop.clone().run_until_cancelled_owned(self.clone().forget()));
+    }
+
+    async fn forget(self) {
+        loop {
+            if let Err(error) = self.forget_expired_credentials().await {
+                tracing::error!(cause = error.detail(), "cannot delete expired credentials");
+            }
+            sleep(FORGET_EVERY).await;
+        }
     }
 
     async fn sweep(self) {

@@ -7,8 +7,8 @@ use super::{
     scalars::Cursor,
     session::Session,
     types::{
-        CurrentToken, Filter, Organization, Repository, Templates, Token, TransferOffer, User,
-        Version, list_owned, list_repositories,
+        CurrentToken, Filter, OAuthClient, OAuthGrant, Organization, Repository, Templates, Token,
+        TransferOffer, User, Version, list_owned, list_repositories,
     },
 };
 use crate::{
@@ -93,6 +93,30 @@ impl AccountQueries {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         let tokens = forge.tokens(caller).await?;
         Pager::new(ctx, cursor, count)?.slice(&tokens, |token| token.id.0, Token::new).await
+    }
+
+    /// The applications that the caller registered, newest first. Needs what `tokens` needs.
+    async fn oauth_clients(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<OAuthClient>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let clients = forge.clients(caller).await?;
+        Pager::new(ctx, cursor, count)?.slice(&clients, |client| client.id, OAuthClient::new).await
+    }
+
+    /// The access that the caller gave to applications, newest first. Needs what `tokens` needs.
+    async fn oauth_grants(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<OAuthGrant>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let grants = forge.authorized_applications(caller).await?;
+        Pager::new(ctx, cursor, count)?.slice(&grants, |grant| grant.id, OAuthGrant::new).await
     }
 }
 

@@ -15,6 +15,8 @@ vocabulary! {
         Personal = "personal",
         /// A browser's sign-in cookie.
         Session = "session",
+        /// An access token that a user granted to an application.
+        OAuth = "oauth",
     }
 }
 
@@ -283,6 +285,10 @@ impl Rights {
     /// What managing tokens, keys, passwords and organizations takes.
     pub fn require_account_control(&self) -> Result<()> {
         self.require_signed_in()?;
+        if self.credential == Some(CredentialKind::OAuth) {
+            let problem = "an OAuth token cannot manage an account; use a personal token";
+            return Err(Error::forbidden(Denial::Credential, problem));
+        }
         self.require_unlimited("manage an account")?;
         self.scopes.require_all(Scopes::FULL)
     }

@@ -25,6 +25,13 @@ pub struct Limits {
     pub failed_sign_ins: u32,
 }
 
+impl Limits {
+    /// How often a password or a device's code may be wrong. `None` where there is no limit.
+    pub fn wrong_guesses(&self) -> Option<u32> {
+        (self.requests > 0 && self.failed_sign_ins > 0).then_some(self.failed_sign_ins)
+    }
+}
+
 /// A limit that a request can be refused for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Limit {

@@ -7,6 +7,7 @@ mod limits;
 pub mod markup;
 mod names;
 mod network;
+pub mod oauth;
 mod page;
 mod role;
 mod scope;

@@ -98,6 +98,10 @@ impl Scopes {
         Self(self.0 | scope.bits())
     }
 
+    pub fn shared_with(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
     pub fn has(self, scope: Scope) -> bool {
         self.0 & scope.bits() == scope.bits()
     }

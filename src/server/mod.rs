@@ -19,7 +19,7 @@ use crate::{
     graphql,
     http::{App, Gate, PlainError},
     model::{Error, Result},
-    rest, transport, web,
+    oauth, rest, transport, web,
 };
 
 /// Serves until SIGTERM or SIGINT, then gives requests under way `drain` to finish.
@@ -61,6 +61,7 @@ fn router(app: App, gate: Gate) -> Result<Router> {
     let router = Router::new()
         .merge(graphql::routes()?)
         .merge(rest::routes()?)
+        .merge(oauth::routes())
         .merge(transport::routes())
         .merge(web::routes())
         .fallback(|| async { PlainError(Error::not_found("page")) })

@@ -10,6 +10,7 @@ use sea_orm::{
 use crate::model::{
     AccountId, AccountKind, CredentialKind, FollowKind, OrgRole, RepoId, RepoSet, RepoStatus, Rid,
     Role, Scopes, SecretHash, Timestamp, TokenId, Topics, Visibility, WatchLevel,
+    oauth::{RedirectUris, UserCode, VoucherKind},
 };
 
 /// Stores `$type` as a `$raw`, given the conversion each way.
@@ -81,13 +82,16 @@ stored_as_text!(
     CredentialKind,
     FollowKind,
     OrgRole,
+    RedirectUris,
     RepoSet,
     RepoStatus,
     Rid,
     Role,
     Scopes,
     Topics,
+    UserCode,
     Visibility,
+    VoucherKind,
     WatchLevel,
 );
 stored_as!(SecretHash, String, |hash: SecretHash| hash.0, |raw| Ok::<_, DbErr>(SecretHash(raw)));

@@ -16,6 +16,7 @@ mod jobs;
 mod memberships;
 #[path = "../../migrations/mod.rs"]
 mod migrations;
+mod oauth;
 mod ref_intents;
 mod repo_query;
 mod repositories;

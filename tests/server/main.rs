@@ -13,6 +13,7 @@ mod forks;
 mod history;
 mod imports;
 mod mirrors;
+mod oauth;
 mod objects;
 mod oddities;
 mod provider;

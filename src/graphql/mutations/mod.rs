@@ -5,6 +5,7 @@ mod collaborators;
 mod follows;
 mod forks;
 mod mirrors;
+mod oauth;
 mod organizations;
 mod repositories;
 
@@ -21,6 +22,7 @@ pub struct Mutation(
     mirrors::MirrorMutations,
     follows::FollowMutations,
     accounts::AccountMutations,
+    oauth::OAuthMutations,
     organizations::OrganizationMutations,
 );
 

@@ -6,6 +6,7 @@ mod commit;
 mod enums;
 mod git_source;
 mod mirror;
+mod oauth;
 mod object;
 mod reference;
 mod repository;
@@ -21,6 +22,7 @@ mod version;
 pub use self::{
     accounts::{Organization, OrganizationMember, User},
     enums::{AccessMode, OrganizationRole, Role, Visibility, WatchLevel},
+    oauth::{OAuthClient, OAuthGrant},
     reference::Reference,
     repository::{Repository, TransferOffer},
     repository_access::{Acl, Collaborator},

@@ -17,6 +17,8 @@ pub struct Model {
     pub repositories: Option<RepoSet>,
     pub created: Timestamp,
     pub expires: Option<Timestamp>,
+    /// The grant behind an OAuth token.
+    pub grant_id: Option<i64>,
 }
 
 #[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]

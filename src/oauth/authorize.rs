@@ -1,0 +1,97 @@
+//! The authorization endpoint, where a client sends its user for a code.
+
+use axum::{body::Body, extract::RawQuery, response::Response};
+use maud::html;
+
+use super::{
+    AUTHORIZE,
+    consent::{Question, answer_in},
+    failure::Failure,
+    metadata::issuer,
+    parameters::Parameters,
+};
+use crate::{
+    forge::oauth::{Callback, CodeRequest},
+    http::page::{PageError, Visitor, see_other},
+    model::oauth::{OAuthError, OAuthResult, Refusal},
+};
+
+pub async fn ask(visitor: Visitor, RawQuery(query): RawQuery) -> Result<Response, PageError> {
+    let query = query.unwrap_or_default();
+    let visit = Visit::begin(&visitor, &query).await?;
+    let scopes = match visit.request() {
+        Ok(request) => request.scopes,
+        Err(error) => return Ok(visit.refuse(error)),
+    };
+    let Callback { applicant, address, .. } = &visit.callback;
+    let destination = address.host_str().filter(|_| address.is_special());
+    let context = html! {
+        p.muted { "Either way you go on to " strong { (destination.unwrap_or(address.scheme())) } "." }
+    };
+    let action = format!("{AUTHORIZE}?{query}");
+    Question { applicant, scopes, context, action }.put_to(&visitor).await
+}
+
+pub async fn decide(
+    visitor: Visitor,
+    RawQuery(query): RawQuery,
+    body: Body,
+) -> Result<Response, PageError> {
+    let form = visitor.form(body).await?;
+    let visit = Visit::begin(&visitor, &query.unwrap_or_default()).await?;
+    let request = match visit.request() {
+        Ok(request) => request,
+        Err(error) => return Ok(visit.refuse(error)),
+    };
+    let Some(consent) = answer_in(&form, &visitor).await? else {
+        return Ok(visit.refuse(Refusal::AccessDenied.because("the user denied the request")));
+    };
+    let code = visitor.forge.issue_code(&visitor.caller, &request, consent).await?;
+    Ok(visit.send_back(&[("code", code.expose())]))
+}
+
+/// A request that may be answered with a redirect. Any fault before that is shown as a page.
+struct Visit {
+    parameters: Parameters,
+    callback: Callback,
+    issuer: String,
+}
+
+impl Visit {
+    async fn begin(visitor: &Visitor, query: &str) -> Result<Self, PageError> {
+        let parameters = Parameters::parse(query.as_bytes());
+        let (client_id, redirect_uri) =
+            (parameters.required("client_id")?, parameters.optional("redirect_uri")?);
+        let callback = visitor.forge.callback(client_id, redirect_uri).await?;
+        // Even errors wait for this, or any client would be an open redirect (RFC 9700, 4.11.2).
+        visitor.require_sign_in()?;
+        Ok(Self { parameters, callback, issuer: issuer(visitor.forge.urls()) })
+    }
+
+    fn request(&self) -> OAuthResult<CodeRequest<'_>> {
+        let given = |name| self.parameters.optional(name);
+        given("state")?;
+        if self.parameters.required("response_type")? != "code" {
+            return Err(Refusal::UnsupportedResponseType.because("response_type must be code"));
+        }
+        let scope = given("scope")?.unwrap_or_default();
+        self.callback.request(scope, given("code_challenge")?, given("code_challenge_method")?)
+    }
+
+    fn refuse(&self, error: OAuthError) -> Response {
+        let Failure { code, description, .. } = error.into();
+        self.send_back(&[("error", code), ("error_description", &description)])
+    }
+
+    /// `iss` tells a client of several servers which one answers (RFC 9207).
+    fn send_back(&self, answer: &[(&str, &str)]) -> Response {
+        let state = self.parameters.optional("state").ok().flatten();
+        let mut address = self.callback.address.clone();
+        address
+            .query_pairs_mut()
+            .extend_pairs(answer)
+            .extend_pairs(state.map(|state| ("state", state)))
+            .append_pair("iss", &self.issuer);
+        see_other(address.as_str())
+    }
+}

@@ -1,0 +1,56 @@
+//! The page that asks a user whether an application may act for them.
+
+use axum::response::Response;
+use maud::{Markup, html};
+
+use crate::{
+    forge::oauth::{Applicant, Consent},
+    http::page::{Form, PageError, Visitor, reach_fields},
+    model::{Error, Result, Scopes},
+};
+
+pub struct Question<'a> {
+    pub applicant: &'a Applicant,
+    pub scopes: Scopes,
+    /// What helps the user tell that the request is their own.
+    pub context: Markup,
+    /// The path and query that the answer is posted to.
+    pub action: String,
+}
+
+impl Question<'_> {
+    pub async fn put_to(self, visitor: &Visitor) -> Result<Response, PageError> {
+        let user = visitor.require_sign_in()?;
+        let Applicant { client, owner } = self.applicant;
+        let reach = reach_fields(visitor, self.scopes, self.scopes).await?;
+        let content = html! {
+            p.lead {
+                strong { (client.name) } ", an application registered by " strong { (owner) }
+                ", asks to use your account " strong { (user.name) } "."
+            }
+            form method="post" action=(visitor.path(&self.action)) {
+                (visitor.csrf_field())
+                (reach)
+                (self.context)
+                div.actions {
+                    button.primary name="decision" value="allow" { "Allow" }
+                    button name="decision" value="deny" { "Deny" }
+                }
+            }
+            p.muted { "You can take this access away at any time in your settings." }
+        };
+        Ok(visitor.page(&format!("Authorize {}", client.name), content))
+    }
+}
+
+/// `None` if the user said no.
+pub async fn answer_in(form: &Form, visitor: &Visitor) -> Result<Option<Consent>> {
+    match form.text("decision") {
+        "allow" => {
+            let (scopes, repositories) = form.reach(visitor).await?;
+            Ok(Some(Consent { scopes, repositories }))
+        }
+        "deny" => Ok(None),
+        _ => Err(Error::invalid("decision", "the decision must be allow or deny")),
+    }
+}
