@@ -41,10 +41,7 @@ fn the_metadata_is_built_from_the_public_url() {
         "device_authorization_endpoint": "https://git.example/code/oauth2/device",
         "code_challenge_methods_supported": ["S256"],
     });
-    assert_includes(
-        &server.anonymous().fetch("/.well-known/oauth-authorization-server"),
-        &expected,
-    );
+    assert_includes(&server.anonymous().fetch("/.well-known/oauth-authorization-server"), expected);
 }
 
 #[test]
