@@ -12,8 +12,11 @@ use super::{
 };
 use crate::{
     forge::oauth::{Callback, CodeRequest},
-    http::page::{PageError, Visitor, see_other},
-    model::oauth::{OAuthError, OAuthResult, Refusal},
+    http::page::{Form, PageError, Visitor, see_other},
+    model::{
+        Error, Scopes,
+        oauth::{OAuthError, OAuthResult, Refusal},
+    },
 };
 
 pub async fn ask(visitor: Visitor, RawQuery(query): RawQuery) -> Result<Response, PageError> {
@@ -23,13 +26,7 @@ pub async fn ask(visitor: Visitor, RawQuery(query): RawQuery) -> Result<Response
         Ok(request) => request.scopes,
         Err(error) => return Ok(visit.refuse(error)),
     };
-    let Callback { applicant, address, .. } = &visit.callback;
-    let destination = address.host_str().filter(|_| address.is_special());
-    let context = html! {
-        p.muted { "Either way you go on to " strong { (destination.unwrap_or(address.scheme())) } "." }
-    };
-    let action = format!("{AUTHORIZE}?{query}");
-    Question { applicant, scopes, context, action }.put_to(&visitor).await
+    visit.question(&query, scopes, None).put_to(&visitor).await
 }
 
 pub async fn decide(
@@ -38,12 +35,20 @@ pub async fn decide(
     body: Body,
 ) -> Result<Response, PageError> {
     let form = visitor.form(body).await?;
-    let visit = Visit::begin(&visitor, &query.unwrap_or_default()).await?;
+    let query = query.unwrap_or_default();
+    let visit = Visit::begin(&visitor, &query).await?;
     let request = match visit.request() {
         Ok(request) => request,
         Err(error) => return Ok(visit.refuse(error)),
     };
-    let Some(consent) = answer_in(&form, &visitor).await? else {
+    let answer = match answer_in(&form, &visitor).await {
+        Err(error @ Error::Invalid { .. }) => {
+            let again = visit.question(&query, request.scopes, Some((&form, error)));
+            return again.put_to(&visitor).await;
+        }
+        answer => answer?,
+    };
+    let Some(consent) = answer else {
         return Ok(visit.refuse(Refusal::AccessDenied.because("the user denied the request")));
     };
     let code = visitor.forge.issue_code(&visitor.caller, &request, consent).await?;
@@ -76,6 +81,19 @@ impl Visit {
         }
         let scope = given("scope")?.unwrap_or_default();
         self.callback.request(scope, given("code_challenge")?, given("code_challenge_method")?)
+    }
+
+    fn question<'a>(
+        &'a self,
+        query: &str,
+        scopes: Scopes,
+        refused: Option<(&'a Form, Error)>,
+    ) -> Question<'a> {
+        let Callback { applicant, address, .. } = &self.callback;
+        let destination = address.host_str().filter(|_| address.is_special());
+        let destination = destination.unwrap_or(address.scheme());
+        let context = html! { p.muted { "Either way you go on to " strong { (destination) } "." } };
+        Question { applicant, scopes, context, action: format!("{AUTHORIZE}?{query}"), refused }
     }
 
     fn refuse(&self, error: OAuthError) -> Response {

@@ -1,11 +1,17 @@
 //! The page that asks a user whether an application may act for them.
 
-use axum::response::Response;
+use axum::{
+    http::StatusCode,
+    response::{IntoResponse, Response},
+};
 use maud::{Markup, html};
 
 use crate::{
     forge::oauth::{Applicant, Consent},
-    http::page::{Form, PageError, Visitor, reach_fields},
+    http::{
+        page::{Form, PageError, Visitor, reach_fields, sentence},
+        status_of,
+    },
     model::{Error, Result, Scopes},
 };
 
@@ -16,18 +22,24 @@ pub struct Question<'a> {
     pub context: Markup,
     /// The path and query that the answer is posted to.
     pub action: String,
+    /// An answer that could not be taken. It is shown again as it was, or the next press of the
+    /// button would allow more than the user meant.
+    pub refused: Option<(&'a Form, Error)>,
 }
 
 impl Question<'_> {
     pub async fn put_to(self, visitor: &Visitor) -> Result<Response, PageError> {
         let user = visitor.require_sign_in()?;
         let Applicant { client, owner } = self.applicant;
-        let reach = reach_fields(visitor, self.scopes, self.scopes).await?;
+        let asked = Form::ticking(self.scopes);
+        let (filled, problem) = self.refused.unzip();
+        let reach = reach_fields(visitor, self.scopes, filled.unwrap_or(&asked)).await?;
         let content = html! {
             p.lead {
                 strong { (client.name) } ", an application registered by " strong { (owner) }
                 ", asks to use your account " strong { (user.name) } "."
             }
+            @if let Some(problem) = &problem { p.error role="alert" { (sentence(problem)) } }
             form method="post" action=(visitor.path(&self.action)) {
                 (visitor.csrf_field())
                 (reach)
@@ -39,7 +51,8 @@ impl Question<'_> {
             }
             p.muted { "You can take this access away at any time in your settings." }
         };
-        Ok(visitor.page(&format!("Authorize {}", client.name), content))
+        let status = problem.as_ref().map_or(StatusCode::OK, status_of);
+        Ok((status, visitor.page(&format!("Authorize {}", client.name), content)).into_response())
     }
 }
 

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     http::{
-        page::{PageError, Visitor, sentence},
+        page::{Form, PageError, Visitor, sentence},
         status_of,
     },
     model::{
@@ -41,11 +41,17 @@ pub async fn start(ClientCall { forge, client, form }: ClientCall) -> Result<Res
 /// Asks for the code, and with a code for consent.
 pub async fn ask(visitor: Visitor) -> Result<Response, PageError> {
     visitor.require_sign_in()?;
-    let query = visitor.query();
-    let typed = query.text("user_code");
-    if typed.is_empty() {
-        return Ok(code_page(&visitor, typed, None));
+    match visitor.query().text("user_code") {
+        "" => Ok(code_page(&visitor, "", None)),
+        typed => ask_consent(&visitor, typed, None).await,
     }
+}
+
+async fn ask_consent(
+    visitor: &Visitor,
+    typed: &str,
+    refused: Option<(&Form, Error)>,
+) -> Result<Response, PageError> {
     let lookup = async {
         let code: UserCode = typed.parse()?;
         Ok((visitor.forge.device_request(&visitor.caller, &code).await?, code))
@@ -53,9 +59,7 @@ pub async fn ask(visitor: Visitor) -> Result<Response, PageError> {
     let ((applicant, scopes), code) = match lookup.await {
         Ok(found) => found,
         Err(error @ Error::Invalid { .. }) => {
-            return Ok(
-                (status_of(&error), code_page(&visitor, typed, Some(&error))).into_response()
-            );
+            return Ok((status_of(&error), code_page(visitor, typed, Some(&error))).into_response());
         }
         Err(error) => return Err(error.into()),
     };
@@ -67,7 +71,7 @@ pub async fn ask(visitor: Visitor) -> Result<Response, PageError> {
         }
     };
     let action = DEVICE_DECISION.to_owned();
-    Question { applicant: &applicant, scopes, context, action }.put_to(&visitor).await
+    Question { applicant: &applicant, scopes, context, action, refused }.put_to(visitor).await
 }
 
 pub async fn decide(visitor: Visitor, body: Body) -> Result<Response, PageError> {
@@ -75,7 +79,13 @@ pub async fn decide(visitor: Visitor, body: Body) -> Result<Response, PageError>
     visitor.require_sign_in()?;
     let (forge, caller) = (&visitor.forge, &visitor.caller);
     let code = form.text("user_code").parse()?;
-    let (title, outcome) = if let Some(consent) = answer_in(&form, &visitor).await? {
+    let answer = match answer_in(&form, &visitor).await {
+        Err(error @ Error::Invalid { .. }) => {
+            return ask_consent(&visitor, form.text("user_code"), Some((&form, error))).await;
+        }
+        answer => answer?,
+    };
+    let (title, outcome) = if let Some(consent) = answer {
         forge.allow_device(caller, &code, consent).await?;
         ("Device connected", "Your device will carry on in a few seconds.")
     } else {

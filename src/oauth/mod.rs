@@ -33,4 +33,6 @@ pub fn routes() -> Router<App> {
         .route(DEVICE, get(device::ask).post(device::start))
         .route(DEVICE_DECISION, post(device::decide))
         .route("/.well-known/oauth-authorization-server", get(metadata::describe))
+        // Where RFC 8414 puts it for an issuer with a path.
+        .route("/.well-known/oauth-authorization-server/{*path}", get(metadata::describe))
 }

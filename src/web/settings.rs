@@ -24,7 +24,7 @@ const LIFETIMES: [(&str, &str); 5] =
 
 pub async fn show(visitor: Visitor) -> Result<Response, PageError> {
     visitor.require_sign_in()?;
-    Ok(page(&visitor, html! {}).await?)
+    Ok(page(&visitor, html! {}, None).await?)
 }
 
 pub async fn submit(visitor: Visitor, body: Body) -> Result<Response, PageError> {
@@ -34,7 +34,8 @@ pub async fn submit(visitor: Visitor, body: Body) -> Result<Response, PageError>
         Ok(notice) => (StatusCode::OK, html! { div.notice role="status" { (notice) } }),
         Err(error) => (status_of(&error), html! { p.error role="alert" { (sentence(&error)) } }),
     };
-    Ok((status, page(&visitor, outcome).await?).into_response())
+    let refused = Some(&form).filter(|form| !status.is_success() && form.has("do", "create-token"));
+    Ok((status, page(&visitor, outcome, refused).await?).into_response())
 }
 
 /// Does what the form's `do` says, and tells how it went.
@@ -46,6 +47,10 @@ async fn act(visitor: &Visitor, form: &Form) -> Result<Markup> {
         "revoke-token" => {
             forge.revoke_token(caller, TokenId(id()?)).await?;
             Ok(html! { "The token is revoked." })
+        }
+        "revoke-application" => {
+            forge.revoke_authorization(caller, id()?).await?;
+            Ok(html! { "The application has lost its access." })
         }
         "change-password" => {
             let (current, new) = (form.text("current").to_owned(), form.text("new").to_owned());
@@ -73,25 +78,33 @@ async fn create_token(visitor: &Visitor, form: &Form) -> Result<Markup> {
     })
 }
 
-async fn page(visitor: &Visitor, outcome: Markup) -> Result<Response> {
+/// `refused` is a request for a token, to be shown again for correcting.
+async fn page(visitor: &Visitor, outcome: Markup, refused: Option<&Form>) -> Result<Response> {
     let content = html! {
         (outcome)
-        (tokens(visitor).await?)
+        (tokens(visitor, refused).await?)
+        (applications(visitor).await?)
         (password(visitor))
         (provider::section(visitor).await?)
     };
     Ok(visitor.page("Settings", content))
 }
 
-async fn tokens(visitor: &Visitor) -> Result<Markup> {
+async fn tokens(visitor: &Visitor, refused: Option<&Form>) -> Result<Markup> {
+    let usual = Form::ticking(Scopes::READ);
+    let filled = refused.unwrap_or(&usual);
     let tokens = visitor.forge.tokens(&visitor.caller).await?;
     let fields = html! {
-        label { "What it is for" input name="label" maxlength="255"; }
+        label { "What it is for" input name="label" value=(filled.text("label")) maxlength="255"; }
         label {
             "Expires after"
-            select name="days" { @for (days, words) in LIFETIMES { option value=(days) { (words) } } }
+            select name="days" {
+                @for (days, words) in LIFETIMES {
+                    option value=(days) selected[filled.has("days", days)] { (words) }
+                }
+            }
         }
-        (reach_fields(visitor, Scopes::FULL, Scopes::READ).await?)
+        (reach_fields(visitor, Scopes::FULL, filled).await?)
         div.actions { button.primary { "Create token" } }
     };
     let expiry = |expires: Option<Timestamp>| match expires {
@@ -114,7 +127,32 @@ async fn tokens(visitor: &Visitor) -> Result<Markup> {
                     }
                 }
             }
-            details { summary { "New token" } (form(visitor, "create-token", &fields)) }
+            details open[refused.is_some()] {
+                summary { "New token" }
+                (form(visitor, "create-token", &fields))
+            }
+        }
+    })
+}
+
+async fn applications(visitor: &Visitor) -> Result<Markup> {
+    let grants = visitor.forge.authorized_applications(&visitor.caller).await?;
+    Ok(html! {
+        section id="applications" {
+            h2 { "Applications" }
+            @if grants.is_empty() { p.muted { "No application has access to your account." } }
+            ul.rows {
+                @for grant in &grants {
+                    @let since = format!("Since {}", day(grant.created));
+                    li {
+                        div {
+                            strong { (grant.client_name) }
+                            (reach(grant.scopes, grant.repositories.as_ref(), &since))
+                        }
+                        (revoke_button(visitor, "revoke-application", grant.id))
+                    }
+                }
+            }
         }
     })
 }

@@ -2,7 +2,7 @@
 
 use url::form_urlencoded;
 
-pub struct Form(Vec<(String, String)>);
+pub struct Form(pub(super) Vec<(String, String)>);
 
 impl Form {
     /// From a body or a query string.
@@ -13,6 +13,10 @@ impl Form {
     /// Empty if the field is absent.
     pub fn text(&self, name: &str) -> &str {
         self.0.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
+    }
+
+    pub fn has(&self, name: &str, value: &str) -> bool {
+        self.all(name).any(|each| each == value)
     }
 
     pub fn all(&self, name: &str) -> impl Iterator<Item = &str> {

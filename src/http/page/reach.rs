@@ -28,8 +28,9 @@ pub fn in_plain_words(scope: Scope) -> &'static str {
     described.map_or("Administer the whole site", |(_, words)| words)
 }
 
-/// A box for each scope within `offered`, so that RW can also be lowered to RO.
-pub async fn reach_fields(visitor: &Visitor, offered: Scopes, ticked: Scopes) -> Result<Markup> {
+/// A box for each scope within `offered`, so that RW can also be lowered to RO. `filled` is what
+/// was sent before, or [`Form::ticking`].
+pub async fn reach_fields(visitor: &Visitor, offered: Scopes, filled: &Form) -> Result<Markup> {
     let filter = RepoFilter { tied: true, ..RepoFilter::default() };
     let repos =
         visitor.forge.repositories(&visitor.caller, &filter, Start::Top, OFFERED_REPOSITORIES);
@@ -40,29 +41,38 @@ pub async fn reach_fields(visitor: &Visitor, offered: Scopes, ticked: Scopes) ->
             @for (scope, words) in SCOPES.into_iter().filter(|(scope, _)| offered.has(*scope)) {
                 label {
                     input type="checkbox" name="scope" value=(scope)
-                        checked[ticked.iter().any(|each| each == scope)];
+                        checked[filled.has("scope", scope.as_str())];
                     span { (words) " " small.muted { (scope) } }
                 }
             }
             @if offered == Scopes::NONE { p.muted { "Only your user name." } }
         }
-        details {
+        details open[!filled.text("repo").is_empty() || !filled.text("other_repos").is_empty()] {
             summary { "Limit it to chosen repositories" }
             p.muted { "With none chosen, it reaches all that you can." }
             fieldset.choices.scrolling aria-label="Repositories" {
                 @for repo in &repos.items {
-                    label { input type="checkbox" name="repo" value=(repo.id); span { (repo.full_name()) } }
+                    label {
+                        input type="checkbox" name="repo" value=(repo.id)
+                            checked[filled.has("repo", &repo.id.to_string())];
+                        span { (repo.full_name()) }
+                    }
                 }
             }
             label {
                 "Others, as owner/name with spaces between"
-                input name="other_repos" autocapitalize="none" spellcheck="false";
+                input name="other_repos" value=(filled.text("other_repos"))
+                    autocapitalize="none" spellcheck="false";
             }
         }
     })
 }
 
 impl Form {
+    pub fn ticking(scopes: Scopes) -> Self {
+        Self(scopes.iter().map(|scope| ("scope".to_owned(), scope.to_string())).collect())
+    }
+
     /// What was chosen in [`reach_fields`]. `None` for the repositories means all.
     pub async fn reach(&self, visitor: &Visitor) -> Result<(Scopes, Option<Vec<RepoId>>)> {
         let scopes = self.all("scope").collect::<Vec<_>>().join(" ").parse()?;
