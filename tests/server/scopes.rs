@@ -61,6 +61,7 @@ fn sample(name: &str) -> &'static str {
         "owner" | "username" | "entity" | "newOwner" => "admin",
         "email" => "somebody@example.com",
         "key" => "mit",
+        "redirectUris" => "http://127.0.0.1/callback",
         "scopes" => "repo:read",
         _ => "demo",
     }
