@@ -9,7 +9,7 @@ use crate::{
         Caller, Forge,
         oauth::{NewClient, OAuthClient},
     },
-    model::{Result, Secret, oauth::RedirectUris},
+    model::{Result, Secret},
 };
 
 #[derive(Subcommand)]
@@ -44,8 +44,7 @@ impl ClientCommand {
     pub async fn run(self, forge: &Forge) -> Result<()> {
         match self {
             Self::Add { name, owner, redirect_uris, public } => {
-                let new =
-                    NewClient { name, redirect_uris: RedirectUris::new(redirect_uris)?, public };
+                let new = NewClient { name, redirect_uris, public };
                 let (client, secret) =
                     forge.create_client(&forge.act_as(&owner).await?, new).await?;
                 let secret = secret.as_ref().map(Secret::expose);

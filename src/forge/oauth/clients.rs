@@ -19,7 +19,7 @@ const SECRET_PREFIX: &str = "spn_cs_";
 
 pub struct NewClient {
     pub name: String,
-    pub redirect_uris: RedirectUris,
+    pub redirect_uris: Vec<String>,
     /// Whether it runs where it could not keep a secret.
     pub public: bool,
 }
@@ -27,7 +27,7 @@ pub struct NewClient {
 /// `None` leaves a value as it is.
 pub struct ClientChanges {
     pub name: Option<String>,
-    pub redirect_uris: Option<RedirectUris>,
+    pub redirect_uris: Option<Vec<String>>,
 }
 
 /// A client that showed its secret, if it has one. Only [`Forge::authenticate_client`] makes one.
@@ -71,7 +71,7 @@ impl Forge {
             uuid: Uuid::new_v4().to_string(),
             name: checked_name(&new.name)?,
             secret_hash: secret.as_ref().map(Secret::hash),
-            redirect_uris: new.redirect_uris,
+            redirect_uris: RedirectUris::new(new.redirect_uris)?,
             created: self.now(),
         };
         let tx = self.store.begin().await?;
@@ -101,7 +101,9 @@ impl Forge {
         if let Some(name) = changes.name {
             client.name = checked_name(&name)?;
         }
-        client.redirect_uris = changes.redirect_uris.unwrap_or(client.redirect_uris);
+        if let Some(uris) = changes.redirect_uris {
+            client.redirect_uris = RedirectUris::new(uris)?;
+        }
         let client = tx.update(client).await?;
         tx.commit().await?;
         Ok(client)

@@ -8,7 +8,7 @@ use crate::{
         session::Session,
         types::{OAuthClient, OAuthGrant},
     },
-    model::{Result, Secret, oauth::RedirectUris},
+    model::{Result, Secret},
 };
 
 /// A client, with the secret that it was just given.
@@ -44,7 +44,6 @@ impl OAuthMutations {
         public: Option<bool>,
     ) -> Result<Registration> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        let redirect_uris = RedirectUris::new(redirect_uris)?;
         let new = NewClient { name, redirect_uris, public: public.unwrap_or(false) };
         let (client, secret) = forge.create_client(caller, new).await?;
         Ok(Registration::new(&client, secret.as_ref()))
@@ -60,7 +59,6 @@ impl OAuthMutations {
         #[graphql(desc = "Replaces its redirect addresses.")] redirect_uris: Option<Vec<String>>,
     ) -> Result<OAuthClient> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        let redirect_uris = redirect_uris.map(RedirectUris::new).transpose()?;
         let changes = ClientChanges { name, redirect_uris };
         Ok(OAuthClient::new(&forge.update_client(caller, &uuid, changes).await?))
     }
