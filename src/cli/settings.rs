@@ -96,7 +96,7 @@ struct LimitSettings {
     /// Requests a minute for each address, without a valid token
     #[arg(long, value_name = "N", default_value_t = 600)]
     anonymous_rate_limit: u32,
-    /// Wrong passwords in a quarter of an hour, for each user name at each address
+    /// Wrong passwords or device codes in a quarter of an hour, for each user name at each address
     #[arg(long, value_name = "N", default_value_t = 10)]
     sign_in_limit: u32,
 }

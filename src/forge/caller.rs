@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Account, Forge, Token, accounts::user_named};
-use crate::model::{CredentialKind, Error, Result, Rights, Scope, Scopes, Secret};
+use crate::model::{CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes, Secret};
 
 /// The identity and the rights behind one request. Cheap to clone.
 #[derive(Debug, Clone)]
@@ -34,6 +34,22 @@ impl Caller {
             scopes: if user.site_admin { Scopes::FULL.with(Scope::Admin) } else { Scopes::FULL },
             only: None,
             credential: Some(CredentialKind::Personal),
+        };
+        Self(Arc::new(Identity { rights, user: Some(user), token: None }))
+    }
+
+    /// What `user` set going with a token that had these rights.
+    pub(super) fn standing_in(
+        user: Account,
+        kind: CredentialKind,
+        scopes: Scopes,
+        only: Option<RepoSet>,
+    ) -> Self {
+        let rights = Rights {
+            scopes,
+            only,
+            credential: Some(kind),
+            ..Self::unrestricted(user.clone()).0.rights.clone()
         };
         Self(Arc::new(Identity { rights, user: Some(user), token: None }))
     }

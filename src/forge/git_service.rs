@@ -4,7 +4,7 @@ use tokio::process::ChildStdin;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Instrument;
 
-use super::{Caller, Forge, NewRepo, Repo, RepoKey, ref_changes::RefChange};
+use super::{Caller, Forge, NewRepo, Repo, RepoKey, events::Push, ref_changes::RefChange};
 use crate::{
     git::{
         Hook, HookStage, PackControl, PackOutput, PackProcess, PackRequest, Phase, Service, Staged,
@@ -135,22 +135,27 @@ impl Forge {
         }
     }
 
+    async fn admit_push(&self, repo: &Repo, hook: &Hook) -> Result<(RefChange, String)> {
+        let push = Push { options: hook.options.clone(), ..Push::by(repo, hook.updates.clone()) };
+        let said = self.ask_leave_to_push(repo, &push, &hook.objects).await?;
+        Ok((self.begin_ref_change(repo, push).await?, said))
+    }
+
     async fn answer(&self, repo: &Repo, hook: Hook, change: &mut Option<RefChange>) {
         match hook.stage {
-            HookStage::PreReceive => {
-                match self.begin_ref_change(repo, hook.updates.clone()).await {
-                    Ok(begun) => {
-                        *change = Some(begun);
-                        hook.accept("").await;
-                    }
-                    Err(error) => hook.refuse(&error.logged().to_string()).await,
+            HookStage::PreReceive => match self.admit_push(repo, &hook).await {
+                Ok((begun, said)) => {
+                    *change = Some(begun);
+                    hook.accept(&said).await;
                 }
-            }
+                Err(error) => hook.refuse(&error.logged().to_string()).await,
+            },
             HookStage::PostReceive => {
-                if let Some(change) = change.take() {
-                    self.finish_ref_change(change).await;
-                }
-                hook.accept("").await;
+                let said = match change.take() {
+                    Some(change) => self.finish_push(change).await,
+                    None => String::new(),
+                };
+                hook.accept(&said).await;
             }
         }
     }

@@ -68,8 +68,7 @@ impl Forge {
             // The credentials go with it.
             tx.delete(source).await?;
         }
-        tx.save_repository(repository::Model { status, failure, updated: self.now(), ..repo })
-            .await?;
+        self.save(&tx, &Caller::operator(), repository::Model { status, failure, ..repo }).await?;
         self.commit(tx).await
     }
 

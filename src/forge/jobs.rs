@@ -18,6 +18,7 @@ pub(super) enum Job {
     Import { repo: RepoId },
     MirrorDue { repo: RepoId },
     SyncMirror { repo: RepoId },
+    Deliver { webhook: i64 },
 }
 
 /// Jobs wait only for others in their lane.
@@ -32,7 +33,9 @@ impl Lane {
     const DISK: Self = Self { name: "disk", width: 2 };
     const IMPORT: Self = Self { name: "import", width: 4 };
     const MIRROR: Self = Self { name: "mirror", width: 4 };
-    pub const ALL: [Self; 3] = [Self::DISK, Self::IMPORT, Self::MIRROR];
+    /// Wide, since its jobs only wait, and dead receivers must leave room for the living.
+    pub const WEBHOOK: Self = Self { name: "webhook", width: 256 };
+    pub const ALL: [Self; 4] = [Self::DISK, Self::IMPORT, Self::MIRROR, Self::WEBHOOK];
 }
 
 impl Job {
@@ -41,6 +44,7 @@ impl Job {
             Self::Purge { .. } | Self::CopyFork { .. } => Lane::DISK,
             Self::Import { .. } => Lane::IMPORT,
             Self::MirrorDue { .. } | Self::SyncMirror { .. } => Lane::MIRROR,
+            Self::Deliver { .. } => Lane::WEBHOOK,
         }
     }
 
@@ -51,6 +55,7 @@ impl Job {
             Self::Import { repo } => forge.finish_import(repo).await,
             Self::MirrorDue { repo } => forge.mirror_due(repo).await,
             Self::SyncMirror { repo } => forge.run_mirror_sync(repo).await,
+            Self::Deliver { webhook } => forge.deliver(webhook).await,
         }
     }
 

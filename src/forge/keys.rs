@@ -13,6 +13,7 @@ use chacha20poly1305::{
     aead::{Aead, KeyInit, Payload},
 };
 use data_encoding::BASE64;
+use ed25519_dalek::SigningKey;
 use tempfile::NamedTempFile;
 
 use crate::model::{Error, Result, Secret};
@@ -21,6 +22,7 @@ const NONCE: usize = 24;
 
 pub(super) struct Keys {
     sealing: XChaCha20Poly1305,
+    pub webhooks: SigningKey,
 }
 
 impl Keys {
@@ -32,7 +34,10 @@ impl Keys {
                 Error::internal(format!("cannot use {}: {error}", folder.join(name).display()))
             })
         };
-        Ok(Self { sealing: XChaCha20Poly1305::new(&key("sealing")?.into()) })
+        Ok(Self {
+            sealing: XChaCha20Poly1305::new(&key("sealing")?.into()),
+            webhooks: SigningKey::from_bytes(&key("webhooks")?),
+        })
     }
 
     /// Encrypts a secret for storage. It opens only with the same `context`, so it is of no use in

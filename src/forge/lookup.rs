@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Caller, Forge, Repo, RepoFilter, RepoKey, Start};
 use crate::{
-    model::{Action, Error, Page, RepoId, Result},
+    model::{Action, Error, EventKind, Page, RepoId, Result},
     store::{Db, Tx, entity::repository},
 };
 
@@ -65,14 +65,20 @@ impl Forge {
         Ok((tx, repo))
     }
 
-    /// Saves the caller's change to a repository, and returns the repository as it now is.
+    /// Saves and announces the caller's change to a repository, and returns it as it now is.
     pub(super) async fn save(
         &self,
         tx: &Tx,
         caller: &Caller,
         row: repository::Model,
     ) -> Result<Repo> {
+        let kind = match tx.repository_row(row.id).await? {
+            _ if row.deleted.is_some() => EventKind::Deleted,
+            Some(old) if old.deleted.is_none() => EventKind::Updated,
+            _ => EventKind::Created,
+        };
         let row = tx.save_repository(repository::Model { updated: self.now(), ..row }).await?;
+        self.announce(tx, kind, &row).await?;
         self.reload(tx, caller, row.id).await
     }
 

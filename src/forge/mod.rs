@@ -11,6 +11,7 @@ mod caller;
 mod collaborators;
 mod creation;
 mod deletion;
+mod events;
 mod first_commits;
 mod follows;
 mod forks;
@@ -33,6 +34,7 @@ mod sources;
 mod templates;
 mod tokens;
 mod transfers;
+pub mod webhooks;
 mod worker;
 
 use std::{
@@ -50,6 +52,7 @@ pub use self::{
     caller::Caller,
     collaborators::Collaborator,
     creation::NewRepo,
+    events::Event,
     first_commits::Init,
     follows::{Follower, Interest},
     forks::{ForkSync, NewFork},
@@ -99,6 +102,7 @@ pub struct Shared {
     storage: Storage,
     keys: keys::Keys,
     guesses: guesses::Guesses,
+    post: webhooks::PostOffice,
     /// Work that outlives the request that began it.
     tasks: TaskTracker,
     jobs_queued: Notify,
@@ -124,8 +128,18 @@ impl Forge {
         let keys = keys::Keys::open(data_dir)?;
         let store = Store::open(&config.database).await?;
         let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());
+        let post = webhooks::PostOffice::new(Guard { allow_private: config.allow_private_targets });
         let guesses = guesses::Guesses::default();
-        Ok(Self(Arc::new(Shared { config, store, storage, keys, guesses, tasks, jobs_queued })))
+        Ok(Self(Arc::new(Shared {
+            config,
+            post,
+            store,
+            storage,
+            keys,
+            guesses,
+            tasks,
+            jobs_queued,
+        })))
     }
 
     pub fn urls(&self) -> &Urls {

@@ -4,9 +4,7 @@
 //! moves the refs, and then settles the intent against the refs as they really are. An intent whose
 //! lock is free was left by a crash, and is settled the same way.
 
-use serde::{Deserialize, Serialize};
-
-use super::{Forge, Repo, RepoKey};
+use super::{Forge, Repo, RepoKey, events::Push, webhooks::Awaited};
 use crate::{
     git::{
         self, BString, Cancel, Catchup, Quarantine, Reader, RefFilter, RefKind, RefUpdate,
@@ -15,12 +13,6 @@ use crate::{
     model::{Action, Error, RepoId, Result},
     store::entity::{ref_intent, repository},
 };
-
-/// Stored, so that fields may only be added, with defaults.
-#[derive(Serialize, Deserialize)]
-struct Intent {
-    updates: Vec<RefUpdate>,
-}
 
 /// Refs that are cleared to move. [`Forge::finish_ref_change`] must follow.
 #[must_use]
@@ -38,7 +30,9 @@ impl Forge {
         updates: Vec<RefUpdate>,
         quarantine: Quarantine,
     ) -> Result<Repo> {
-        let change = self.begin_ref_change(repo, updates.clone()).await?;
+        let push = Push::by(repo, updates.clone());
+        self.ask_leave_to_push(repo, &push, &quarantine.objects()).await?;
+        let change = self.begin_ref_change(repo, push).await?;
         let moved = async {
             quarantine.accept().await?;
             change.disk.update_refs(&change.lock, &updates).await
@@ -54,7 +48,9 @@ impl Forge {
         let Catchup { objects, clearing, updates, default_branch } = catchup;
         objects.accept().await?;
         for updates in [clearing, updates].into_iter().filter(|updates| !updates.is_empty()) {
-            let change = self.begin_as(Action::SyncMirror, mirror, updates.clone()).await?;
+            let change = self
+                .begin_as(Action::SyncMirror, mirror, Push::by(mirror, updates.clone()))
+                .await?;
             let moved = change.disk.update_refs(&change.lock, &updates).await;
             self.finish_ref_change(change).await;
             moved?;
@@ -64,38 +60,39 @@ impl Forge {
     }
 
     /// Checks access afresh, since a long upload may have come since the first check.
-    pub(super) async fn begin_ref_change(
-        &self,
-        repo: &Repo,
-        updates: Vec<RefUpdate>,
-    ) -> Result<RefChange> {
-        self.begin_as(Action::Push, repo, updates).await
+    pub(super) async fn begin_ref_change(&self, repo: &Repo, push: Push) -> Result<RefChange> {
+        self.begin_as(Action::Push, repo, push).await
     }
 
-    async fn begin_as(
-        &self,
-        action: Action,
-        repo: &Repo,
-        updates: Vec<RefUpdate>,
-    ) -> Result<RefChange> {
+    async fn begin_as(&self, action: Action, repo: &Repo, push: Push) -> Result<RefChange> {
         let disk = repo.disk().clone();
         let change = RefChange { repo: repo.id, lock: disk.lock().await?, disk };
-        self.settle(&change).await?;
+        self.settle(&change, false).await?;
         // git will refuse the others, and they must not pass for ours if the ref is already there.
-        let applicable = move |git: &Reader| standing_at(git, updates, |update| update.old);
+        let applicable = move |git: &Reader| standing_at(git, push.updates, |update| update.old);
         let updates = change.disk.objects().read(&Cancel::default(), applicable).await?;
-        let intent = serde_json::to_string(&Intent { updates }).map_err(Error::internal)?;
+        let intent = serde_json::to_string(&Push { updates, ..push }).map_err(Error::internal)?;
         let (tx, _) = self.begin_change(repo.caller(), RepoKey::Id(repo.id), action).await?;
         tx.insert(ref_intent::Model { repo_id: repo.id, change: intent }).await?;
         tx.commit().await?;
         Ok(change)
     }
 
-    /// Bookkeeping never fails a change that git has made: the intent stays, to be settled later.
     pub(super) async fn finish_ref_change(&self, change: RefChange) {
-        if let Err(error) = self.settle(&change).await {
+        self.finish(change, false).await;
+    }
+
+    /// For a pusher who waits: returns what the synchronous webhooks say, once the lock is free.
+    pub(super) async fn finish_push(&self, change: RefChange) -> String {
+        self.hear_out(self.finish(change, true).await).await
+    }
+
+    /// Bookkeeping never fails a change that git has made: the intent stays, to be settled later.
+    async fn finish(&self, change: RefChange, pusher_waits: bool) -> Awaited {
+        self.settle(&change, pusher_waits).await.unwrap_or_else(|error| {
             tracing::error!(repo = %change.repo, cause = error.detail(), "cannot settle a ref change yet");
-        }
+            Awaited::default()
+        })
     }
 
     /// Settles the intents that no living writer holds.
@@ -111,11 +108,14 @@ impl Forge {
         Ok(())
     }
 
-    async fn settle(&self, change: &RefChange) -> Result<()> {
-        let Some(row) = self.store.read().ref_intent(change.repo).await? else { return Ok(()) };
-        let Intent { updates } = serde_json::from_str(&row.change).map_err(Error::internal)?;
+    async fn settle(&self, change: &RefChange, pusher_waits: bool) -> Result<Awaited> {
+        let mut awaited = Awaited::default();
+        let Some(row) = self.store.read().ref_intent(change.repo).await? else {
+            return Ok(awaited);
+        };
+        let push: Push = serde_json::from_str(&row.change).map_err(Error::internal)?;
         let inspect = move |git: &Reader| {
-            let moved = standing_at(git, updates, |update| update.new)?;
+            let moved = standing_at(git, push.updates, |update| update.new)?;
             Ok((better_head(git, &moved)?, moved))
         };
         let (head, moved) = change.disk.objects().read(&Cancel::default(), inspect).await?;
@@ -127,10 +127,14 @@ impl Forge {
             && let Some(repo) = tx.repository_row(change.repo).await?
         {
             let now = self.now();
-            tx.update(repository::Model { updated: now, pushed: Some(now), ..repo }).await?;
+            let repo =
+                tx.update(repository::Model { updated: now, pushed: Some(now), ..repo }).await?;
+            awaited = self
+                .announce_push(&tx, &repo, Push { updates: moved, ..push }, pusher_waits)
+                .await?;
         }
         tx.delete(row).await?;
-        self.commit(tx).await
+        self.commit(tx).await.map(|()| awaited)
     }
 }
 

@@ -14,11 +14,14 @@ use crate::{
 #[derive(Clone)]
 pub struct Repo(Arc<Admitted>);
 
+#[derive(Clone)]
 struct Admitted {
     row: RepoRow,
     caller: Caller,
     role: Option<Role>,
     disk: git::Repository,
+    /// With the objects of a push that may yet be refused.
+    incoming: Option<Objects>,
 }
 
 /// The metadata that only the disk has.
@@ -50,7 +53,7 @@ impl Forge {
     pub(super) fn acknowledge(&self, caller: &Caller, row: RepoRow) -> Repo {
         let role = caller.rights().role(row.repository.id, row.ties);
         let disk = self.storage.repository(row.repository.rid);
-        Repo(Arc::new(Admitted { row, caller: caller.clone(), role, disk }))
+        Repo(Arc::new(Admitted { row, caller: caller.clone(), role, disk, incoming: None }))
     }
 }
 
@@ -84,7 +87,11 @@ impl Repo {
     /// The git data, for a caller who may read it.
     pub fn objects(&self) -> Result<Objects> {
         self.require(Action::ReadObjects)?;
-        Ok(self.0.disk.objects())
+        Ok(self.0.incoming.clone().unwrap_or_else(|| self.0.disk.objects()))
+    }
+
+    pub(super) fn seeing(&self, incoming: &Objects) -> Self {
+        Self(Arc::new(Admitted { incoming: Some(incoming.clone()), ..Admitted::clone(&self.0) }))
     }
 
     pub async fn outline(&self) -> Result<Outline> {

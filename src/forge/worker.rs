@@ -27,7 +27,7 @@ const FORGET_EVERY: Duration = Duration::from_hours(1);
 const LONGEST_BACKOFF: Duration = Duration::from_hours(1);
 
 /// Two seconds after the first failure, and twice as long after each further one.
-fn backoff(attempts: i64) -> Duration {
+pub(super) fn backoff(attempts: i64) -> Duration {
     Duration::from_secs(1 << attempts.clamp(1, 32)).min(LONGEST_BACKOFF)
 }
 
@@ -53,6 +53,9 @@ impl Forge {
 
     async fn forget(self) {
         loop {
+            if let Err(error) = self.forget_old_deliveries().await {
+                tracing::error!(cause = error.detail(), "cannot delete old webhook deliveries");
+            }
             if let Err(error) = self.forget_expired_credentials().await {
                 tracing::error!(cause = error.detail(), "cannot delete expired credentials");
             }
@@ -61,6 +64,9 @@ impl Forge {
     }
 
     async fn sweep(self) {
+        if let Err(error) = self.hasten_deliveries().await {
+            tracing::error!(cause = error.detail(), "cannot bring webhook deliveries forward");
+        }
         loop {
             if let Err(error) = self.settle_abandoned_ref_changes().await {
                 tracing::error!(cause = error.detail(), "cannot look for abandoned ref changes");

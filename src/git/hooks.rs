@@ -38,10 +38,8 @@ pub struct Hook {
     pub stage: HookStage,
     pub updates: Vec<RefUpdate>,
     /// From `git push --push-option`.
-    #[expect(dead_code, reason = "no rule reads them yet")]
     pub options: Vec<String>,
     /// Includes the pushed objects, also while they are in quarantine.
-    #[expect(dead_code, reason = "no rule reads them yet")]
     pub objects: Objects,
     answer: oneshot::Sender<String>,
 }

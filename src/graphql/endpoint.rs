@@ -26,12 +26,16 @@ use crate::{
     model::{Error, Limit, Result, Scopes},
 };
 
-pub fn routes() -> Result<Router<App>> {
-    let endpoint = get(by_get).post(by_post).layer(Extension(Arc::new(Executor::new()?)));
-    Ok(Router::new().route("/query", endpoint.clone()).route("/graphql", endpoint).route(
-        "/query/api-meta.json",
-        get(|| async { axum::Json(json!({ "scopes": Scopes::area_names() })) }),
-    ))
+pub fn routes(executor: Arc<Executor>) -> Router<App> {
+    let endpoint = get(by_get).post(by_post).layer(Extension(executor));
+    let meta = get(async |State(app): State<App>| {
+        let key = app.forge.webhook_public_key();
+        axum::Json(json!({ "scopes": Scopes::area_names(), "webhook-pubkey": key }))
+    });
+    Router::new()
+        .route("/query", endpoint.clone())
+        .route("/graphql", endpoint)
+        .route("/query/api-meta.json", meta)
 }
 
 async fn by_get(

@@ -10,10 +10,11 @@ mod query;
 mod scalars;
 mod session;
 mod types;
+mod webhook_queries;
 
 use async_graphql::{EmptySubscription, SDLExportOptions};
 
-pub use self::endpoint::routes;
+pub use self::{endpoint::routes, execution::Executor};
 
 type Schema = async_graphql::Schema<query::Query, mutations::Mutation, EmptySubscription>;
 

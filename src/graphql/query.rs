@@ -10,6 +10,7 @@ use super::{
         CurrentToken, Filter, OAuthClient, OAuthGrant, Organization, Repository, Templates, Token,
         TransferOffer, User, Version, list_owned, list_repositories,
     },
+    webhook_queries::WebhookQueries,
 };
 use crate::{
     forge::{Account, RepoFilter, RepoKey},
@@ -19,7 +20,7 @@ use crate::{
 /// Everything that can be read. What the caller may not read is null, exactly like what does not
 /// exist.
 #[derive(MergedObject, Default)]
-pub struct Query(AccountQueries, RepositoryQueries);
+pub struct Query(AccountQueries, RepositoryQueries, WebhookQueries);
 
 #[derive(Default)]
 struct AccountQueries;

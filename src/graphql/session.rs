@@ -9,7 +9,7 @@ use async_graphql::{Context, SelectionField};
 
 use super::loaders::Loaders;
 use crate::{
-    forge::{Caller, Forge},
+    forge::{Caller, Event, Forge},
     git::Cancel,
     model::{Error, Limit, Result},
 };
@@ -18,6 +18,8 @@ pub struct Session {
     pub forge: Forge,
     pub caller: Caller,
     pub cancel: Cancel,
+    /// What a webhook's query is run for.
+    pub event: Option<Event>,
     loaders: OnceLock<Loaders>,
     fields: AtomicU64,
     bytes: AtomicU64,
@@ -31,11 +33,17 @@ impl Session {
             forge,
             caller,
             cancel: Cancel::default(),
+            event: None,
             loaders: OnceLock::new(),
             fields: AtomicU64::new(0),
             bytes: AtomicU64::new(0),
             exceeded: OnceLock::new(),
         }
+    }
+
+    pub fn hearing(forge: Forge, event: Event) -> Self {
+        let listener = event.listener().clone();
+        Self { event: Some(event), ..Self::new(forge, listener) }
     }
 
     /// Fails once the request has hit a limit, which is how all further work stops.

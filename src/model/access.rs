@@ -66,6 +66,10 @@ pub enum Action {
     Push,
     SyncMirror,
     SetTopics,
+    /// Have pushes wait for a webhook, and show its answer.
+    AnswerPushes,
+    /// Have a webhook refuse pushes.
+    VetoPushes,
     /// What any request to change settings takes, even one that changes nothing.
     OpenSettings,
     /// Description, default branch and feature flags.
@@ -103,6 +107,8 @@ impl Action {
             Self::Follow => (ProfileWrite, None, true, "star or watch it"),
             Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
             Self::SyncMirror => (ObjectsWrite, Some(Write), false, "sync it"),
+            Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
+            Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),
             Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),
             Self::OpenSettings => (RepositoriesWrite, Some(Maintain), true, "change its settings"),
             Self::Maintain => (RepositoriesWrite, Some(Maintain), false, "change its settings"),

@@ -2,6 +2,7 @@
 
 mod access;
 mod error;
+mod events;
 mod ids;
 mod limits;
 pub mod markup;
@@ -20,6 +21,7 @@ mod urls;
 
 pub use access::{Action, CredentialKind, Rights, Standing, Ties};
 pub use error::{Conflict, Denial, Error, Result};
+pub use events::{EventKind, EventKinds};
 pub use ids::{AccountId, RepoId, RepoSet, Rid, TokenId};
 pub use limits::{Limit, Limits};
 pub use names::{AccountName, Email, RepoName, lookup_key};

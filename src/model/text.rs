@@ -38,3 +38,21 @@ pub fn web_address(field: &'static str, text: Option<&str>) -> Result<Option<Str
     }
     Ok(address)
 }
+
+/// Another's text, with nothing left that could steer a terminal. Every line ends in a newline.
+pub fn for_terminal(text: &str) -> String {
+    const MAX_COLUMNS: usize = 1024;
+    let mut plain = String::new();
+    for line in text.trim_end().lines() {
+        let mut pieces = line.split("\u{1b}[");
+        // A control sequence runs from there to its first letter.
+        let after_sequence = |piece: &'_ str| {
+            piece.chars().skip_while(|c| !('@'..='~').contains(c)).skip(1).collect::<String>()
+        };
+        let line = pieces.next().unwrap_or_default().to_owned()
+            + &pieces.map(after_sequence).collect::<String>();
+        plain.extend(line.chars().filter(|c| *c == '\t' || !c.is_control()).take(MAX_COLUMNS));
+        plain.push('\n');
+    }
+    plain
+}

@@ -23,6 +23,7 @@ use axum::{
     routing::{any, get},
 };
 
+pub use self::sourcehut::payload;
 use self::{dialect::Dialect, endpoint::Table, routing::Routes};
 use crate::{
     http::{App, Credentials},

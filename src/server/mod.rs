@@ -2,6 +2,7 @@
 
 mod cors;
 mod first_run;
+mod payloads;
 mod request_log;
 
 use std::{net::SocketAddr, sync::Arc, time::Duration};
@@ -58,8 +59,10 @@ pub async fn serve(
 }
 
 fn router(app: App, gate: Gate) -> Result<Router> {
+    let executor = Arc::new(graphql::Executor::new()?);
+    app.forge.render_payloads_with(payloads::Edges(executor.clone()));
     let router = Router::new()
-        .merge(graphql::routes()?)
+        .merge(graphql::routes(executor))
         .merge(rest::routes()?)
         .merge(oauth::routes())
         .merge(transport::routes())

@@ -8,8 +8,9 @@ use sea_orm::{
 };
 
 use crate::model::{
-    AccountId, AccountKind, CredentialKind, FollowKind, OrgRole, RepoId, RepoSet, RepoStatus, Rid,
-    Role, Scopes, SecretHash, Timestamp, TokenId, Topics, Visibility, WatchLevel,
+    AccountId, AccountKind, CredentialKind, EventKind, EventKinds, FollowKind, OrgRole, RepoId,
+    RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, Timestamp, TokenId, Topics, Visibility,
+    WatchLevel,
     oauth::{RedirectUris, UserCode, VoucherKind},
 };
 
@@ -80,6 +81,8 @@ stored_as_integer!(AccountId, RepoId, Timestamp, TokenId);
 stored_as_text!(
     AccountKind,
     CredentialKind,
+    EventKind,
+    EventKinds,
     FollowKind,
     OrgRole,
     RedirectUris,

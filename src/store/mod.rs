@@ -24,6 +24,7 @@ mod rows;
 mod sources;
 mod tokens;
 mod transfers;
+mod webhooks;
 
 pub use connection::{Database, Db, Store, Tx};
 pub use follows::FollowerStart;

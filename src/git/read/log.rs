@@ -56,13 +56,13 @@ impl Walk {
 }
 
 /// The shape of history, from the commit-graph where it reaches and from objects elsewhere.
-struct History<'a> {
+pub(super) struct History<'a> {
     reader: &'a Reader,
     graph: Option<Arc<Graph>>,
 }
 
 impl<'a> History<'a> {
-    fn new(reader: &'a Reader) -> Self {
+    pub(super) fn new(reader: &'a Reader) -> Self {
         let info = reader.path.join("objects/info");
         let stamp = Stamp::of(&info.join("commit-graph"))
             .or_else(|| Stamp::of(&info.join("commit-graphs/commit-graph-chain")));
@@ -72,7 +72,7 @@ impl<'a> History<'a> {
         Self { reader, graph: graph.ok().flatten() }
     }
 
-    fn time_and_parents(&self, id: ObjectId) -> Result<(u64, Vec<ObjectId>)> {
+    pub(super) fn time_and_parents(&self, id: ObjectId) -> Result<(u64, Vec<ObjectId>)> {
         self.reader.cancel.check()?;
         if let Some(graph) = &self.graph
             && let Some(commit) = graph.commit_by_id(id)

@@ -9,6 +9,7 @@ mod hunks;
 mod log;
 mod message;
 mod object;
+mod range;
 mod reader;
 mod readme;
 mod refs;

@@ -1,5 +1,6 @@
 //! Running one operation within its limits.
 
+mod payloads;
 mod plan;
 mod shape;
 mod syntax;
@@ -79,9 +80,14 @@ impl Executor {
         caller: Caller,
         operation: Operation,
     ) -> Result<Response, Refusal> {
+        self.run(Session::new(forge.clone(), caller), operation).await
+    }
+
+    async fn run(&self, session: Session, operation: Operation) -> Result<Response, Refusal> {
         let is_mutation = operation.is_mutation();
         let Operation { request, plan } = operation;
-        let session = Arc::new(Session::new(forge.clone(), caller));
+        let session = Arc::new(session);
+        let forge = &session.forge;
         let _stop_reads_if_dropped = session.cancel.on_drop();
         let (schema, request) = (self.schema.clone(), request.data(session.clone()));
         // Unconstrained, or tokio would pause a long list midway and split the loaders' batches.

@@ -8,6 +8,7 @@ mod mirrors;
 mod oauth;
 mod organizations;
 mod repositories;
+mod webhooks;
 
 use async_graphql::{MaybeUndefined, MergedObject};
 
@@ -24,6 +25,7 @@ pub struct Mutation(
     accounts::AccountMutations,
     oauth::OAuthMutations,
     organizations::OrganizationMutations,
+    webhooks::WebhookMutations,
 );
 
 fn by_id(id: i64) -> RepoKey<'static> {

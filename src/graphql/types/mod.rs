@@ -4,6 +4,7 @@ mod accounts;
 mod blob;
 mod commit;
 mod enums;
+mod events;
 mod git_source;
 mod mirror;
 mod oauth;
@@ -18,10 +19,12 @@ mod templates;
 mod tokens;
 mod tree;
 mod version;
+mod webhooks;
 
 pub use self::{
     accounts::{Organization, OrganizationMember, User},
     enums::{AccessMode, OrganizationRole, Role, Visibility, WatchLevel},
+    events::{WebhookEvent, WebhookPayload},
     oauth::{OAuthClient, OAuthGrant},
     reference::Reference,
     repository::{Repository, TransferOffer},
@@ -30,4 +33,5 @@ pub use self::{
     templates::{InitInput, Templates},
     tokens::{CurrentToken, Token},
     version::Version,
+    webhooks::WebhookSubscription,
 };

@@ -3,6 +3,7 @@
 pub mod account;
 pub mod audit_entry;
 pub mod collaborator;
+pub mod delivery;
 pub mod follow;
 pub mod identity;
 pub mod job;
@@ -21,3 +22,4 @@ pub mod repository;
 pub mod source;
 pub mod token;
 pub mod transfer_offer;
+pub mod webhook;

@@ -1,0 +1,116 @@
+//! What happens to repositories, as it is recorded and as each listener may see it.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{Account, Caller, Forge, Repo, RepoKey};
+use crate::{
+    git::RefUpdate,
+    model::{AccountId, EventKind, RepoId, Result, Timestamp},
+    store::{Db, entity::repository},
+};
+
+/// An event, free of anyone's rights. Stored, so that fields may only be added, with defaults.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Happening {
+    pub uuid: String,
+    pub kind: EventKind,
+    pub date: Timestamp,
+    pub repo: RepoId,
+    pub owner: AccountId,
+    /// These three as they were then, since a listener may hear of it much later.
+    name: String,
+    description: Option<String>,
+    visibility: String,
+    pub push: Option<Push>,
+}
+
+/// A change of refs, by any means.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Push {
+    /// `None` for a deploy key or a mirror's sync, which count as the owner.
+    #[serde(default)]
+    pub pusher: Option<AccountId>,
+    pub updates: Vec<RefUpdate>,
+    /// From `git push --push-option`.
+    #[serde(default)]
+    pub options: Vec<String>,
+}
+
+/// An event, as one listener sees it.
+#[derive(Clone)]
+pub struct Event {
+    pub uuid: String,
+    pub kind: EventKind,
+    pub date: Timestamp,
+    /// With the listener's rights, never those of whoever caused the event.
+    pub repo: Repo,
+    /// The owner, where no user pushed.
+    pub pusher: Account,
+    pub updates: Vec<RefUpdate>,
+    pub options: Vec<String>,
+}
+
+impl Push {
+    pub fn by(repo: &Repo, updates: Vec<RefUpdate>) -> Self {
+        Self { pusher: repo.caller().user().map(|user| user.id), updates, options: Vec::new() }
+    }
+}
+
+impl Event {
+    pub fn listener(&self) -> &Caller {
+        self.repo.caller()
+    }
+}
+
+impl Forge {
+    pub(super) fn happening(
+        &self,
+        kind: EventKind,
+        repo: &repository::Model,
+        push: Option<Push>,
+    ) -> Happening {
+        Happening {
+            uuid: Uuid::new_v4().to_string(),
+            kind,
+            date: self.now(),
+            repo: repo.id,
+            owner: repo.owner_id,
+            name: repo.name.clone(),
+            description: repo.description.clone(),
+            visibility: repo.visibility.to_string(),
+            push,
+        }
+    }
+
+    /// `None` unless `listener` may see the repository both as it is and as it was. Its deletion
+    /// alone hides no event.
+    pub(super) async fn witness(
+        &self,
+        db: &Db,
+        listener: &Caller,
+        what: Happening,
+    ) -> Result<Option<Event>> {
+        let Happening { uuid, kind, date, repo, name, description, visibility, push, .. } = what;
+        let Some(mut row) = db.repository(listener.rights().user, RepoKey::Id(repo)).await? else {
+            return Ok(None);
+        };
+        row.repository.deleted = None;
+        if self.admit(listener, row.clone()).is_none() {
+            return Ok(None);
+        }
+        let visibility = visibility.parse()?;
+        row.repository =
+            repository::Model { name, description, visibility, updated: date, ..row.repository };
+        let repo = self.admit(listener, row).filter(|repo| repo.require(kind.action()).is_ok());
+        let Some(repo) = repo else { return Ok(None) };
+        let (pusher, updates, options) =
+            push.map(|push| (push.pusher, push.updates, push.options)).unwrap_or_default();
+        let pusher = match pusher {
+            Some(id) => db.account(id).await?,
+            None => None,
+        };
+        let pusher = pusher.unwrap_or_else(|| repo.owner().clone());
+        Ok(Some(Event { uuid, kind, date, repo, pusher, updates, options }))
+    }
+}

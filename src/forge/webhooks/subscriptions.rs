@@ -1,0 +1,295 @@
+//! Making, finding and deleting webhooks, and reading what they were sent.
+
+use std::ops::Deref;
+
+use super::Delivery;
+use crate::{
+    forge::{
+        Caller, Forge, Repo, RepoFilter, RepoKey, Start, Token, events::Push, oauth::OAuthClient,
+    },
+    git::{Cancel, Reader, RefUpdate},
+    model::{
+        Action, CredentialKind, Denial, Error, EventKind, EventKinds, Page, RepoId, Result, Scope,
+        text,
+    },
+    store::{Db, UNSAVED, entity::webhook},
+};
+
+const MAX_URL: usize = 2048;
+/// For each user, on one repository or on their account.
+const MAX_WEBHOOKS: usize = 50;
+
+/// The API that a webhook was made through, and is managed through.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Face {
+    Graphql,
+    Rest,
+}
+
+pub struct NewWebhook<'a> {
+    /// `None` to hear of the caller's own repositories.
+    pub repo: Option<RepoKey<'a>>,
+    pub url: String,
+    pub events: EventKinds,
+    /// `None` for REST's payloads.
+    pub query: Option<String>,
+    pub sync: bool,
+}
+
+/// Proof that one caller may manage one webhook.
+#[derive(Clone)]
+pub struct Webhook(webhook::Model);
+
+impl Deref for Webhook {
+    type Target = webhook::Model;
+
+    fn deref(&self) -> &webhook::Model {
+        &self.0
+    }
+}
+
+impl webhook::Model {
+    pub(super) fn face(&self) -> Face {
+        if self.query.is_some() { Face::Graphql } else { Face::Rest }
+    }
+
+    /// Deliveries hold what the webhook's token could read, so a narrower one must not see them.
+    fn is_managed_by(&self, token: &Token, face: Face) -> bool {
+        let is_its_own = match self.grant_id {
+            Some(grant) => token.grant_id == Some(grant),
+            None => self.token_id == Some(token.id),
+        };
+        let reaches_as_far = match (&token.repositories, &self.repositories) {
+            (None, _) => true,
+            (Some(ours), Some(its)) => its.iter().all(|repo| ours.contains(repo)),
+            (Some(_), None) => false,
+        };
+        let is_users_own = face == Face::Graphql && token.kind != CredentialKind::OAuth;
+        self.face() == face
+            && self.user_id == token.user_id
+            && (is_its_own || is_users_own)
+            && reaches_as_far
+            && token.scopes.require_all(self.scopes).is_ok()
+    }
+}
+
+/// Any reader may subscribe, so this takes no scope at RW.
+fn require_subscriber(caller: &Caller, on_repo: bool) -> Result<&Token> {
+    caller.require_scope(if on_repo { Scope::ObjectsRead } else { Scope::RepositoriesRead })?;
+    caller.token().ok_or_else(Error::sign_in_required)
+}
+
+fn check_events(new: &NewWebhook<'_>) -> Result<()> {
+    let name =
+        |kind: EventKind| if new.query.is_some() { kind.graphql_name() } else { kind.as_str() };
+    let is_foreign = |kind: &EventKind| {
+        kind.is_about_refs() != new.repo.is_some()
+            || (*kind == EventKind::PreReceive && new.query.is_none())
+    };
+    match new.events.0.iter().copied().find(is_foreign) {
+        Some(kind) => {
+            Err(Error::invalid("events", format!("{} is not for this kind of webhook", name(kind))))
+        }
+        None if new.events.0.is_empty() => Err(Error::invalid("events", "name at least one event")),
+        None if new.sync && new.repo.is_none() => {
+            Err(Error::invalid("sync", "only a repository's webhook can be synchronous"))
+        }
+        None => Ok(()),
+    }
+}
+
+impl Forge {
+    pub async fn create_webhook(&self, caller: &Caller, new: NewWebhook<'_>) -> Result<Webhook> {
+        let token = require_subscriber(caller, new.repo.is_some())?;
+        let repo_id = match new.repo {
+            Some(key) => Some(self.hookable(caller, key, &new).await?),
+            None => None,
+        };
+        check_events(&new)?;
+        let url = new.url.trim();
+        text::check("url", url, MAX_URL)?;
+        self.post.courier.check(url).map_err(|error| Error::invalid("url", error.to_string()))?;
+        if let Some(query) = &new.query {
+            self.payloads()?.check(self, query).await?;
+            text::check("query", query, usize::MAX)?;
+        }
+        let tx = self.store.begin().await?;
+        if tx.webhooks_by(token.user_id, repo_id).await?.len() >= MAX_WEBHOOKS {
+            let problem =
+                format!("you have {MAX_WEBHOOKS} webhooks here already; delete one first");
+            return Err(Error::forbidden(Denial::Policy, problem));
+        }
+        let row = webhook::Model {
+            id: UNSAVED,
+            user_id: token.user_id,
+            token_id: token.grant_id.is_none().then_some(token.id),
+            grant_id: token.grant_id,
+            scopes: token.scopes,
+            repositories: token.repositories.clone(),
+            repo_id,
+            events: new.events,
+            url: url.to_owned(),
+            query: new.query,
+            sync: new.sync,
+            created: self.now(),
+        };
+        let row = tx.insert(row).await?;
+        tx.commit().await.map(|()| Webhook(row))
+    }
+
+    async fn hookable(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        new: &NewWebhook<'_>,
+    ) -> Result<RepoId> {
+        let action = match (new.sync, new.events.0.contains(&EventKind::PreReceive)) {
+            (true, true) => Action::VetoPushes,
+            (true, false) => Action::AnswerPushes,
+            (false, _) => Action::ReadObjects,
+        };
+        Ok(self.authorize(caller, key, action).await?.id)
+    }
+
+    /// The caller's webhooks on a repository, or on their account. Oldest first.
+    pub async fn webhooks(
+        &self,
+        caller: &Caller,
+        face: Face,
+        repo: Option<RepoKey<'_>>,
+    ) -> Result<Vec<Webhook>> {
+        let token = require_subscriber(caller, repo.is_some())?;
+        let repo = match repo {
+            Some(key) => Some(self.authorize(caller, key, Action::ReadObjects).await?.id),
+            None => None,
+        };
+        let db = self.store.read();
+        let mut webhooks = Vec::new();
+        for row in db.webhooks_by(token.user_id, repo).await? {
+            if row.is_managed_by(token, face) && self.subscriber(db, &row).await?.is_some() {
+                webhooks.push(Webhook(row));
+            }
+        }
+        Ok(webhooks)
+    }
+
+    /// One that has ended, or whose repository is hidden now, is not found.
+    pub async fn webhook(
+        &self,
+        caller: &Caller,
+        face: Face,
+        on_repo: bool,
+        id: i64,
+    ) -> Result<Option<Webhook>> {
+        let (token, db) = (require_subscriber(caller, on_repo)?, self.store.read());
+        let row = db.webhook(id).await?;
+        let row =
+            row.filter(|row| row.repo_id.is_some() == on_repo && row.is_managed_by(token, face));
+        let Some(row) = row else { return Ok(None) };
+        let is_hidden = match row.repo_id {
+            Some(repo) => {
+                self.find(caller, RepoKey::Id(repo), Action::ReadObjects).await?.is_none()
+            }
+            None => false,
+        };
+        Ok((!is_hidden && self.subscriber(db, &row).await?.is_some()).then_some(Webhook(row)))
+    }
+
+    pub async fn delete_webhook(&self, webhook: &Webhook) -> Result<()> {
+        let tx = self.store.begin().await?;
+        tx.delete(webhook.0.clone()).await?;
+        tx.commit().await
+    }
+
+    /// The application that made it, if one did.
+    pub async fn webhook_client(&self, webhook: &Webhook) -> Result<Option<OAuthClient>> {
+        let (db, Some(grant)) = (self.store.read(), webhook.grant_id) else { return Ok(None) };
+        let Some((grant, _)) = db.grant_with_user(grant).await? else { return Ok(None) };
+        db.client(grant.client_id).await
+    }
+
+    /// Newest first.
+    pub async fn deliveries(
+        &self,
+        webhook: &Webhook,
+        before: Option<i64>,
+        size: usize,
+    ) -> Result<Page<Delivery>> {
+        self.store.read().deliveries(webhook.id, before, size).await
+    }
+
+    pub async fn count_deliveries(&self, webhook: &Webhook) -> Result<u64> {
+        self.store.read().count_deliveries(webhook.id).await
+    }
+
+    pub async fn delivery(&self, webhook: &Webhook, uuid: &str) -> Result<Delivery> {
+        let delivery = self.store.read().delivery(webhook.id, uuid).await?;
+        delivery.ok_or_else(|| Error::not_found("delivery"))
+    }
+
+    /// What was sent, or what will be.
+    pub async fn payload_of(&self, webhook: &Webhook, delivery: &Delivery) -> Result<String> {
+        if let Some(payload) = &delivery.payload {
+            return Ok(payload.clone());
+        }
+        match self.event_for(self.store.read(), webhook, delivery.happening()?).await? {
+            Some(event) => self.payloads()?.render(self, webhook.query.as_deref(), event).await,
+            None => Ok(String::new()),
+        }
+    }
+
+    /// The payload of a made-up event: for refs, a push of the default branch's last commit.
+    pub async fn sample_payload(&self, webhook: &Webhook, kind: EventKind) -> Result<String> {
+        let db = self.store.read();
+        if kind.is_about_refs() != webhook.repo_id.is_some() {
+            return Err(Error::invalid("event", "that event is not for this kind of webhook"));
+        }
+        let ended = || Error::not_found("webhook");
+        let subscriber = self.subscriber(db, webhook).await?.ok_or_else(ended)?;
+        let (repo, push) = match webhook.repo_id {
+            Some(id) => {
+                let repo = self.authorize(&subscriber, RepoKey::Id(id), kind.action()).await?;
+                let update = repo.objects()?.read(&Cancel::default(), last_push).await?;
+                let push = Push::by(&repo, Vec::from_iter(update));
+                (repo, Some(push))
+            }
+            None => (self.latest_repository(&subscriber).await?, None),
+        };
+        let event = self.witness(db, &subscriber, self.happening(kind, &repo, push)).await?;
+        self.payloads()?.render(self, webhook.query.as_deref(), event.ok_or_else(ended)?).await
+    }
+
+    async fn latest_repository(&self, user: &Caller) -> Result<Repo> {
+        let filter = RepoFilter { owner: user.rights().user, ..RepoFilter::default() };
+        let latest = self.repositories(user, &filter, Start::Top, 1).await?.items.pop();
+        latest
+            .ok_or_else(|| Error::invalid("event", "a sample needs a repository; create one first"))
+    }
+
+    /// Whom a webhook runs as. `None` once its token or grant has lapsed.
+    pub(super) async fn subscriber(
+        &self,
+        db: &Db,
+        webhook: &webhook::Model,
+    ) -> Result<Option<Caller>> {
+        let (kind, expires) = match (webhook.token_id, webhook.grant_id) {
+            (Some(token), _) => db.token(token).await?.map(|token| (token.kind, token.expires)),
+            (None, Some(grant)) => db
+                .grant_with_user(grant)
+                .await?
+                .map(|(grant, _)| (CredentialKind::OAuth, Some(grant.expires))),
+            (None, None) => None,
+        }
+        .unzip();
+        let is_live = expires.flatten().is_none_or(|expires| expires > self.now());
+        let user = db.account(webhook.user_id).await?.filter(|user| is_live && !user.suspended);
+        let only = webhook.repositories.clone();
+        Ok(kind.zip(user).map(|(kind, user)| Caller::standing_in(user, kind, webhook.scopes, only)))
+    }
+}
+
+fn last_push(git: &Reader) -> Result<Option<RefUpdate>> {
+    let Some(head) = git.head()? else { return Ok(None) };
+    let old = git.commit(head.target)?.parents.first().copied();
+    Ok(Some(RefUpdate { name: head.name, old, new: Some(head.target) }))
+}

@@ -1,0 +1,46 @@
+//! Running a webhook's query, whose answer is its payload.
+
+use async_graphql::{Request, Response, parser::types::OperationType};
+
+use super::{Executor, Refusal};
+use crate::{
+    forge::{Event, Forge},
+    graphql::{errors, session::Session},
+    model::{Error, Limits, Result},
+};
+
+impl Executor {
+    /// Fails unless `query` is a valid query that needs no variables.
+    pub async fn check_webhook_query(&self, limits: &Limits, query: &str) -> Result<()> {
+        let problems = match self.prepare(limits, Request::new(query)) {
+            Ok(operation) if operation.plan.kind != OperationType::Query => {
+                return Err(Error::invalid("query", "a webhook's query can only read"));
+            }
+            // In this mode the library validates everything, and runs no resolver of ours.
+            Ok(operation) => {
+                self.schema.execute(operation.request.only_introspection()).await.errors
+            }
+            Err(Refusal::Malformed(problems)) => problems,
+            Err(Refusal::Failed(error)) => return Err(error),
+        };
+        match problems.first() {
+            Some(problem) => {
+                Err(Error::invalid("query", format!("invalid query: {}", problem.message)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The whole response, errors included.
+    pub async fn payload(&self, forge: &Forge, query: &str, event: Event) -> Result<String> {
+        let outcome = match self.prepare(forge.limits(), Request::new(query)) {
+            Ok(operation) => self.run(Session::hearing(forge.clone(), event), operation).await,
+            Err(refusal) => Err(refusal),
+        };
+        let response = outcome.unwrap_or_else(|refusal| match refusal {
+            Refusal::Malformed(errors) => Response::from_errors(errors),
+            Refusal::Failed(error) => Response::from_errors(vec![errors::of_request(error)]),
+        });
+        serde_json::to_string(&response).map_err(Error::internal)
+    }
+}

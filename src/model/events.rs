@@ -1,0 +1,57 @@
+//! The kinds of thing that happen to a repository.
+
+use std::{collections::BTreeSet, fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Action, Error, Result, role::vocabulary};
+
+vocabulary! {
+    #[derive(Serialize, Deserialize)]
+    EventKind as "events" {
+        Created = "repo:create",
+        Updated = "repo:update",
+        Deleted = "repo:delete",
+        PreReceive = "repo:pre-receive",
+        PostReceive = "repo:post-update",
+    }
+}
+
+impl EventKind {
+    pub fn is_about_refs(self) -> bool {
+        matches!(self, Self::PreReceive | Self::PostReceive)
+    }
+
+    /// What one must be allowed in order to hear of it.
+    pub fn action(self) -> Action {
+        if self.is_about_refs() { Action::ReadObjects } else { Action::ReadMetadata }
+    }
+
+    /// Its name in GraphQL. [`EventKind::as_str`] is its name in REST.
+    pub fn graphql_name(self) -> &'static str {
+        match self {
+            Self::Created => "REPO_CREATED",
+            Self::Updated => "REPO_UPDATE",
+            Self::Deleted => "REPO_DELETED",
+            Self::PreReceive => "GIT_PRE_RECEIVE",
+            Self::PostReceive => "GIT_POST_RECEIVE",
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct EventKinds(pub BTreeSet<EventKind>);
+
+impl fmt::Display for EventKinds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.iter().map(|kind| kind.as_str()).collect::<Vec<_>>().join(" "))
+    }
+}
+
+impl FromStr for EventKinds {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        text.split_ascii_whitespace().map(str::parse).collect::<Result<_>>().map(Self)
+    }
+}
