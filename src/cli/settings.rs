@@ -77,6 +77,9 @@ struct LimitSettings {
     /// The pack of one push
     #[arg(long, value_name = "SIZE", default_value = "4GiB", value_parser = parse_size)]
     max_push: u64,
+    /// One uploaded artifact
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = parse_size)]
+    max_artifact: u64,
     /// How long one import, or one sync of a mirror, may fetch
     #[arg(long, value_name = "TIME", default_value = "30m", value_parser = parse_duration)]
     max_import_time: Duration,
@@ -148,6 +151,7 @@ impl From<LimitSettings> for Limits {
             output: settings.max_output,
             request_time: settings.max_request_time,
             push: settings.max_push,
+            artifact: settings.max_artifact,
             import_time: settings.max_import_time,
             git_processes: settings.max_git_processes,
             inline_blob: settings.max_inline_blob,

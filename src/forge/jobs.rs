@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Forge;
 use crate::{
-    model::{Error, RepoId, Result, Timestamp},
+    model::{Error, RepoId, Result, Rid, Timestamp},
     store::{Tx, UNSAVED, entity::job},
 };
 
@@ -15,6 +15,7 @@ use crate::{
 pub(super) enum Job {
     Purge { repo: RepoId },
     CopyFork { repo: RepoId },
+    DiscardArtifactFile { repo: Rid, file: Rid },
     Import { repo: RepoId },
     MirrorDue { repo: RepoId },
     SyncMirror { repo: RepoId },
@@ -41,7 +42,9 @@ impl Lane {
 impl Job {
     fn lane(&self) -> Lane {
         match self {
-            Self::Purge { .. } | Self::CopyFork { .. } => Lane::DISK,
+            Self::Purge { .. } | Self::CopyFork { .. } | Self::DiscardArtifactFile { .. } => {
+                Lane::DISK
+            }
             Self::Import { .. } => Lane::IMPORT,
             Self::MirrorDue { .. } | Self::SyncMirror { .. } => Lane::MIRROR,
             Self::Deliver { .. } => Lane::WEBHOOK,
@@ -52,6 +55,9 @@ impl Job {
         match self {
             Self::Purge { repo } => forge.purge(repo).await,
             Self::CopyFork { repo } => forge.copy_fork(repo).await,
+            Self::DiscardArtifactFile { repo, file } => {
+                forge.discard_artifact_file(repo, file).await
+            }
             Self::Import { repo } => forge.finish_import(repo).await,
             Self::MirrorDue { repo } => forge.mirror_due(repo).await,
             Self::SyncMirror { repo } => forge.run_mirror_sync(repo).await,

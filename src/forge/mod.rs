@@ -5,6 +5,8 @@
 //! transaction takes the lock first.
 
 mod accounts;
+mod archives;
+mod artifacts;
 mod audit;
 mod blobs;
 mod caller;
@@ -47,6 +49,7 @@ use tokio_util::task::TaskTracker;
 
 pub use self::{
     accounts::{NewUser, ProfileChanges, UserChanges},
+    artifacts::Upload,
     audit::AuditEntry,
     blobs::{Content, SNIFF},
     caller::Caller,
@@ -70,7 +73,7 @@ pub use self::{
 };
 pub use crate::store::{
     Database, FollowerStart, RepoFilter, RepoKey, RepoPosition, Start,
-    entity::{account::Model as Account, token::Model as Token},
+    entity::{account::Model as Account, artifact::Model as Artifact, token::Model as Token},
 };
 use crate::{
     git::{self, Storage},

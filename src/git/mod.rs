@@ -1,6 +1,8 @@
 //! Repositories on disk: reads through gix, writes and transport through the `git` program.
 //! Nothing here knows of users.
 
+mod archive;
+mod artifacts;
 mod command;
 mod disk;
 mod fork;
@@ -20,6 +22,8 @@ mod settings;
 mod staging;
 mod storage;
 
+pub use archive::ArchiveFormat;
+pub use artifacts::StagedFile;
 pub use hooks::{Hook, HookStage};
 pub use lock::WriteLock;
 pub use mirror::Catchup;

@@ -29,7 +29,14 @@ impl Repository {
         &self,
         id: ObjectId,
     ) -> Result<impl AsyncRead + Send + Unpin + 'static + use<>> {
-        let git = self.git().args(["cat-file", "blob", &id.to_string()]);
+        self.stream(self.git().args(["cat-file", "blob", &id.to_string()])).await
+    }
+
+    /// The output of `git`, which holds a slot until it ends or the reader is dropped.
+    pub(super) async fn stream(
+        &self,
+        git: Git,
+    ) -> Result<impl AsyncRead + Send + Unpin + 'static + use<>> {
         let (_, output, mut process) = git.holding(self.storage.slot().await?).spawn()?;
         let end = stream::once(async move {
             let checked = process.wait().await.and_then(|exit| exit.check());

@@ -8,7 +8,7 @@ use axum::{
     body::Body,
     extract::{RawQuery, State},
     http::{
-        StatusCode,
+        HeaderMap, StatusCode,
         header::{CACHE_CONTROL, CONTENT_TYPE, WWW_AUTHENTICATE},
     },
     response::{IntoResponse, Response},
@@ -19,6 +19,7 @@ use serde_json::json;
 use super::{
     errors,
     execution::{Executor, Refusal},
+    multipart,
 };
 use crate::{
     forge::Caller,
@@ -57,14 +58,20 @@ async fn by_get(
     run(&app, &executor, caller, request, false).await
 }
 
-/// Takes JSON whatever the content type says, since `curl -d` calls it a form.
+/// Takes whatever is not multipart as JSON, since `curl -d` calls that a form.
 async fn by_post(
     State(app): State<App>,
     Extension(executor): Extension<Arc<Executor>>,
     Credentials(caller): Credentials,
+    headers: HeaderMap,
     body: Body,
 ) -> Result<Response, Failure> {
     let caller = caller?;
+    let content_type = headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
+    if let Some(kind) = content_type.filter(|kind| kind.to_lowercase().starts_with("multipart/")) {
+        let request = multipart::read(&app.forge, &caller, kind, body).await?;
+        return run(&app, &executor, caller, request, true).await;
+    }
     let body = read_body(body, app.forge.limits().graphql_body, Limit::GraphqlBody).await?;
     let request = serde_json::from_slice(strip_bom(&body)).map_err(|error| {
         Error::invalid(

@@ -13,13 +13,14 @@ use dataloader::{BatchFn, non_cached};
 use futures_util::future::BoxFuture;
 
 use crate::{
-    forge::{Caller, Collaborator, Forge, Interest, Mirror, Repo},
+    forge::{Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo},
     model::{Error, PageSize, RepoId, Result},
 };
 
 pub struct Loaders {
     pub repositories: Loader<RepoId, Repo>,
     pub collaborators: RepoLoader<Arc<[Collaborator]>>,
+    pub artifacts: RepoLoader<Arc<[Artifact]>>,
     pub readmes: RepoLoader<Arc<str>>,
     pub interests: RepoLoader<Interest>,
     pub mirrors: RepoLoader<Mirror>,
@@ -35,6 +36,9 @@ impl Loaders {
             }),
             collaborators: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.collaborators(&repos).await?))
+            }),
+            artifacts: RepoLoader::new(forge.clone(), |forge, repos| async move {
+                Ok(shared(forge.artifacts(&repos).await?))
             }),
             readmes: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.custom_readmes(&repos).await?))

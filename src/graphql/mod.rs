@@ -4,6 +4,7 @@ mod endpoint;
 mod errors;
 mod execution;
 mod loaders;
+mod multipart;
 mod mutations;
 mod paging;
 mod query;

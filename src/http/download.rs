@@ -15,9 +15,9 @@ use crate::{
     model::{Error, Result},
 };
 
-const CHUNK: usize = 64 * 1024;
+pub(super) const CHUNK: usize = 64 * 1024;
 const TEXT: &str = "text/plain; charset=utf-8";
-const BINARY: &str = "application/octet-stream";
+pub(super) const BINARY: &str = "application/octet-stream";
 /// The only other types that are served, so that READMEs can show their pictures.
 const IMAGES: [(&str, &str); 6] = [
     (".gif", "image/gif"),

@@ -16,9 +16,11 @@ pub fn status_of(error: &Error) -> StatusCode {
         Error::Invalid { .. } => StatusCode::BAD_REQUEST,
         Error::Conflict { .. } => StatusCode::CONFLICT,
         Error::LimitExceeded { limit, .. } => match limit {
-            Limit::RestBody | Limit::QueryText | Limit::GraphqlBody | Limit::Push => {
-                StatusCode::PAYLOAD_TOO_LARGE
-            }
+            Limit::RestBody
+            | Limit::QueryText
+            | Limit::GraphqlBody
+            | Limit::Push
+            | Limit::Artifact => StatusCode::PAYLOAD_TOO_LARGE,
             Limit::QueryDepth | Limit::QueryCost | Limit::Output => {
                 StatusCode::UNPROCESSABLE_ENTITY
             }

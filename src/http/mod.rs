@@ -1,5 +1,6 @@
 //! What every HTTP edge needs: credentials, bodies, paths, downloads and statuses.
 
+mod attachment;
 mod body;
 mod cookie;
 mod credentials;
@@ -11,6 +12,7 @@ mod revalidation;
 mod segments;
 
 pub use self::{
+    attachment::{archive_response, artifact_response},
     body::{read_body, strip_bom},
     credentials::{Credentials, Gate},
     download::{blob_response, file_response, text_or_bytes_response},

@@ -65,6 +65,8 @@ pub enum Action {
     /// Change refs, by any means but a mirror's sync.
     Push,
     SyncMirror,
+    /// Upload or delete an artifact.
+    ChangeArtifacts,
     SetTopics,
     /// Have pushes wait for a webhook, and show its answer.
     AnswerPushes,
@@ -107,6 +109,7 @@ impl Action {
             Self::Follow => (ProfileWrite, None, true, "star or watch it"),
             Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
             Self::SyncMirror => (ObjectsWrite, Some(Write), false, "sync it"),
+            Self::ChangeArtifacts => (ObjectsWrite, Some(Write), false, "change its artifacts"),
             Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
             Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),
             Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),

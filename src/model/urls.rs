@@ -89,6 +89,11 @@ impl Urls {
         self.at(format_args!("{under}/{path}?ref={revision}"))
     }
 
+    pub fn artifact(&self, checksum: &str, filename: &str) -> String {
+        let filename = percent_encode(filename.as_bytes(), SEGMENT);
+        self.at(format_args!("/query/artifact/{checksum}/{filename}"))
+    }
+
     pub fn blob(&self, repo: RepoId, id: impl Display) -> String {
         self.at(format_args!("/query/blob/{repo}/{id}"))
     }

@@ -5,6 +5,7 @@
 //! without row locks.
 
 mod accounts;
+mod artifacts;
 mod audit;
 mod collaborators;
 mod columns;

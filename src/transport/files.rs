@@ -1,11 +1,14 @@
-//! Single files, by path and by id.
+//! Downloads: single files, archives and artifacts.
 
 use axum::{extract::State, http::HeaderMap, response::Response};
 
 use crate::{
     forge::RepoKey,
     git,
-    http::{App, Credentials, PlainError, Segments, blob_response, file_response, revalidate},
+    http::{
+        App, Credentials, PlainError, Segments, archive_response, artifact_response, blob_response,
+        file_response, revalidate,
+    },
     model::{Action, Error, RepoId},
 };
 
@@ -34,4 +37,28 @@ pub async fn blob(
     let id = git::parse_id(path.text(3))
         .ok_or_else(|| Error::invalid("id", "a blob's id is 40 hexadecimal digits"))?;
     Ok(revalidate(&headers, blob_response(&repo, id).await?).await?)
+}
+
+/// `/{owner}/{repo}/archive/{ref}.tar.gz` and `.zip`
+pub async fn archive(
+    State(app): State<App>,
+    Credentials(caller): Credentials,
+    path: Segments,
+    headers: HeaderMap,
+) -> Result<Response, PlainError> {
+    let key = RepoKey::Name { owner: path.text(0), name: path.text(1) };
+    let repo = app.forge.authorize(&caller?, key, Action::ReadObjects).await?;
+    Ok(revalidate(&headers, archive_response(&repo, &path.rest(3)).await?).await?)
+}
+
+/// `/query/artifact/{checksum}/{filename}`
+pub async fn artifact(
+    State(app): State<App>,
+    Credentials(caller): Credentials,
+    path: Segments,
+    headers: HeaderMap,
+) -> Result<Response, PlainError> {
+    let (checksum, filename) = (path.text(2), path.text(3));
+    let file = app.forge.locate_artifact(&caller?, checksum, filename).await?;
+    Ok(revalidate(&headers, artifact_response(&headers, &file, checksum, filename).await?).await?)
 }

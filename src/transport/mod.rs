@@ -16,5 +16,7 @@ pub fn routes() -> Router<App> {
         .route("/{owner}/{repo}/git-upload-pack", post(smart_http::exchange))
         .route("/{owner}/{repo}/git-receive-pack", post(smart_http::exchange))
         .route("/{owner}/{repo}/raw/{*ref_and_path}", get(files::raw))
+        .route("/{owner}/{repo}/archive/{*name}", get(files::archive))
+        .route("/query/artifact/{checksum}/{filename}", get(files::artifact))
         .route("/query/blob/{repo}/{id}", get(files::blob))
 }

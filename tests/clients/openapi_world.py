@@ -79,6 +79,8 @@ class World:
             refs = ["trunk/src/main.rs", "feature/x/README.md", self._blob]
         elif "/raw/" in path:
             refs = ["trunk/src/main.rs", "feature%2Fx/README.md"]
+        elif "/archive/" in path:
+            refs = ["trunk.zip", "feature/x.tar.gz"]
         elif "/tree/" in path:
             refs = ["trunk/src", "v1", self._tree]
         else:

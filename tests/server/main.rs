@@ -2,6 +2,8 @@
 
 mod access;
 mod accounts;
+mod archives;
+mod artifacts;
 mod cli;
 mod collaborators;
 mod efficiency;

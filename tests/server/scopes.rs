@@ -11,6 +11,7 @@ use crate::support::*;
 /// `Type.*` stands for all of a type's fields.
 const PUBLIC_FIELDS: &[&str] = &[
     "CurrentToken.*",
+    "Features.*",
     "License.*",
     "Query.currentToken",
     "Query.templates",

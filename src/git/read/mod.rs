@@ -1,5 +1,6 @@
 //! Reads git data in process, through gix.
 
+mod annotated;
 mod cache;
 mod cancel;
 mod changes;

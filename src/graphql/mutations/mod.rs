@@ -1,6 +1,7 @@
 //! The root of all changes, a file for each topic.
 
 mod accounts;
+mod artifacts;
 mod collaborators;
 mod follows;
 mod forks;
@@ -20,6 +21,7 @@ pub struct Mutation(
     repositories::RepositoryMutations,
     collaborators::CollaboratorMutations,
     forks::ForkMutations,
+    artifacts::ArtifactMutations,
     mirrors::MirrorMutations,
     follows::FollowMutations,
     accounts::AccountMutations,

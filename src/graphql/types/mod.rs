@@ -1,6 +1,7 @@
 //! The schema's output types, a file for each topic.
 
 mod accounts;
+mod artifact;
 mod blob;
 mod commit;
 mod enums;
@@ -23,6 +24,7 @@ mod webhooks;
 
 pub use self::{
     accounts::{Organization, OrganizationMember, User},
+    artifact::Artifact,
     enums::{AccessMode, OrganizationRole, Role, Visibility, WatchLevel},
     events::{WebhookEvent, WebhookPayload},
     oauth::{OAuthClient, OAuthGrant},

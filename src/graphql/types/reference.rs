@@ -1,9 +1,22 @@
 //! Branches, tags and other refs.
 
-use async_graphql::{Interface, Object};
+use async_graphql::{Context, Interface, Object};
 
-use super::{commit::Commit, enums::RefKind, git_source::Git, object::GitObject};
-use crate::{git, model::Result};
+use super::{
+    artifact::{Artifact, artifacts_of},
+    commit::Commit,
+    enums::RefKind,
+    git_source::Git,
+    object::GitObject,
+};
+use crate::{
+    git,
+    graphql::{
+        paging::{Paged, Pager},
+        scalars::Cursor,
+    },
+    model::Result,
+};
 
 /// A name for an object. `Ref` is the only type that implements it.
 #[derive(Interface)]
@@ -15,7 +28,24 @@ use crate::{git, model::Result};
         ty = "String",
         desc = "The id that it holds; for an annotated tag, the tag's own."
     ),
-    field(name = "follow", ty = "Option<GitObject>", desc = "The object that `target` names.")
+    field(name = "follow", ty = "Option<GitObject>", desc = "The object that `target` names."),
+    field(
+        name = "artifact",
+        ty = "Option<Artifact>",
+        desc = "One of `artifacts`, by its name.",
+        arg(name = "filename", ty = "String", desc = "The file's name.")
+    ),
+    field(
+        name = "artifacts",
+        ty = "Paged<Artifact>",
+        desc = "The files uploaded for an annotated tag's commit, newest first.",
+        arg(name = "cursor", ty = "Option<Cursor>", desc = "From the page before."),
+        arg(
+            name = "count",
+            ty = "Option<i64>",
+            desc = "The page size: 25 by default, at most 1,000."
+        )
+    )
 )]
 pub enum Reference {
     Ref(Ref),
@@ -58,6 +88,28 @@ impl Ref {
     /// The object that `target` names.
     async fn follow(&self) -> Result<Option<GitObject>> {
         GitObject::find(&self.git, self.found.target).await
+    }
+
+    /// One of `artifacts`, by its name.
+    async fn artifact(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The file's name.")] filename: String,
+    ) -> Result<Option<Artifact>> {
+        let all = artifacts_of(ctx, &self.git, &self.found).await?;
+        Ok(all.into_iter().find(|artifact| artifact.filename == filename).map(Artifact))
+    }
+
+    /// The files uploaded for an annotated tag's commit, newest first. Other refs have none.
+    async fn artifacts(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<Artifact>> {
+        let pager = Pager::new(ctx, cursor, count)?;
+        let all = artifacts_of(ctx, &self.git, &self.found).await?;
+        pager.slice(&all, |artifact| artifact.id, |artifact| Artifact(artifact.clone())).await
     }
 
     /// The commit after any chain of tags. Null for a tag of a blob or a tree.

@@ -19,6 +19,17 @@ pub struct Version {
     build_date: String,
     /// When this version of the API stops working. Null, since none is due to.
     deprecation_date: Option<Time>,
+    /// Which optional parts of the API work here.
+    features: Features,
+}
+
+/// The parts of the API that sourcehut lets an operator leave out. This server has them all.
+#[derive(SimpleObject)]
+struct Features {
+    /// Whether artifacts can be uploaded.
+    artifacts: bool,
+    /// Whether `codeSearch` works.
+    code_search: bool,
 }
 
 impl Version {
@@ -31,6 +42,7 @@ impl Version {
             build_version: env!("CARGO_PKG_VERSION"),
             build_date: crate::model::build_date(),
             deprecation_date: None,
+            features: Features { artifacts: true, code_search: true },
         }
     }
 }

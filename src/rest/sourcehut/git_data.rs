@@ -1,14 +1,17 @@
 //! Refs, logs, trees and blobs.
 
+use std::{collections::HashMap, slice};
+
 use data_encoding::BASE64;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::paging::{PAGE_SIZE, Results, StartAt, timestamp};
 use crate::{
+    forge,
     git::{self, EntryKind, ObjectId, Reader, RefFilter},
     http::text_or_bytes_response,
-    model::{Action, Error, Result},
+    model::{Action, Error, Result, Urls},
     rest::{
         call::Call,
         input::Query,
@@ -22,6 +25,26 @@ pub struct Reference {
     name: String,
     /// For an annotated tag, the tag object.
     target: String,
+    /// Newest first. Only an annotated tag has any.
+    artifacts: Vec<Artifact>,
+}
+
+#[derive(Clone, Serialize, ToSchema)]
+#[schema(as = sourcehut::Artifact)]
+struct Artifact {
+    created: String,
+    checksum: String,
+    size: i64,
+    filename: String,
+    url: String,
+}
+
+impl Artifact {
+    fn of(urls: &Urls, artifact: forge::Artifact) -> Self {
+        let forge::Artifact { created, checksum, size, filename, .. } = artifact;
+        let url = urls.artifact(&checksum, &filename);
+        Self { created: timestamp(created.to_utc()), checksum, size, filename, url }
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -107,11 +130,22 @@ impl From<git::Entry> for Entry {
 /// One page holds them all, as sourcehut's clients assume.
 pub async fn refs(call: Call, (): ()) -> Result<Results<Reference>> {
     let repo = call.repo(Action::ReadObjects).await?;
-    let refs = call.read(&repo, |git| git.references(&RefFilter::default(), None, usize::MAX));
-    let results = refs
-        .await?
-        .map(|found| Reference { name: found.name.to_string(), target: found.target.to_string() })
-        .items;
+    let mut by_commit = HashMap::<_, Vec<_>>::new();
+    for artifact in call.forge.artifacts(slice::from_ref(&repo)).await?.into_values().flatten() {
+        let of_commit = by_commit.entry(artifact.commit_id.clone()).or_default();
+        of_commit.push(Artifact::of(call.forge.urls(), artifact));
+    }
+    let read = move |git: &Reader| {
+        let describe = |found: git::Ref| {
+            let commit = if by_commit.is_empty() { None } else { git.annotated_commit(&found)? };
+            let artifacts = commit.and_then(|id| by_commit.get(&id.to_string()).cloned());
+            let (name, target) = (found.name.to_string(), found.target.to_string());
+            Ok(Reference { name, target, artifacts: artifacts.unwrap_or_default() })
+        };
+        let refs = git.references(&RefFilter::default(), None, usize::MAX)?;
+        refs.items.into_iter().map(describe).collect()
+    };
+    let results: Vec<_> = call.read(&repo, read).await?;
     let count = results.len();
     Ok(Results { next: None, results, total: count as i64, results_per_page: count })
 }

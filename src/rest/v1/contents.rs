@@ -7,7 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 use crate::{
     forge::Repo,
     git::{self, BString, EntryKind, Object, Reader, TreePlace},
-    http::file_response,
+    http::{archive_response, file_response},
     model::{Action, Error, Result},
     rest::{
         call::Call,
@@ -165,4 +165,9 @@ pub async fn get(call: Call, Query(at): Query<At>) -> Result<Json<Contents>> {
 pub async fn raw(call: Call, (): ()) -> Result<File> {
     let repo = call.repo(Action::ReadObjects).await?;
     file_response(&repo, call.bytes("ref").to_vec()).await.map(File)
+}
+
+pub async fn archive(call: Call, (): ()) -> Result<File> {
+    let repo = call.repo(Action::ReadObjects).await?;
+    archive_response(&repo, call.bytes("ref")).await.map(File)
 }

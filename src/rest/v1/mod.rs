@@ -91,6 +91,7 @@ fn add_git_data(t: &mut Table) {
     t.add(GET, &at("/contents"), ObjectsRead, contents::get, "Its root directory");
     t.add(GET, &at("/contents/{*path}"), ObjectsRead, contents::get, "A file or a directory");
     t.add(GET, &at("/raw/{*ref}"), ObjectsRead, contents::raw, "A file's bytes: REF/PATH");
+    t.add(GET, &at("/archive/{*ref}"), ObjectsRead, contents::archive, "An archive: REF.tar.gz or REF.zip");
 }
 
 #[rustfmt::skip]

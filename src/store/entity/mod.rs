@@ -1,6 +1,7 @@
 //! A module for each table. `migrations/` has their keys and indexes.
 
 pub mod account;
+pub mod artifact;
 pub mod audit_entry;
 pub mod collaborator;
 pub mod delivery;

@@ -1,5 +1,7 @@
 //! Trying an operation through one interface, and reading its answer.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use reqwest::Method;
 
 use super::cast::{Cast, Member};
@@ -30,6 +32,10 @@ pub enum Attempt {
     Change(&'static str),
     /// A GET of this path below the repository's address.
     Download(&'static str),
+    /// An upload of a new artifact.
+    Upload,
+    /// A download of the artifact that is named after the repository.
+    Artifact,
     /// A git command, in which `REMOTE` is the repository.
     Git(&'static str),
     /// A request of git's protocol, sent without the ones that git would send first.
@@ -55,6 +61,18 @@ impl Attempt {
             Self::Read(selection) => graphql(&caller.read(repo, selection)),
             Self::Change(field) => graphql(&caller.change(repo, field)),
             Self::Download(path) => http(caller.request(Method::GET, &below(path))),
+            Self::Upload => {
+                static COUNT: AtomicUsize = AtomicUsize::new(0);
+                let filename = COUNT.fetch_add(1, Ordering::Relaxed).to_string();
+                graphql(&caller.upload(repo, "trunk", &filename, b"new"))
+            }
+            Self::Artifact => {
+                let (_, name) = repo.path.split_once('/').unwrap();
+                http(
+                    caller
+                        .request(Method::GET, &format!("/query/artifact/{}/{name}", cast.checksum)),
+                )
+            }
             Self::Git(words) => {
                 git(&cast.git, caller, &words.replace("REMOTE", &caller.remote(repo)))
             }

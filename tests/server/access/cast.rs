@@ -67,6 +67,8 @@ pub struct Cast {
     pub visibility: &'static str,
     pub members: Vec<Member>,
     pub site_admin: Caller,
+    /// Of the repository's artifact `demo`.
+    pub checksum: String,
     /// A work tree with the repository's one commit.
     pub git: Git,
     _server: Server,
@@ -96,7 +98,16 @@ impl Cast {
             site_admin.grant(&repo, user, &user.to_uppercase()).value();
         }
         site_admin.grant(&repo, "steward", "ADMIN").value();
-        Self { repo, visibility, members: members(&server), site_admin, git, _server: server }
+        let checksum = text(&site_admin.upload(&repo, "trunk", "demo", b"abc").value()["checksum"]);
+        Self {
+            repo,
+            visibility,
+            checksum,
+            members: members(&server),
+            site_admin,
+            git,
+            _server: server,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use reqwest::Method;
 
 use super::{
-    attempt::Attempt::{self, Change, Download, Git, Protocol, Read},
+    attempt::Attempt::{self, Artifact, Change, Download, Git, Protocol, Read, Upload},
     cast::{
         Cast,
         Level::{self, Admin, Maintain, Nobody, Write},
@@ -72,6 +72,10 @@ pub static OPERATIONS: &[Operation] = &[
     row("followers", Nobody, "REPOSITORIES:RO", Read("stargazers { results { since } } watchers { totalCount }")),
     row("own star", Nobody, "REPOSITORIES:RO PROFILE:RO", Read("starred watchLevel")),
     row("raw file", Nobody, "OBJECTS:RO", Download("raw/trunk/README.md")),
+    row("tarball", Nobody, "OBJECTS:RO", Download("archive/trunk.tar.gz")),
+    row("artifacts", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { artifacts { totalCount } }")),
+    row("download an artifact", Nobody, "OBJECTS:RO", Artifact),
+    row("upload an artifact", Write, "OBJECTS:RW", Upload),
 
     row("ls-remote", Nobody, "OBJECTS:RO", Git("ls-remote REMOTE")),
     row("fetch advertisement", Nobody, "OBJECTS:RO", Protocol(Method::GET, "info/refs?service=git-upload-pack")),

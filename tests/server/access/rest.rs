@@ -22,6 +22,7 @@ fn shared(rest: fn(&'static str) -> Attempt) -> Vec<Operation> {
         row("tags", Nobody, "OBJECTS:RO", rest("GET REPO/tags")),
         row("contents", Nobody, "OBJECTS:RO", rest("GET REPO/contents/README.md")),
         row("raw file", Nobody, "OBJECTS:RO", rest("GET REPO/raw/trunk/README.md")),
+        row("zip file", Nobody, "OBJECTS:RO", rest("GET REPO/archive/trunk.zip")),
         row("collaborators", Nobody, "ACLS:RO", rest("GET REPO/collaborators")),
         row("probe", Nobody, "ACLS:RO", rest("GET REPO/collaborators/read")),
         row("permission", Nobody, "ACLS:RO", rest("GET REPO/collaborators/read/permission")),

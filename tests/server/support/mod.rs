@@ -23,6 +23,7 @@ mod process;
 mod reply;
 mod rest;
 mod server;
+mod upload;
 mod upstream;
 
 use std::{

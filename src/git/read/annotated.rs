@@ -1,0 +1,17 @@
+//! Which commit an annotated tag stands for.
+
+use super::{Object, ObjectId, Reader, Ref, RefKind};
+use crate::model::Result;
+
+impl Reader {
+    /// `None` for a branch, a lightweight tag, and a tag of anything but a commit.
+    pub fn annotated_commit(&self, found: &Ref) -> Result<Option<ObjectId>> {
+        if found.kind() != RefKind::Tag {
+            return Ok(None);
+        }
+        match self.object(found.target)? {
+            Some(Object::Tag(tag)) => self.peel_to_commit(tag.target),
+            _ => Ok(None),
+        }
+    }
+}
