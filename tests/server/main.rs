@@ -29,3 +29,4 @@ mod sessions;
 mod support;
 mod transfers;
 mod transport;
+mod webhooks;

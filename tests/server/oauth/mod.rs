@@ -5,6 +5,7 @@ mod codes;
 mod consent;
 mod devices;
 mod tokens;
+mod webhooks;
 
 use std::collections::BTreeMap;
 

@@ -20,6 +20,7 @@ mod history;
 mod oddities;
 mod postgres;
 mod process;
+mod receiver;
 mod reply;
 mod rest;
 mod server;
@@ -38,6 +39,7 @@ pub use self::{
     caller::{Caller, Repo},
     git::Git,
     process::{Run, isolated},
+    receiver::{Post, Receiver},
     reply::{Reply, column, text},
     rest::{RestReply, assert_includes},
     server::{ALL_SCOPES, Server, spinney},
