@@ -95,7 +95,8 @@ impl Forge {
         let status = if failure.is_some() { RepoStatus::Failed } else { RepoStatus::Ready };
         let tx = self.store.begin().await?;
         if let Some(fork) = tx.repository_row(id).await? {
-            tx.save_repository(repository::Model { status, failure, ..fork }).await?;
+            self.save(&tx, &Caller::operator(), repository::Model { status, failure, ..fork })
+                .await?;
         }
         self.commit(tx).await
     }

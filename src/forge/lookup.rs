@@ -72,13 +72,17 @@ impl Forge {
         caller: &Caller,
         row: repository::Model,
     ) -> Result<Repo> {
-        let kind = match tx.repository_row(row.id).await? {
-            _ if row.deleted.is_some() => EventKind::Deleted,
-            Some(old) if old.deleted.is_none() => EventKind::Updated,
-            _ => EventKind::Created,
+        let existed = tx.repository_row(row.id).await?.is_some_and(|old| old.deleted.is_none());
+        let kind = match (existed, row.deleted.is_none()) {
+            (false, true) => Some(EventKind::Created),
+            (true, true) => Some(EventKind::Updated),
+            (true, false) => Some(EventKind::Deleted),
+            (false, false) => None,
         };
         let row = tx.save_repository(repository::Model { updated: self.now(), ..row }).await?;
-        self.announce(tx, kind, &row).await?;
+        if let Some(kind) = kind {
+            self.announce(tx, kind, &row).await?;
+        }
         self.reload(tx, caller, row.id).await
     }
 

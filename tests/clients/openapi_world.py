@@ -12,10 +12,13 @@ REAL_SHARE = 0.8
 class World:
     """Alice's repository, which has all that a route can ask about, and what surrounds it."""
 
-    def __init__(self, alice, bob, project, upstream):
+    def __init__(self, alice, bob, project, upstream, receiver):
         self._alice = alice
         self._alice_id = alice.request("GET", "/api/v1/user")["id"]
         self._upstream = upstream
+        self._receiver = receiver
+        self._project = project
+        self._webhook = {}
         self._names = (f"repo-{number}" for number in itertools.count())
         self._blob = project.id_of("trunk:README.md")
         self._tree = project.id_of("trunk:src")
@@ -36,19 +39,37 @@ class World:
 
     def good_case(self, operation):
         """A request that the operation must accept from Alice."""
+        if "/webhooks/" in operation.path:
+            self._subscribe(operation)
         path = {name: values[0] for name, values in self._path_values(operation).items()}
         parts = {"path_parameters": {p.name: path[p.name] for p in operation.path_parameters}}
         if operation.body:
-            fields = self._field_values()
+            fields = self._field_values(operation)
             required = body_schema(operation).get("required", [])
             parts["body"] = {name: fields[name][0] for name in required}
             if operation.path.endswith("/forks"):
                 parts["body"]["name"] = next(self._names)
         return operation.Case(**parts)
 
+    def _subscribe(self, operation):
+        """Replaces the webhook with a new one of the operation's kind, which has a delivery."""
+        of_user = operation.path.startswith("/api/user/")
+        hooks = "/api/user/webhooks" if of_user else f"/api/repos/{self._repo}/webhooks"
+        for old in self._alice.request("GET", hooks)["results"]:
+            self._alice.request("DELETE", f"{hooks}/{old['id']}")
+        body = {"url": self._receiver, "events": events_of(operation)}
+        hook = self._alice.request("POST", hooks, body)["id"]
+        name = next(self._names)
+        if of_user:
+            self._alice.request("POST", "/api/repos", {"name": name})
+        else:
+            self._project.git("push", self._alice.remote(f"alice/{self._repo}"), f"trunk:{name}")
+        (delivery,) = self._alice.request("GET", f"{hooks}/{hook}/deliveries")["results"]
+        self._webhook = {"id": [str(hook)], "uuid": [delivery["id"]]}
+
     def aim(self, case, random):
         """Puts real values in place of most of the generated ones that name something."""
-        fields = self._field_values()
+        fields = self._field_values(case.operation)
         path = self._path_values(case.operation)
         for part, real in ((case.path_parameters, path), (case.query, fields), (case.body, fields)):
             for name, values in real.items():
@@ -65,7 +86,7 @@ class World:
     def _overwrite_addresses(self, value):
         if isinstance(value, dict):
             for name in filter(ADDRESS.search, value):
-                if value[name] != self._upstream:
+                if value[name] not in (self._upstream, self._receiver):
                     value[name] = "not an address"
             value = list(value.values())
         if isinstance(value, list):
@@ -94,14 +115,16 @@ class World:
             "ref": refs,
             "repo": [self._mirror if path.endswith("/mirror-sync") else self._repo],
             "username": ["bob"],
+            **(self._webhook if "/webhooks/" in path else {}),
         }
 
-    def _field_values(self):
+    def _field_values(self, operation):
         """The same for the fields of queries and bodies."""
         return {
             "branch": ["trunk", "feature/x"],
             "clone_addr": [self._upstream],
             "default_branch": ["trunk", "feature/x"],
+            "events": [events_of(operation)],
             "gitignore_template": ["Go"],
             "gitignores": ["Go,SublimeText"],
             "level": ["all", "ignore"],
@@ -120,8 +143,14 @@ class World:
             "repo_name": [next(self._names)],
             "role": ["read", "maintain"],
             "uid": [self._alice_id],
+            "url": [self._receiver],
             "visibility": ["public", "unlisted", "private"],
         }
+
+
+def events_of(operation):
+    """What a webhook at the operation's path can hear of."""
+    return ["repo:create" if operation.path.startswith("/api/user/") else "repo:post-update"]
 
 
 def body_schema(operation):

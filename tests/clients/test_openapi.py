@@ -28,14 +28,14 @@ CHECKS = [
 ]
 
 
-def test_every_reply_is_in_the_document(server, alice, bob, project, upstream, subtests):
+def test_every_reply_is_in_the_document(server, alice, bob, project, upstream, site, subtests):
     schema = schemathesis.openapi.from_url(f"{server.url}/api/openapi.json")
     schema.validate()
     schema.config.generation.update(with_security_parameters=False)
     operations = [result.ok() for result in schema.get_all_operations()]
     assert operations
 
-    world = World(alice, bob, project, upstream)
+    world = World(alice, bob, project, upstream, site.url)
     with requests.Session() as session:
 
         def send(case, token=alice.token):

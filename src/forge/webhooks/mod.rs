@@ -4,6 +4,7 @@
 //! one job that sends its deliveries, so a dead receiver holds up only its own.
 
 mod outbox;
+mod records;
 mod sending;
 mod subscriptions;
 mod synchronous;

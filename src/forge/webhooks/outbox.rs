@@ -52,7 +52,8 @@ impl Forge {
         kind: EventKind,
         repo: &repository::Model,
     ) -> Result<()> {
-        let what = self.happening(kind, repo, None);
+        let mut what = self.happening(kind, repo, None);
+        what.date = repo.updated;
         for listener in self.listeners(tx, &what).await? {
             self.queue(tx, &listener.webhook, &what, Some(self.now())).await?;
         }
@@ -139,7 +140,7 @@ impl Forge {
             created: what.date,
         };
         let delivery = tx.insert(delivery).await?;
-        schedule(tx, webhook.id).await.map(|()| delivery)
+        self.schedule(tx, webhook.id).await.map(|()| delivery)
     }
 
     /// Sends a delivery once more, signed afresh.
@@ -149,7 +150,7 @@ impl Forge {
         let delivery = delivery.ok_or_else(|| Error::not_found("delivery"))?;
         let (next_attempt, retry_until) = (Some(self.now()), self.now() + RETRY_FOR);
         tx.update(Delivery { next_attempt, retry_until, attempts: 0, ..delivery }).await?;
-        schedule(&tx, webhook.id).await?;
+        self.schedule(&tx, webhook.id).await?;
         self.commit(tx).await
     }
 
@@ -165,12 +166,12 @@ impl Forge {
         tx.delete_deliveries_before(self.now() - KEEP_FOR).await?;
         tx.commit().await
     }
-}
 
-/// Sets the webhook's job for when its next delivery is due.
-pub(super) async fn schedule(tx: &Tx, webhook: i64) -> Result<()> {
-    match tx.next_delivery(webhook).await?.and_then(|delivery| delivery.next_attempt) {
-        Some(due) => Job::Deliver { webhook }.enqueue(tx, due).await,
-        None => Ok(()),
+    /// Sets the webhook's job for when its next delivery is due. A backlog earns no precedence.
+    pub(super) async fn schedule(&self, tx: &Tx, webhook: i64) -> Result<()> {
+        match tx.next_delivery(webhook).await?.and_then(|delivery| delivery.next_attempt) {
+            Some(due) => Job::Deliver { webhook }.enqueue(tx, due.max(self.now())).await,
+            None => Ok(()),
+        }
     }
 }

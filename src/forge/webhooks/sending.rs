@@ -5,7 +5,7 @@ use std::time::Duration;
 use data_encoding::{BASE64, HEXLOWER};
 use ed25519_dalek::Signer;
 
-use super::{Delivery, Face, outbox::schedule};
+use super::{Delivery, Face};
 use crate::{
     forge::{Event, Forge, events::Happening, worker::backoff},
     model::{Error, Result},
@@ -35,17 +35,18 @@ impl Forge {
         BASE64.encode(self.keys.webhooks.verifying_key().as_bytes())
     }
 
-    /// The job: sends all that is due, and sets itself for what is due next.
+    /// The job: sends one delivery, and sets itself for the next. So webhooks take turns, and dead
+    /// receivers cannot keep the lane to themselves.
     pub(in crate::forge) async fn deliver(&self, webhook: i64) -> Result<()> {
         let db = self.store.read();
         let Some(webhook) = db.webhook(webhook).await? else { return Ok(()) };
-        while let Some(delivery) = db.next_delivery(webhook.id).await?
+        if let Some(delivery) = db.next_delivery(webhook.id).await?
             && delivery.next_attempt <= Some(self.now())
         {
             self.attempt(&webhook, delivery, PATIENCE).await?;
         }
         let tx = self.store.begin().await?;
-        schedule(&tx, webhook.id).await?;
+        self.schedule(&tx, webhook.id).await?;
         tx.commit().await
     }
 
@@ -95,7 +96,7 @@ impl Forge {
                     (stored.next_attempt, stored.retry_until);
             }
             tx.update(delivery.clone()).await?;
-            schedule(&tx, webhook.id).await?;
+            self.schedule(&tx, webhook.id).await?;
         }
         tx.commit().await.map(|()| delivery)
     }

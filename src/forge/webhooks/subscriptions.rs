@@ -1,16 +1,11 @@
-//! Making, finding and deleting webhooks, and reading what they were sent.
+//! Making, finding and deleting webhooks.
 
 use std::ops::Deref;
 
-use super::Delivery;
 use crate::{
-    forge::{
-        Caller, Forge, Repo, RepoFilter, RepoKey, Start, Token, events::Push, oauth::OAuthClient,
-    },
-    git::{Cancel, Reader, RefUpdate},
+    forge::{Caller, Forge, RepoKey, Token, oauth::OAuthClient},
     model::{
-        Action, CredentialKind, Denial, Error, EventKind, EventKinds, Page, RepoId, Result, Scope,
-        text,
+        Action, CredentialKind, Denial, Error, EventKind, EventKinds, RepoId, Result, Scope, text,
     },
     store::{Db, UNSAVED, entity::webhook},
 };
@@ -114,7 +109,7 @@ impl Forge {
             text::check("query", query, usize::MAX)?;
         }
         let tx = self.store.begin().await?;
-        if tx.webhooks_by(token.user_id, repo_id).await?.len() >= MAX_WEBHOOKS {
+        if self.live_webhooks(&tx, token, repo_id).await?.len() >= MAX_WEBHOOKS {
             let problem =
                 format!("you have {MAX_WEBHOOKS} webhooks here already; delete one first");
             return Err(Error::forbidden(Denial::Policy, problem));
@@ -163,14 +158,24 @@ impl Forge {
             Some(key) => Some(self.authorize(caller, key, Action::ReadObjects).await?.id),
             None => None,
         };
-        let db = self.store.read();
-        let mut webhooks = Vec::new();
+        let live = self.live_webhooks(self.store.read(), token, repo).await?;
+        Ok(live.into_iter().filter(|row| row.is_managed_by(token, face)).map(Webhook).collect())
+    }
+
+    /// Those of the token's user that have not ended.
+    async fn live_webhooks(
+        &self,
+        db: &Db,
+        token: &Token,
+        repo: Option<RepoId>,
+    ) -> Result<Vec<webhook::Model>> {
+        let mut live = Vec::new();
         for row in db.webhooks_by(token.user_id, repo).await? {
-            if row.is_managed_by(token, face) && self.subscriber(db, &row).await?.is_some() {
-                webhooks.push(Webhook(row));
+            if self.subscriber(db, &row).await?.is_some() {
+                live.push(row);
             }
         }
-        Ok(webhooks)
+        Ok(live)
     }
 
     /// One that has ended, or whose repository is hidden now, is not found.
@@ -208,64 +213,6 @@ impl Forge {
         db.client(grant.client_id).await
     }
 
-    /// Newest first.
-    pub async fn deliveries(
-        &self,
-        webhook: &Webhook,
-        before: Option<i64>,
-        size: usize,
-    ) -> Result<Page<Delivery>> {
-        self.store.read().deliveries(webhook.id, before, size).await
-    }
-
-    pub async fn count_deliveries(&self, webhook: &Webhook) -> Result<u64> {
-        self.store.read().count_deliveries(webhook.id).await
-    }
-
-    pub async fn delivery(&self, webhook: &Webhook, uuid: &str) -> Result<Delivery> {
-        let delivery = self.store.read().delivery(webhook.id, uuid).await?;
-        delivery.ok_or_else(|| Error::not_found("delivery"))
-    }
-
-    /// What was sent, or what will be.
-    pub async fn payload_of(&self, webhook: &Webhook, delivery: &Delivery) -> Result<String> {
-        if let Some(payload) = &delivery.payload {
-            return Ok(payload.clone());
-        }
-        match self.event_for(self.store.read(), webhook, delivery.happening()?).await? {
-            Some(event) => self.payloads()?.render(self, webhook.query.as_deref(), event).await,
-            None => Ok(String::new()),
-        }
-    }
-
-    /// The payload of a made-up event: for refs, a push of the default branch's last commit.
-    pub async fn sample_payload(&self, webhook: &Webhook, kind: EventKind) -> Result<String> {
-        let db = self.store.read();
-        if kind.is_about_refs() != webhook.repo_id.is_some() {
-            return Err(Error::invalid("event", "that event is not for this kind of webhook"));
-        }
-        let ended = || Error::not_found("webhook");
-        let subscriber = self.subscriber(db, webhook).await?.ok_or_else(ended)?;
-        let (repo, push) = match webhook.repo_id {
-            Some(id) => {
-                let repo = self.authorize(&subscriber, RepoKey::Id(id), kind.action()).await?;
-                let update = repo.objects()?.read(&Cancel::default(), last_push).await?;
-                let push = Push::by(&repo, Vec::from_iter(update));
-                (repo, Some(push))
-            }
-            None => (self.latest_repository(&subscriber).await?, None),
-        };
-        let event = self.witness(db, &subscriber, self.happening(kind, &repo, push)).await?;
-        self.payloads()?.render(self, webhook.query.as_deref(), event.ok_or_else(ended)?).await
-    }
-
-    async fn latest_repository(&self, user: &Caller) -> Result<Repo> {
-        let filter = RepoFilter { owner: user.rights().user, ..RepoFilter::default() };
-        let latest = self.repositories(user, &filter, Start::Top, 1).await?.items.pop();
-        latest
-            .ok_or_else(|| Error::invalid("event", "a sample needs a repository; create one first"))
-    }
-
     /// Whom a webhook runs as. `None` once its token or grant has lapsed.
     pub(super) async fn subscriber(
         &self,
@@ -286,10 +233,4 @@ impl Forge {
         let only = webhook.repositories.clone();
         Ok(kind.zip(user).map(|(kind, user)| Caller::standing_in(user, kind, webhook.scopes, only)))
     }
-}
-
-fn last_push(git: &Reader) -> Result<Option<RefUpdate>> {
-    let Some(head) = git.head()? else { return Ok(None) };
-    let old = git.commit(head.target)?.parents.first().copied();
-    Ok(Some(RefUpdate { name: head.name, old, new: Some(head.target) }))
 }

@@ -25,9 +25,12 @@ pub struct Answer {
     seen: String,
 }
 
+/// In a mutation or a REST call, `RECEIVER` is an address for webhooks.
 pub enum Attempt {
     /// A selection on the repository.
     Read(&'static str),
+    /// A root field, in which `$id` is the repository.
+    Query(&'static str),
     /// A mutation, in which `$id` is the repository.
     Change(&'static str),
     /// A GET of this path below the repository's address.
@@ -51,7 +54,9 @@ pub enum Attempt {
 impl Attempt {
     pub fn run(&self, cast: &Cast, caller: &Caller, repo: &Repo) -> Answer {
         let below = |path| format!("/{}/{path}", repo.path);
-        let rest = |call: &str, path: String| http(caller.prepare(&call.replace("REPO", &path)));
+        let aimed = |call: &str| call.replace("RECEIVER", &cast.receiver.url);
+        let rest =
+            |call: &str, path: String| http(caller.prepare(&aimed(call).replace("REPO", &path)));
         let (outcome, seen) = match self {
             Self::V1(call) => rest(call, format!("/api/v1/repos/{}", repo.path)),
             Self::Gogs(call) => rest(call, format!("/gogs/api/v1/repos/{}", repo.path)),
@@ -59,7 +64,10 @@ impl Attempt {
                 rest(call, format!("/api/~{}", repo.path.replace('/', "/repos/")))
             }
             Self::Read(selection) => graphql(&caller.read(repo, selection)),
-            Self::Change(field) => graphql(&caller.change(repo, field)),
+            Self::Query(field) => {
+                graphql(&caller.query(&field.replace("$id", &repo.id.to_string())))
+            }
+            Self::Change(field) => graphql(&caller.change(repo, &aimed(field))),
             Self::Download(path) => http(caller.request(Method::GET, &below(path))),
             Self::Upload => {
                 static COUNT: AtomicUsize = AtomicUsize::new(0);

@@ -71,12 +71,13 @@ pub struct Cast {
     pub checksum: String,
     /// A work tree with the repository's one commit.
     pub git: Git,
+    pub receiver: Receiver,
     _server: Server,
 }
 
 impl Cast {
     pub fn new(visibility: &'static str) -> Self {
-        let server = Server::start();
+        let server = Server::start_with(&[("allow-private-targets", "true")]);
         let site_admin = server.admin();
         for user in "stranger read triage write maintain steward member owner guest".split(' ') {
             let arguments =
@@ -106,6 +107,7 @@ impl Cast {
             members: members(&server),
             site_admin,
             git,
+            receiver: Receiver::start(),
             _server: server,
         }
     }

@@ -18,7 +18,7 @@ use crate::support::*;
 /// What the manual promises `member`, worked out without the server's own rule.
 fn expected(member: &Member, operation: &Operation, visibility: &str) -> Outcome {
     let has_scopes = operation.scopes.split(' ').all(|scope| member.has_scope(scope));
-    if member.is_anonymous() && !has_scopes {
+    if member.is_anonymous() && (!has_scopes || operation.needs_user) {
         Outcome::SignIn
     } else if !has_scopes {
         Outcome::Scope

@@ -3,7 +3,7 @@
 use reqwest::Method;
 
 use super::{
-    attempt::Attempt::{self, Artifact, Change, Download, Git, Protocol, Read, Upload},
+    attempt::Attempt::{self, Artifact, Change, Download, Git, Protocol, Query, Read, Upload},
     cast::{
         Cast,
         Level::{self, Admin, Maintain, Nobody, Write},
@@ -18,6 +18,8 @@ pub struct Operation {
     pub scopes: &'static str,
     pub attempt: Attempt,
     pub needs_unlimited_token: bool,
+    /// Whether it takes a user, even where anybody may read.
+    pub needs_user: bool,
     /// Whether a collaborator is refused, whatever their role.
     pub needs_ownership: bool,
     /// Puts things back for the next caller, after this one succeeded.
@@ -36,6 +38,7 @@ pub const fn row(
         scopes,
         attempt,
         needs_unlimited_token: false,
+        needs_user: false,
         needs_ownership: false,
         undo: |_, _| (),
     }
@@ -44,6 +47,11 @@ pub const fn row(
 impl Operation {
     pub const fn unlimited(mut self) -> Self {
         self.needs_unlimited_token = true;
+        self
+    }
+
+    pub const fn personal(mut self) -> Self {
+        self.needs_user = true;
         self
     }
 
@@ -82,6 +90,11 @@ pub static OPERATIONS: &[Operation] = &[
     row("upload-pack", Nobody, "OBJECTS:RO", Protocol(Method::POST, "git-upload-pack")),
     row("push", Write, "OBJECTS:RW", Git("push REMOTE trunk:pushed")).undo(delete_branch),
     row("receive-pack", Write, "OBJECTS:RW", Protocol(Method::POST, "git-receive-pack")),
+
+    row("webhook", Nobody, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE }) { id }"#)).personal(),
+    row("synchronous webhook", Admin, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_POST_RECEIVE, sync: true }) { id }"#)).personal(),
+    row("webhook that may refuse", Admin, "OBJECTS:RW", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE, sync: true }) { id }"#)).personal(),
+    row("list webhooks", Nobody, "OBJECTS:RO", Query("gitWebhooks(repositoryID: $id) { totalCount }")).personal(),
 
     row("fork", Nobody, "REPOSITORIES:RW OBJECTS:RO", Change(r#"forkRepository(repoId: $id, name: "fork") { id }"#)).unlimited().undo(delete_fork),
     row("generate", Nobody, "REPOSITORIES:RW OBJECTS:RW", Change(r#"generateRepository(templateId: $id, name: "fork", visibility: PRIVATE) { id }"#)).unlimited().undo(delete_fork),

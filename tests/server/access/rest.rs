@@ -52,6 +52,9 @@ static SOURCEHUT: &[Operation] = &[
     row("describe", Maintain, "REPOSITORIES:RW", Sourcehut(r#"PUT REPO {"description": "a"}"#)).undo(reset),
     row("rename", Admin, "REPOSITORIES:RW", Sourcehut(r#"PUT REPO {"name": "new"}"#)).undo(reset),
     row("visibility", Admin, "REPOSITORIES:RW", Sourcehut(r#"PUT REPO {"visibility": "unlisted"}"#)).undo(reset),
+    row("webhooks", Nobody, "OBJECTS:RO", Sourcehut("GET REPO/webhooks")).personal(),
+    row("webhook", Nobody, "OBJECTS:RO", Sourcehut(r#"POST REPO/webhooks {"url": "RECEIVER", "events": ["repo:post-update"]}"#)).personal(),
+    row("synchronous webhook", Admin, "OBJECTS:RO", Sourcehut(r#"POST REPO/webhooks {"url": "RECEIVER", "events": ["repo:post-update"], "sync": true}"#)).personal(),
     delete(Sourcehut("DELETE REPO")),
 ];
 

@@ -53,6 +53,10 @@ fn a_push_is_sent_as_the_answer_to_the_query_and_signed() {
         }),
     );
     assert_contains(&text(&record["responseHeaders"]).to_lowercase(), "content-length: 6");
+
+    let again = format!("redeliverGitWebhook(id: {id}, uuid: {}) {{ id }}", payload["uuid"]);
+    scene.alice.mutate(&again).value();
+    assert_eq!(scene.receiver.take().body, post.body);
 }
 
 #[test]
@@ -186,5 +190,8 @@ fn a_query_that_asks_for_its_own_sample_ends() {
     let own = "results { sample(event: GIT_POST_RECEIVE) }";
     scene.hook(PUSHES, &format!("event }} gitWebhooks(repositoryID: {}) {{ {own}", scene.repo.id));
     scene.push();
-    assert_contains(&text(&scene.receiver.take().json()["errors"][0]["message"]), "sample");
+    assert_contains(
+        &text(&scene.receiver.take().json()["errors"][0]["message"]),
+        "cannot read payloads",
+    );
 }

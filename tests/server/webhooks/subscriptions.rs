@@ -92,3 +92,17 @@ fn an_ordinary_request_has_no_event() {
     let scene = Scene::new();
     assert_contains(&scene.alice.query("webhook { uuid }").message(), "webhook");
 }
+
+#[test]
+fn only_living_webhooks_count_towards_the_limit() {
+    let mut scene = Scene::new();
+    let brief = scene.server.token("alice", "--scopes repo:read --expires 1h");
+    for _ in 0..50 {
+        brief.user_hook(&scene.receiver, CHANGES, "uuid");
+    }
+    let config = format!(r#"url: {:?}, {CHANGES}, query: "{{ __typename }}""#, scene.receiver.url);
+    let create = format!("createUserWebhook(config: {{ {config} }}) {{ id }}");
+    assert_contains(&scene.alice.mutate(&create).message(), "50 webhooks");
+    scene.server.restart_with(&[("clock-ahead", "2h")]);
+    scene.alice.mutate(&create).value();
+}
