@@ -71,7 +71,9 @@ impl webhook::Model {
 /// Any reader may subscribe, so this takes no scope at RW.
 fn require_subscriber(caller: &Caller, on_repo: bool) -> Result<&Token> {
     caller.require_scope(if on_repo { Scope::ObjectsRead } else { Scope::RepositoriesRead })?;
-    caller.token().ok_or_else(Error::sign_in_required)
+    caller.require_user()?;
+    // A webhook runs without a token. A payload that held payloads would never end.
+    caller.token().ok_or_else(|| Error::forbidden(Denial::Policy, "a webhook cannot read webhooks"))
 }
 
 fn check_events(new: &NewWebhook<'_>) -> Result<()> {

@@ -1,8 +1,11 @@
 //! Running a webhook's query, whose answer is its payload.
 
-use async_graphql::{Request, Response, parser::types::OperationType};
+use async_graphql::{
+    Request, Response,
+    parser::types::{ExecutableDocument, OperationType},
+};
 
-use super::{Executor, Refusal};
+use super::{Executor, Operation, Refusal};
 use crate::{
     forge::{Event, Forge},
     graphql::{errors, session::Session},
@@ -16,9 +19,12 @@ impl Executor {
             Ok(operation) if operation.plan.kind != OperationType::Query => {
                 return Err(Error::invalid("query", "a webhook's query can only read"));
             }
-            // In this mode the library validates everything, and runs no resolver of ours.
-            Ok(operation) => {
-                self.schema.execute(operation.request.only_introspection()).await.errors
+            Ok(Operation { mut request, .. }) => {
+                if request.parsed_query().is_ok_and(needs_variables) {
+                    return Err(Error::invalid("query", "a webhook's query is given no variables"));
+                }
+                // In this mode the library validates everything, and runs no resolver of ours.
+                self.schema.execute(request.only_introspection()).await.errors
             }
             Err(Refusal::Malformed(problems)) => problems,
             Err(Refusal::Failed(error)) => return Err(error),
@@ -43,4 +49,10 @@ impl Executor {
         });
         serde_json::to_string(&response).map_err(Error::internal)
     }
+}
+
+fn needs_variables(document: &ExecutableDocument) -> bool {
+    let operations = document.operations.iter();
+    let mut variables = operations.flat_map(|(_, operation)| &operation.node.variable_definitions);
+    variables.any(|variable| variable.node.default_value().is_none())
 }

@@ -10,7 +10,7 @@ use crate::{
         scalars::{Cursor, Time},
         session::Session,
     },
-    model::{Error, Result},
+    model::Result,
 };
 
 /// A standing request to be told of events.
@@ -108,7 +108,7 @@ macro_rules! webhook_object {
                 ctx: &Context<'_>,
                 #[graphql(desc = "Its kind.")] event: WebhookEvent,
             ) -> Result<String> {
-                let session = outside_payloads(ctx)?;
+                let session = Session::of(ctx)?;
                 session.charge_text(session.forge.sample_payload(&self.0, event.into()).await?)
             }
 
@@ -132,22 +132,13 @@ webhook_object! {
     }
 }
 
-/// A payload that held payloads would never end.
-fn outside_payloads<'a>(ctx: &Context<'a>) -> Result<&'a Session> {
-    let session = Session::of(ctx)?;
-    if session.event.is_some() {
-        return Err(Error::invalid("query", "a webhook's query cannot read payloads"));
-    }
-    Ok(session)
-}
-
 async fn deliveries(
     ctx: &Context<'_>,
     webhook: &Webhook,
     cursor: Option<Cursor>,
     count: Option<i64>,
 ) -> Result<Paged<WebhookDelivery>> {
-    let (forge, pager) = (&outside_payloads(ctx)?.forge, Pager::new(ctx, cursor, count)?);
+    let (forge, pager) = (&Session::of(ctx)?.forge, Pager::new(ctx, cursor, count)?);
     let page = async {
         let rows = forge.deliveries(webhook, pager.place, pager.size).await?;
         Ok(split(rows, |row| row.id, |row| WebhookDelivery { webhook: webhook.clone(), row }))

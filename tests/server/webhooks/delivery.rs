@@ -61,7 +61,7 @@ fn a_retry_sends_the_same_payload_signed_afresh() {
     scene.push();
     let first = scene.receiver.take();
     assert_eq!(scene.answered(&id, 503)["responseBody"], "later");
-    scene.alice.change(&scene.repo, r#"setTopics(repoId: $id, names: ["new"]) { id }"#).value();
+    scene.alice.change(&scene.repo, r#"setTopics(repoId: $id, topics: ["new"]) { id }"#).value();
     scene.receiver.reply("204 No Content", "");
 
     let second = scene.receiver.take();
@@ -169,7 +169,7 @@ fn private_addresses_are_refused_by_default() {
     scene.push();
     for id in [id, named] {
         eventually("the guard refuses", || {
-            scene.deliveries(&id)[0].to_string().contains("allow-private-targets")
+            scene.deliveries(&id)[0]["failure"].to_string().contains("allow-private-targets")
         });
     }
     assert!(scene.receiver.try_take().is_none() && by_name.try_take().is_none());

@@ -85,7 +85,8 @@ impl Scene {
     /// The deliveries of one of Alice's git webhooks, newest first.
     #[track_caller]
     fn deliveries(&self, id: &Value) -> Value {
-        let fields = "uuid date event requestBody responseStatus responseHeaders responseBody";
+        let fields =
+            "uuid date event requestBody responseStatus responseHeaders responseBody failure";
         let page = format!("cursor results {{ {fields} subscription {{ id }} }}");
         self.alice
             .all(&format!("gitWebhook(id: {id}) {{ deliveries(cursor: $cursor) {{ {page} }} }}"))

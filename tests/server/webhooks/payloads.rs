@@ -192,6 +192,6 @@ fn a_query_that_asks_for_its_own_sample_ends() {
     scene.push();
     assert_contains(
         &text(&scene.receiver.take().json()["errors"][0]["message"]),
-        "cannot read payloads",
+        "cannot read webhooks",
     );
 }
