@@ -25,7 +25,7 @@ def run(server, alice):
 def test_repositories(run):
     async def scenario(git):
         created = await git.create_repository("demo", VISIBILITY.PRIVATE, "A demo")
-        assert (created.owner, created.description, created.HEAD) == ("~alice", "A demo", None)
+        assert (created.owner, created.description, created.HEAD) == ("alice", "A demo", None)
         with pytest.raises(SrhtClientError):
             await git.create_repository("demo")
 
