@@ -11,6 +11,7 @@ mod m0004_imports;
 mod m0005_stars;
 mod m0006_oauth;
 mod m0007_identities;
+mod m0008_keys;
 mod m0009_artifacts;
 mod m0010_webhooks;
 
@@ -28,6 +29,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0005_stars::Migration),
             Box::new(m0006_oauth::Migration),
             Box::new(m0007_identities::Migration),
+            Box::new(m0008_keys::Migration),
             Box::new(m0009_artifacts::Migration),
             Box::new(m0010_webhooks::Migration),
         ]

@@ -3,10 +3,12 @@
 mod clients;
 mod config_file;
 mod import;
+mod keys;
 mod orgs;
 mod provider;
 mod serve;
 mod settings;
+mod ssh;
 mod tokens;
 mod users;
 
@@ -49,6 +51,9 @@ enum Command {
     /// Manage personal access tokens
     #[command(subcommand)]
     Token(tokens::TokenCommand),
+    /// Manage users' SSH keys
+    #[command(subcommand)]
+    Key(keys::KeyCommand),
     /// Manage OAuth clients
     #[command(subcommand)]
     Client(clients::ClientCommand),
@@ -104,6 +109,9 @@ impl Command {
                 with_forge(settings, async |forge| command.run(forge).await).await
             }
             Self::Token(command) => {
+                with_forge(settings, async |forge| command.run(forge).await).await
+            }
+            Self::Key(command) => {
                 with_forge(settings, async |forge| command.run(forge).await).await
             }
             Self::Client(command) => {

@@ -6,7 +6,10 @@ use clap::Args;
 use ipnet::IpNet;
 use tokio::net::TcpListener;
 
-use super::settings::{DEFAULT_LISTEN, Settings};
+use super::{
+    settings::{DEFAULT_LISTEN, Settings},
+    ssh::SshSettings,
+};
 use crate::{
     forge::Forge,
     model::{Error, Result},
@@ -24,6 +27,8 @@ pub struct Serve {
     /// The addresses or networks of reverse proxies whose X-Forwarded-For is believed
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_network)]
     trusted_proxies: Vec<IpNet>,
+    #[command(flatten)]
+    ssh: SshSettings,
 }
 
 impl Serve {
@@ -35,8 +40,10 @@ impl Serve {
             );
             Error::invalid("listen", problem)
         })?;
-        let forge = Forge::open(settings.into_config(Some(listener.local_addr()?))?).await?;
-        server::serve(forge, listener, self.drain_time, self.trusted_proxies).await
+        let mut config = settings.into_config(Some(listener.local_addr()?))?;
+        let ssh = self.ssh.bind(&mut config.urls).await?;
+        let forge = Forge::open(config).await?;
+        server::serve(forge, listener, ssh, self.drain_time, self.trusted_proxies).await
     }
 }
 

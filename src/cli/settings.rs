@@ -163,7 +163,7 @@ impl From<LimitSettings> for Limits {
     }
 }
 
-fn parse_interval(text: &str) -> Result<Duration, &'static str> {
+pub fn parse_interval(text: &str) -> Result<Duration, &'static str> {
     let interval = parse_duration(text).ok().filter(|interval| interval.as_secs() > 0);
     interval.ok_or("expected a time of at least a second, such as 10m or 8h")
 }

@@ -29,6 +29,8 @@ pub(super) enum Audited<'a> {
     Transferred { from: &'a str, to: &'a str },
     CollaboratorSet { user: &'a str, role: Role },
     CollaboratorRemoved { user: &'a str },
+    DeployKeyAdded { fingerprint: &'a str, role: Role },
+    DeployKeyRemoved { fingerprint: &'a str },
 }
 
 impl Audited<'_> {
@@ -51,6 +53,12 @@ impl Audited<'_> {
                 ("collaborator.set", format!("{user} as {role}"))
             }
             Self::CollaboratorRemoved { user } => ("collaborator.remove", (*user).to_owned()),
+            Self::DeployKeyAdded { fingerprint, role } => {
+                ("deploy_key.add", format!("{fingerprint} as {role}"))
+            }
+            Self::DeployKeyRemoved { fingerprint } => {
+                ("deploy_key.remove", (*fingerprint).to_owned())
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Account, Forge, Token, accounts::user_named};
+use super::{Account, DeployKey, Forge, Token, accounts::user_named};
 use crate::model::{CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes, Secret};
 
 /// The identity and the rights behind one request. Cheap to clone.
@@ -52,6 +52,23 @@ impl Caller {
             ..Self::unrestricted(user.clone()).0.rights.clone()
         };
         Self(Arc::new(Identity { rights, user: Some(user), token: None }))
+    }
+
+    /// `user` over SSH. A site admin's powers sleep there.
+    pub(super) fn with_own_key(user: Account) -> Self {
+        let rights = Rights {
+            user: Some(user.id),
+            is_site_admin: user.site_admin,
+            scopes: Scopes::REPO_WRITE,
+            only: None,
+            credential: Some(CredentialKind::UserKey),
+        };
+        Self(Arc::new(Identity { rights, user: Some(user), token: None }))
+    }
+
+    pub(super) fn with_deploy_key(key: &DeployKey) -> Self {
+        let rights = Rights::deploy_key(key.repo_id, key.role);
+        Self(Arc::new(Identity { rights, user: None, token: None }))
     }
 
     fn bearing(token: Token, user: Account) -> Self {

@@ -45,7 +45,7 @@ impl Forge {
             ("{Name}", draft.name.clone()),
             ("{Description}", draft.description.clone().unwrap_or_default()),
             ("{CloneURL.HTTPS}", self.urls().clone_url(&full_name)),
-            ("{CloneURL.SSH}", String::new()),
+            ("{CloneURL.SSH}", self.urls().ssh_clone_url(&full_name).unwrap_or_default()),
         ];
         let holder = owner.display_name.unwrap_or(owner.name);
         let notice = format!("{} {holder}", author.time.year());

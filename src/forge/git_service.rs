@@ -1,6 +1,6 @@
 //! Fetches and pushes, over any transport.
 
-use tokio::process::ChildStdin;
+use tokio::{process::ChildStdin, task::JoinHandle};
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Instrument;
 
@@ -18,6 +18,8 @@ pub struct GitSession {
     pub output: PackOutput,
     /// Dropping it says that the client has left.
     pub presence: DropGuard,
+    /// Whether git succeeded, once it has exited and its changes are settled.
+    pub success: JoinHandle<bool>,
 }
 
 /// What git is run on.
@@ -50,8 +52,10 @@ impl Forge {
         let PackProcess { input, output, control } = disk.serve(request).await?;
         let client_left = CancellationToken::new();
         let presence = client_left.clone().drop_guard();
-        self.tasks.spawn(self.clone().supervise(target, control, client_left).in_current_span());
-        Ok(GitSession { input, output, presence })
+        let success = self
+            .tasks
+            .spawn(self.clone().supervise(target, control, client_left).in_current_span());
+        Ok(GitSession { input, output, presence, success })
     }
 
     /// A push to a new name under one's own account creates a private repository.
@@ -104,7 +108,7 @@ impl Forge {
         target: Target,
         mut control: PackControl,
         client_left: CancellationToken,
-    ) {
+    ) -> bool {
         let mut change = None;
         loop {
             let hook = tokio::select! {
@@ -127,12 +131,11 @@ impl Forge {
         if let Some(change) = change {
             self.finish_ref_change(change).await;
         }
-        if let Ok(exit) = control.wait().await
-            && !exit.success
-            && !exit.stderr.is_empty()
-        {
+        let Ok(exit) = control.wait().await else { return false };
+        if !exit.success && !exit.stderr.is_empty() {
             tracing::info!(stderr = exit.stderr, "git gave up");
         }
+        exit.success
     }
 
     async fn admit_push(&self, repo: &Repo, hook: &Hook) -> Result<(RefChange, String)> {
@@ -155,7 +158,8 @@ impl Forge {
                     Some(change) => self.finish_push(change).await,
                     None => String::new(),
                 };
-                hook.accept(&said).await;
+                let refusal = self.apply_push_options(repo, &hook.options).await;
+                hook.accept(&(refusal + &said)).await;
             }
         }
     }

@@ -22,6 +22,7 @@ const NONCE: usize = 24;
 
 pub(super) struct Keys {
     sealing: XChaCha20Poly1305,
+    pub ssh_host: [u8; 32],
     pub webhooks: SigningKey,
 }
 
@@ -36,6 +37,7 @@ impl Keys {
         };
         Ok(Self {
             sealing: XChaCha20Poly1305::new(&key("sealing")?.into()),
+            ssh_host: key("ssh-host")?,
             webhooks: SigningKey::from_bytes(&key("webhooks")?),
         })
     }

@@ -13,6 +13,7 @@ mod caller;
 mod collaborators;
 mod creation;
 mod deletion;
+mod deploy_keys;
 mod events;
 mod first_commits;
 mod follows;
@@ -22,12 +23,14 @@ mod guesses;
 mod identities;
 mod imports;
 mod jobs;
+mod key_holders;
 mod keys;
 mod lookup;
 mod mirrors;
 pub mod oauth;
 mod organizations;
 mod passwords;
+mod push_options;
 mod ref_changes;
 mod repo;
 mod sessions;
@@ -36,6 +39,7 @@ mod sources;
 mod templates;
 mod tokens;
 mod transfers;
+mod user_keys;
 pub mod webhooks;
 mod worker;
 
@@ -73,7 +77,10 @@ pub use self::{
 };
 pub use crate::store::{
     Database, FollowerStart, RepoFilter, RepoKey, RepoPosition, Start,
-    entity::{account::Model as Account, artifact::Model as Artifact, token::Model as Token},
+    entity::{
+        account::Model as Account, artifact::Model as Artifact, deploy_key::Model as DeployKey,
+        token::Model as Token, user_key::Model as UserKey,
+    },
 };
 use crate::{
     git::{self, Storage},

@@ -5,7 +5,7 @@ use std::{ops::Deref, sync::Arc};
 use super::{Account, Caller, Forge, RepoPosition};
 use crate::{
     git::{self, Cancel, Objects},
-    model::{Action, Result, Rights, Role, Standing},
+    model::{Action, Result, Role, Standing},
     store::{RepoRow, entity::repository},
 };
 
@@ -43,8 +43,8 @@ impl Forge {
     /// The access check. `None` means that, for this caller, there is no such repository.
     pub(super) fn admit(&self, caller: &Caller, row: RepoRow) -> Option<Repo> {
         let role = caller.rights().role(row.repository.id, row.ties);
-        let exists =
-            row.repository.deleted.is_none() && Rights::sees(row.repository.visibility, role);
+        let exists = row.repository.deleted.is_none()
+            && caller.rights().sees(row.repository.visibility, role);
         exists.then(|| self.acknowledge(caller, row))
     }
 

@@ -42,10 +42,12 @@ impl Service {
 /// Which part of the conversation one process carries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
-    /// The refs or capabilities that open it over HTTP.
+    /// The refs or capabilities that open it.
     Advertise,
-    /// One request and its answer over HTTP.
+    /// One request and its answer.
     Stateless,
+    /// All of it, over a connection that lasts.
+    Whole,
 }
 
 pub struct PackRequest {
@@ -95,6 +97,7 @@ impl Repository {
         let options: &[&str] = match request.phase {
             Phase::Advertise => &["--stateless-rpc", "--advertise-refs"],
             Phase::Stateless => &["--stateless-rpc"],
+            Phase::Whole => &[],
         };
         let (input, output, process) = git.args(command).args(options).arg(".").spawn()?;
         let output = ReaderStream::with_capacity(output, CHUNK);

@@ -8,7 +8,7 @@ use super::{
     session::Session,
     types::{
         CurrentToken, Filter, OAuthClient, OAuthGrant, Organization, Repository, Templates, Token,
-        TransferOffer, User, Version, list_owned, list_repositories,
+        TransferOffer, User, UserKey, Version, list_owned, list_repositories,
     },
     webhook_queries::WebhookQueries,
 };
@@ -28,8 +28,8 @@ struct AccountQueries;
 #[Object]
 impl AccountQueries {
     /// This server's version and features.
-    async fn version(&self) -> Version {
-        Version::current()
+    async fn version(&self, ctx: &Context<'_>) -> Result<Version> {
+        Ok(Version::current(&Session::of(ctx)?.forge))
     }
 
     /// The user whose token made the request. Needs PROFILE:RO.
@@ -94,6 +94,18 @@ impl AccountQueries {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         let tokens = forge.tokens(caller).await?;
         Pager::new(ctx, cursor, count)?.slice(&tokens, |token| token.id.0, Token::new).await
+    }
+
+    /// The caller's SSH keys, newest first. Needs what `tokens` needs.
+    async fn user_keys(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<UserKey>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let keys = forge.user_keys(caller).await?;
+        Pager::new(ctx, cursor, count)?.slice(&keys, |key| key.id, UserKey::new).await
     }
 
     /// The applications that the caller registered, newest first. Needs what `tokens` needs.

@@ -27,7 +27,9 @@ pub fn status_of(error: &Error) -> StatusCode {
             Limit::Requests | Limit::AnonymousRequests | Limit::FailedSignIns => {
                 StatusCode::TOO_MANY_REQUESTS
             }
-            Limit::RequestTime | Limit::GitProcesses => StatusCode::SERVICE_UNAVAILABLE,
+            Limit::RequestTime | Limit::SshIdleTime | Limit::GitProcesses => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
         },
         Error::Unavailable { .. } => StatusCode::SERVICE_UNAVAILABLE,
         Error::Internal { .. } => StatusCode::INTERNAL_SERVER_ERROR,

@@ -17,13 +17,17 @@ vocabulary! {
         Session = "session",
         /// An access token that a user granted to an application.
         OAuth = "oauth",
+        /// A user's SSH key.
+        UserKey = "user-key",
+        /// A repository's SSH key, which has no user.
+        DeployKey = "deploy-key",
     }
 }
 
 /// All that the rules need to know about a caller.
 #[derive(Debug, Clone)]
 pub struct Rights {
-    /// `None` for anonymous callers and for the operator.
+    /// `None` for anonymous callers, deploy keys and the operator.
     pub user: Option<AccountId>,
     /// Whether the user is a site admin, whatever the credential's scopes.
     pub is_site_admin: bool,
@@ -59,6 +63,7 @@ pub enum Action {
     ReadObjects,
     ReadCollaborators,
     ReadAuditLog,
+    ReadDeployKeys,
     Fork,
     /// Star or watch it, which changes the user and not the repository.
     Follow,
@@ -105,6 +110,7 @@ impl Action {
             Self::ReadObjects => (ObjectsRead, None, true, "read its git data"),
             Self::ReadCollaborators => (AclsRead, None, true, "list its collaborators"),
             Self::ReadAuditLog => (AclsRead, Some(Admin), true, "read its audit log"),
+            Self::ReadDeployKeys => (AclsRead, Some(Admin), true, "list its deploy keys"),
             Self::Fork => (ObjectsRead, None, true, "fork it"),
             Self::Follow => (ProfileWrite, None, true, "star or watch it"),
             Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
@@ -159,6 +165,21 @@ impl Rights {
         }
     }
 
+    /// A key that fetches `repo`, and with the write role pushes to it.
+    pub fn deploy_key(repo: RepoId, role: Role) -> Self {
+        Self {
+            user: None,
+            is_site_admin: false,
+            scopes: Scopes::NONE.with(objects_scope(role)),
+            only: Some(RepoSet::from_iter([repo])),
+            credential: Some(CredentialKind::DeployKey),
+        }
+    }
+
+    fn is_deploy_key(&self) -> bool {
+        self.credential == Some(CredentialKind::DeployKey)
+    }
+
     /// A site admin's powers sleep unless the credential has the `admin` scope.
     pub fn administers_site(&self) -> bool {
         self.is_site_admin && self.scopes.has(Scope::Admin)
@@ -168,6 +189,8 @@ impl Rights {
     pub fn role(&self, repo: RepoId, ties: Ties) -> Option<Role> {
         if self.only.as_ref().is_some_and(|only| !only.contains(repo)) {
             None
+        } else if self.is_deploy_key() {
+            Some(if self.scopes.has(Scope::ObjectsWrite) { Role::Write } else { Role::Read })
         } else if self.administers_site() {
             Some(Role::Admin)
         } else {
@@ -177,8 +200,8 @@ impl Rights {
 
     /// Whether a repository exists for somebody with this role. Lists add one rule, in SQL: an
     /// unlisted repository is listed only for those with a role.
-    pub fn sees(visibility: Visibility, role: Option<Role>) -> bool {
-        visibility != Visibility::Private || role.is_some()
+    pub fn sees(&self, visibility: Visibility, role: Option<Role>) -> bool {
+        role.is_some() || (visibility != Visibility::Private && !self.is_deploy_key())
     }
 
     pub fn require_signed_in(&self) -> Result<()> {
@@ -190,6 +213,13 @@ impl Rights {
             return Ok(());
         }
         self.require_signed_in()?;
+        if self.is_deploy_key() {
+            let problem = match scope {
+                Scope::ObjectsWrite => "this deploy key is read-only",
+                _ => "a deploy key can only fetch and push",
+            };
+            return Err(Error::forbidden(Denial::Credential, problem));
+        }
         Err(Error::InsufficientScope(scope))
     }
 
@@ -212,7 +242,7 @@ impl Rights {
     /// The whole check.
     pub fn require(&self, action: Action, standing: Standing) -> Result<()> {
         self.require_attempt(action)?;
-        if !Self::sees(standing.visibility, standing.role) && action != Action::ReadMetadata {
+        if !self.sees(standing.visibility, standing.role) && action != Action::ReadMetadata {
             // The caller's own change took their access away, and they see only its outcome.
             return Err(Error::not_found("repository"));
         }
@@ -233,6 +263,12 @@ impl Rights {
             standing.require_ready()?;
         }
         Ok(())
+    }
+
+    /// Nobody passes on to a deploy key more than their own credential allows.
+    pub fn require_deploy_key_maker(&self, role: Role) -> Result<()> {
+        self.require_attempt(Action::Grant)?;
+        self.require_scope(objects_scope(role))
     }
 
     /// What creating any repository takes, wherever it is to go.
@@ -323,6 +359,11 @@ impl Rights {
         }
         Ok(())
     }
+}
+
+/// The scope of a deploy key with this role.
+fn objects_scope(role: Role) -> Scope {
+    if role >= Role::Write { Scope::ObjectsWrite } else { Scope::ObjectsRead }
 }
 
 impl Standing {

@@ -53,6 +53,7 @@ pub enum Denial {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Conflict {
     NameTaken,
+    KeyTaken,
     Diverged,
     RefChanged,
     NotReady,
@@ -68,6 +69,7 @@ impl Conflict {
     pub fn code(self) -> &'static str {
         match self {
             Self::NameTaken => "NAME_TAKEN",
+            Self::KeyTaken => "KEY_TAKEN",
             Self::Diverged => "DIVERGED",
             Self::RefChanged => "REF_CHANGED",
             Self::NotReady => "NOT_READY",

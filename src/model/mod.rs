@@ -14,6 +14,8 @@ mod role;
 mod scope;
 mod secret;
 mod source;
+mod ssh_key;
+mod ssh_url;
 pub mod text;
 mod time;
 mod topics;
@@ -31,6 +33,8 @@ pub use role::{AccountKind, FollowKind, OrgRole, RepoStatus, Role, Visibility, W
 pub use scope::{Scope, Scopes};
 pub use secret::{Secret, SecretHash};
 pub use source::{Address, Credentials, bad_source};
+pub use ssh_key::SshKey;
+pub use ssh_url::SshUrl;
 pub use time::{Clock, Timestamp, build_date};
 pub use topics::Topics;
 pub use urls::Urls;

@@ -5,7 +5,7 @@ use std::{fmt::Display, str::FromStr};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use url::{Position, Url};
 
-use super::{Error, RepoId, Result};
+use super::{Error, RepoId, Result, SshUrl};
 
 /// Everything but RFC 3986's unreserved characters.
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -17,6 +17,8 @@ pub struct Urls {
     base: String,
     /// Where the path begins in `base`.
     origin_length: usize,
+    /// `None` where SSH is not served.
+    pub ssh: Option<SshUrl>,
 }
 
 impl FromStr for Urls {
@@ -33,7 +35,7 @@ impl FromStr for Urls {
             Error::invalid("public-url", "expected an address such as https://git.example.org/code")
         })?;
         let origin_length = url[..Position::BeforePath].len();
-        Ok(Self { base: url.as_str().trim_end_matches('/').to_owned(), origin_length })
+        Ok(Self { base: url.as_str().trim_end_matches('/').to_owned(), origin_length, ssh: None })
     }
 }
 
@@ -70,6 +72,16 @@ impl Urls {
 
     pub fn clone_url(&self, full_name: &str) -> String {
         self.at(format_args!("/{full_name}.git"))
+    }
+
+    pub fn ssh_clone_url(&self, full_name: &str) -> Option<String> {
+        self.ssh.as_ref().map(|ssh| ssh.repository(full_name))
+    }
+
+    /// SSH on `port` of the public host.
+    pub fn ssh_at(&self, port: u16) -> Result<SshUrl> {
+        let url = Url::parse(&self.base).map_err(Error::internal)?;
+        format!("ssh://{}:{port}", url.host_str().unwrap_or_default()).parse()
     }
 
     /// The address that stands for a user's own in commits. Nothing receives its mail.

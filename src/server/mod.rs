@@ -27,6 +27,7 @@ use crate::{
 pub async fn serve(
     forge: Forge,
     listener: TcpListener,
+    ssh: Option<transport::SshServer>,
     drain: Duration,
     trusted_proxies: Vec<IpNet>,
 ) -> Result<()> {
@@ -37,13 +38,20 @@ pub async fn serve(
         print!("{}", first_run::welcome(forge.urls(), &token));
     }
     forge.start_workers(&stop);
+    if let Some(ssh) = &ssh {
+        ssh.announce(&forge)?;
+    }
     tracing::info!("listening on http://{}", listener.local_addr()?);
 
     let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    let ssh = ssh.map(|ssh| tokio::spawn(ssh.serve(forge.clone(), stop.clone())));
     let serving = async {
         axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>())
             .with_graceful_shutdown(stop.clone().cancelled_owned())
             .await?;
+        if let Some(ssh) = ssh {
+            ssh.await?;
+        }
         forge.close().await
     };
     let out_of_patience = async {

@@ -9,8 +9,8 @@ use sea_orm::{
 
 use crate::model::{
     AccountId, AccountKind, CredentialKind, EventKind, EventKinds, FollowKind, OrgRole, RepoId,
-    RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, Timestamp, TokenId, Topics, Visibility,
-    WatchLevel,
+    RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, Timestamp, TokenId, Topics,
+    Visibility, WatchLevel,
     oauth::{RedirectUris, UserCode, VoucherKind},
 };
 
@@ -91,6 +91,7 @@ stored_as_text!(
     Rid,
     Role,
     Scopes,
+    SshKey,
     Topics,
     UserCode,
     Visibility,

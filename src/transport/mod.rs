@@ -2,13 +2,26 @@
 
 mod files;
 mod smart_http;
+mod ssh;
 
 use axum::{
     Router,
     routing::{get, post},
 };
 
-use crate::http::App;
+pub use self::ssh::SshServer;
+use crate::{git::Service, http::App, model::Limits};
+
+/// Room for a request's wants, haves or ref updates, which git holds in memory.
+const MAX_NEGOTIATION: u64 = 64 << 20;
+
+/// How much a client may send to one git process.
+fn max_input(service: Service, limits: &Limits) -> u64 {
+    match service {
+        Service::UploadPack => MAX_NEGOTIATION,
+        Service::ReceivePack => MAX_NEGOTIATION.saturating_add(limits.push),
+    }
+}
 
 pub fn routes() -> Router<App> {
     Router::new()

@@ -19,6 +19,7 @@ use tokio::{
 };
 use tokio_util::{io::StreamReader, sync::DropGuard};
 
+use super::max_input;
 use crate::{
     forge::{Caller, GitSession},
     git::{PackOutput, PackRequest, Phase, Service},
@@ -27,8 +28,6 @@ use crate::{
 };
 
 const CHUNK: usize = 64 * 1024;
-/// Room for a request's wants, haves or ref updates, which git holds in memory.
-const MAX_NEGOTIATION: u64 = 64 << 20;
 
 /// `GET /{owner}/{repo}/info/refs?service=...`
 pub async fn advertise(
@@ -69,11 +68,8 @@ pub async fn exchange(
     }
     let body = decoded(body, &headers)?;
     let request = pack_request(service, Phase::Stateless, &headers);
-    let GitSession { input, output, presence } = start(&app, &caller?, &path, request).await?;
-    let max = match service {
-        Service::UploadPack => MAX_NEGOTIATION,
-        Service::ReceivePack => MAX_NEGOTIATION.saturating_add(app.forge.limits().push),
-    };
+    let GitSession { input, output, presence, .. } = start(&app, &caller?, &path, request).await?;
+    let max = max_input(service, app.forge.limits());
     tokio::spawn(feed(body.take(max), input));
     let output = first_output(output, presence, false).await?;
     Ok(reply(service, "result", Body::from_stream(output)))

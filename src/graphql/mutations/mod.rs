@@ -9,6 +9,7 @@ mod mirrors;
 mod oauth;
 mod organizations;
 mod repositories;
+mod ssh_keys;
 mod webhooks;
 
 use async_graphql::{MaybeUndefined, MergedObject};
@@ -25,6 +26,7 @@ pub struct Mutation(
     mirrors::MirrorMutations,
     follows::FollowMutations,
     accounts::AccountMutations,
+    ssh_keys::KeyMutations,
     oauth::OAuthMutations,
     organizations::OrganizationMutations,
     webhooks::WebhookMutations,

@@ -16,6 +16,7 @@ mod repository_access;
 mod repository_follows;
 mod repository_git;
 mod repository_lists;
+mod ssh_keys;
 mod templates;
 mod tokens;
 mod tree;
@@ -32,6 +33,7 @@ pub use self::{
     repository::{Repository, TransferOffer},
     repository_access::{Acl, Collaborator},
     repository_lists::{Filter, list_owned, list_repositories},
+    ssh_keys::{DeployKey, UserKey},
     templates::{InitInput, Templates},
     tokens::{CurrentToken, Token},
     version::Version,

@@ -165,6 +165,11 @@ impl Metadata {
         Ok(Url(Session::of(ctx)?.forge.urls().clone_url(&self.0.full_name())))
     }
 
+    /// The address for git over SSH. Null where SSH is not served.
+    async fn ssh_url(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        Ok(Session::of(ctx)?.forge.urls().ssh_clone_url(&self.0.full_name()))
+    }
+
     /// The address of its page.
     async fn html_url(&self, ctx: &Context<'_>) -> Result<Url> {
         Ok(Url(Session::of(ctx)?.forge.urls().repository(&self.0.full_name())))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use async_graphql::{Context, Object, SimpleObject};
 
-use super::{AccessMode, Repository, Role, User, accounts::Entity};
+use super::{AccessMode, DeployKey, Repository, Role, User, accounts::Entity};
 use crate::{
     forge::{self, Repo},
     graphql::{
@@ -67,6 +67,18 @@ impl AccessFields {
     ) -> Result<Paged<Acl>> {
         let convert = |row: &forge::Collaborator| Acl(self.0.clone(), row.clone());
         Pager::new(ctx, cursor, count)?.slice(&self.rows(ctx).await?, |row| row.id, convert).await
+    }
+
+    /// Its deploy keys, newest first. Needs the ADMIN role and ACLS:RO.
+    async fn deploy_keys(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<DeployKey>> {
+        let keys = Session::of(ctx)?.forge.deploy_keys(&self.0).await?;
+        let convert = |key: &forge::DeployKey| DeployKey::new(self.0.clone(), key);
+        Pager::new(ctx, cursor, count)?.slice(&keys, |key| key.id, convert).await
     }
 
     /// Changes of access, visibility and life cycle, newest first. Needs the ADMIN role and ACLS:RO.

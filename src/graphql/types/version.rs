@@ -2,7 +2,7 @@
 
 use async_graphql::SimpleObject;
 
-use crate::graphql::scalars::Time;
+use crate::{forge::Forge, graphql::scalars::Time};
 
 /// The server's version. A later one never breaks a query that works today.
 #[derive(SimpleObject)]
@@ -21,6 +21,8 @@ pub struct Version {
     deprecation_date: Option<Time>,
     /// Which optional parts of the API work here.
     features: Features,
+    /// How this server is set up.
+    settings: Settings,
 }
 
 /// The parts of the API that sourcehut lets an operator leave out. This server has them all.
@@ -32,8 +34,16 @@ struct Features {
     code_search: bool,
 }
 
+/// What a client needs to know of the server's settings.
+#[derive(SimpleObject)]
+struct Settings {
+    /// The user name in SSH addresses. Empty where SSH is not served.
+    ssh_user: String,
+}
+
 impl Version {
-    pub fn current() -> Self {
+    pub fn current(forge: &Forge) -> Self {
+        let ssh_user = forge.urls().ssh.as_ref().map_or("", |ssh| ssh.user()).to_owned();
         let number = |digits: &str| digits.parse().unwrap_or_default();
         Self {
             major: number(env!("CARGO_PKG_VERSION_MAJOR")),
@@ -43,6 +53,7 @@ impl Version {
             build_date: crate::model::build_date(),
             deprecation_date: None,
             features: Features { artifacts: true, code_search: true },
+            settings: Settings { ssh_user },
         }
     }
 }

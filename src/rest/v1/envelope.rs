@@ -159,7 +159,7 @@ impl Related {
             url: call.api_url(format_args!("/repos/{full_name}")),
             html_url: urls.repository(&full_name),
             clone_url: urls.clone_url(&full_name),
-            ssh_url: String::new(),
+            ssh_url: urls.ssh_clone_url(&full_name).unwrap_or_default(),
             created_at: timestamp(repo.created.to_utc()),
             updated_at: timestamp(repo.updated.to_utc()),
             pushed_at: repo.pushed.map(|time| timestamp(time.to_utc())),

@@ -77,6 +77,7 @@ pub static OPERATIONS: &[Operation] = &[
     row("collaborators", Nobody, "REPOSITORIES:RO ACLS:RO", Read("collaborators { totalCount }")),
     row("ACLs", Nobody, "REPOSITORIES:RO ACLS:RO", Read("acls { totalCount }")),
     row("audit log", Admin, "REPOSITORIES:RO ACLS:RO", Read("auditLog { totalCount }")),
+    row("deploy keys", Admin, "REPOSITORIES:RO ACLS:RO", Read("deployKeys { totalCount }")),
     row("followers", Nobody, "REPOSITORIES:RO", Read("stargazers { results { since } } watchers { totalCount }")),
     row("own star", Nobody, "REPOSITORIES:RO PROFILE:RO", Read("starred watchLevel")),
     row("raw file", Nobody, "OBJECTS:RO", Download("raw/trunk/README.md")),

@@ -64,7 +64,13 @@ impl Server {
 
     /// Changes a setting for later starts and commands.
     pub fn set(&mut self, setting: &str, value: &str) -> &mut Self {
-        self.env(&format!("SPINNEY_{}", setting.to_uppercase().replace('-', "_")), value)
+        self.env(&variable(setting), value)
+    }
+
+    /// Leaves a setting to its default.
+    pub fn unset(&mut self, setting: &str) -> &mut Self {
+        self.environment.remove(&variable(setting));
+        self
     }
 
     /// Changes an environment variable for later starts and commands.
@@ -192,6 +198,10 @@ impl Server {
         let token = self.cli(&format!("token add {user} {flags}")).ok();
         Caller::new(&self.address, user, Some(token))
     }
+}
+
+fn variable(setting: &str) -> String {
+    format!("SPINNEY_{}", setting.to_uppercase().replace('-', "_"))
 }
 
 fn announced_address(log: &str) -> Option<String> {

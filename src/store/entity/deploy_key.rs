@@ -1,0 +1,24 @@
+use sea_orm::entity::prelude::*;
+
+use crate::model::{RepoId, Rid, Role, SshKey, Timestamp};
+
+/// An SSH key that reaches one repository, and acts for nobody.
+#[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "deploy_keys")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = true)]
+    pub id: i64,
+    pub rid: Rid,
+    pub repo_id: RepoId,
+    /// Read or write.
+    pub role: Role,
+    pub fingerprint: String,
+    pub key: SshKey,
+    pub created: Timestamp,
+    pub last_used: Option<Timestamp>,
+}
+
+#[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}
