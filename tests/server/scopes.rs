@@ -16,10 +16,10 @@ const PUBLIC_FIELDS: &[&str] = &[
     "Query.currentToken",
     "Query.templates",
     "Query.version",
+    // Outside a payload it is an error.
     "Query.webhook",
     "Query.webhookPublicKey",
     "Settings.*",
-    // Outside a payload it is an error.
     "Templates.*",
     "Version.*",
 ];
