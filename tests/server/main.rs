@@ -25,6 +25,7 @@ mod repositories;
 mod rest;
 mod schema;
 mod scopes;
+mod search;
 mod serving;
 mod sessions;
 mod ssh;

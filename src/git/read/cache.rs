@@ -1,4 +1,4 @@
-//! What outlives one read: open repositories, warm handles, decoded commits and walks.
+//! What outlives one read: open repositories, warm handles, decoded commits, walks, searches.
 
 use std::{
     collections::VecDeque,
@@ -12,8 +12,8 @@ use gix::odb::{pack::cache::lru::MemoryCappedHashmap, store::init::Slots};
 use quick_cache::{Weighter, sync::Cache};
 use tokio::sync::Semaphore;
 
-use super::{Commit, ObjectId, log::Walk};
-use crate::model::{Error, Result, Rid};
+use super::{Commit, ObjectId, log::Walk, search::Findings};
+use crate::model::{Error, Result, Rid, SearchQuery};
 
 const OPEN_REPOSITORIES: usize = 128;
 const LIGHT_READS: usize = 8;
@@ -22,9 +22,12 @@ const IDLE_HANDLES: usize = 10;
 const PACK_CACHE_BYTES: usize = 3 << 20;
 const COMMIT_CACHE_BYTES: u64 = 16 << 20;
 const WALK_CACHE_BYTES: u64 = 32 << 20;
+const SEARCH_CACHE_BYTES: u64 = 16 << 20;
 
 /// Values that a repository and an object id determine, each beside its size in bytes.
 type ByObject<T> = Cache<(Rid, ObjectId), (Arc<T>, usize), BySize>;
+/// Likewise for a repository, a tree and a query.
+type ByQuery<T> = Cache<(Rid, ObjectId, SearchQuery), (Arc<T>, usize), BySize>;
 
 #[derive(Clone)]
 pub(super) struct BySize;
@@ -42,6 +45,7 @@ pub struct Readers {
     idle: Mutex<VecDeque<(Rid, Handle)>>,
     pub(super) commits: ByObject<Commit>,
     pub(super) walks: ByObject<Mutex<Walk>>,
+    pub(super) searches: ByQuery<Findings>,
     pub(super) light: Arc<Semaphore>,
     pub(super) heavy: Arc<Semaphore>,
 }
@@ -60,6 +64,7 @@ impl Readers {
             commits: Cache::with_weighter(16_384, COMMIT_CACHE_BYTES, BySize),
             // So few items make one shard, which lets one long history use the whole budget.
             walks: Cache::with_weighter(32, WALK_CACHE_BYTES, BySize),
+            searches: Cache::with_weighter(32, SEARCH_CACHE_BYTES, BySize),
             light: Arc::new(Semaphore::new(LIGHT_READS)),
             heavy: Arc::new(Semaphore::new(HEAVY_READS)),
         }
@@ -71,6 +76,7 @@ impl Readers {
         lock(&self.idle).retain(|(of, _)| *of != rid);
         self.commits.retain(|(of, _), _| *of != rid);
         self.walks.retain(|(of, _), _| *of != rid);
+        self.searches.retain(|(of, ..), _| *of != rid);
     }
 
     pub(super) fn check_out(&self, rid: Rid, path: &Path) -> Result<Handle> {

@@ -16,6 +16,7 @@ mod readme;
 mod refs;
 mod renames;
 mod revision;
+mod search;
 mod submodule;
 mod tree;
 
@@ -30,6 +31,7 @@ pub use gix::{
 pub use object::{BlobStart, Object, is_text, parse_id, short_id};
 pub use reader::{Objects, Reader};
 pub use refs::{Ref, RefFilter, RefKind};
+pub use search::{FoundFile, MatchedLine, Patterns};
 pub use tree::{Entry, EntryKind, Origin, TreePlace};
 
 /// The object format of every repository.

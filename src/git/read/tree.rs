@@ -172,6 +172,6 @@ impl Reader {
     }
 }
 
-fn records(data: &[u8]) -> impl Iterator<Item = EntryRef<'_>> {
+pub(super) fn records(data: &[u8]) -> impl Iterator<Item = EntryRef<'_>> {
     TreeRefIter::from_bytes(data, HASH).map_while(Result::ok)
 }

@@ -16,6 +16,7 @@ mod repository_access;
 mod repository_follows;
 mod repository_git;
 mod repository_lists;
+mod search;
 mod ssh_keys;
 mod templates;
 mod tokens;

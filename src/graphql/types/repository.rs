@@ -7,7 +7,7 @@ use async_graphql::{Context, ID, MergedObject, Object, SimpleObject};
 use super::{
     Visibility, accounts::Entity, enums::RepositoryStatus, mirror::Mirror,
     repository_access::AccessFields, repository_follows::FollowFields, repository_git::GitFields,
-    repository_lists::page_of,
+    repository_lists::page_of, search::SearchFields,
 };
 use crate::{
     forge::{self, Repo, RepoFilter},
@@ -21,7 +21,7 @@ use crate::{
 
 /// A git repository, with its settings and the people who have access to it.
 #[derive(MergedObject)]
-pub struct Repository(Metadata, AccessFields, FollowFields, GitFields);
+pub struct Repository(Metadata, AccessFields, FollowFields, SearchFields, GitFields);
 
 impl From<Repo> for Repository {
     fn from(repo: Repo) -> Self {
@@ -29,6 +29,7 @@ impl From<Repo> for Repository {
             Metadata(repo.clone()),
             AccessFields(repo.clone()),
             FollowFields(repo.clone()),
+            SearchFields(repo.clone()),
             GitFields(repo),
         )
     }

@@ -1,0 +1,151 @@
+//! Code search, with no index: each distinct blob of a tree is read once, on several threads.
+
+mod lines;
+mod patterns;
+mod scan;
+
+use std::sync::Arc;
+
+use gix::objs::Kind;
+
+pub use self::{lines::MatchedLine, patterns::Patterns};
+use super::{
+    BString, BlobStart, ByteSlice, ObjectId, Reader,
+    object::{LARGEST_LOADED_BLOB, SNIFFED_BYTES},
+    tree::records,
+};
+use crate::model::{Result, bad_query};
+
+/// Bounds the list of files to search, since a few small trees can name billions.
+const LARGEST_LISTING: usize = 48 << 20;
+/// Covers the longest query, so that searches which find nothing are bounded in number too.
+const CACHE_ENTRY_BYTES: usize = 2048;
+
+/// What a query finds in a tree. Lines are left out, and found again for the files of one page.
+#[derive(Default)]
+pub struct Findings {
+    /// In the order of `git grep`.
+    pub files: Vec<FoundFile>,
+    /// Matching lines in all the files.
+    pub lines: usize,
+    /// Files that were too large to search.
+    pub skipped: usize,
+}
+
+#[derive(Clone)]
+pub struct FoundFile {
+    pub path: BString,
+    pub id: ObjectId,
+    /// How many of its lines match.
+    pub lines: usize,
+}
+
+impl FoundFile {
+    fn weight(&self) -> usize {
+        size_of::<Self>() + self.path.len()
+    }
+}
+
+/// What one blob comes to.
+#[derive(Clone, Copy)]
+enum Verdict {
+    Hit { lines: usize },
+    Miss,
+    TooLarge,
+}
+
+impl Reader {
+    /// Searches the tree of `commit`.
+    pub fn search_code(&self, commit: ObjectId, patterns: &Patterns) -> Result<Arc<Findings>> {
+        let tree = self.commit(commit)?.tree;
+        let key = (self.rid, tree, patterns.query().clone());
+        if let Some((findings, _)) = self.readers.searches.get(&key) {
+            return Ok(findings);
+        }
+        let files = self.files_to_search(tree, patterns)?;
+        let verdicts = self.judge_all(files.iter().map(|file| file.id), patterns)?;
+        let mut findings = Findings::default();
+        for file in files {
+            match verdicts.get(&file.id) {
+                Some(&Verdict::Hit { lines }) => {
+                    findings.lines += lines;
+                    findings.files.push(FoundFile { lines, ..file });
+                }
+                Some(Verdict::TooLarge) => findings.skipped += 1,
+                Some(Verdict::Miss) | None => {}
+            }
+        }
+        findings.files.shrink_to_fit();
+        let weight =
+            CACHE_ENTRY_BYTES + findings.files.iter().map(FoundFile::weight).sum::<usize>();
+        let findings = Arc::new(findings);
+        self.readers.searches.insert(key, (findings.clone(), weight));
+        Ok(findings)
+    }
+
+    /// Some of the matching lines of a blob that [`Self::search_code`] found.
+    pub fn matched_lines(
+        &self,
+        blob: ObjectId,
+        patterns: &Patterns,
+        skip: usize,
+        count: usize,
+    ) -> Result<Vec<MatchedLine>> {
+        let text = Arc::new(self.load(blob, Kind::Blob)?);
+        let Some(hits) = patterns.hits(&text, &self.cancel)? else { return Ok(Vec::new()) };
+        let (mut number, mut counted) = (1, 0);
+        let describe = |hit: Result<patterns::Hit>| {
+            let hit = hit?;
+            number += text[counted..hit.line.start].find_iter("\n").count();
+            counted = hit.line.start;
+            Ok(MatchedLine::new(&text, number, &hit, patterns))
+        };
+        let lines = hits.skip(skip).take(count).map(describe).collect();
+        // `skip` swallows errors, and being cancelled is the only one.
+        self.cancel.check().and(lines)
+    }
+
+    /// The regular files whose paths pass. Like `git grep`, it leaves out links and submodules.
+    fn files_to_search(&self, root: ObjectId, patterns: &Patterns) -> Result<Vec<FoundFile>> {
+        let (mut files, mut weight) = (Vec::new(), 0);
+        // One path is kept, and cut back for each entry, so that depth costs little memory.
+        let mut path = BString::default();
+        let mut pending = vec![(0, BString::default(), root, true)];
+        while let Some((folder_length, name, id, is_tree)) = pending.pop() {
+            self.cancel.check()?;
+            path.truncate(folder_length);
+            path.extend_from_slice(&name);
+            if is_tree {
+                if !path.is_empty() {
+                    path.push(b'/');
+                }
+                let data = self.load(id, Kind::Tree)?;
+                let entries: Vec<_> =
+                    records(&data).filter(|it| it.mode.is_tree() || it.mode.is_blob()).collect();
+                pending.extend(entries.into_iter().rev().map(|entry| {
+                    (path.len(), entry.filename.into(), entry.oid.into(), entry.mode.is_tree())
+                }));
+            } else if patterns.admits_path(&path, &self.cancel)? {
+                let file = FoundFile { path: path.clone(), id, lines: 0 };
+                weight += file.weight();
+                if weight > LARGEST_LISTING {
+                    return Err(bad_query("too many files to search; choose some with `file:`"));
+                }
+                files.push(file);
+            }
+        }
+        Ok(files)
+    }
+
+    fn judge(&self, blob: ObjectId, patterns: &Patterns) -> Result<Verdict> {
+        self.cancel.check()?;
+        let BlobStart::Loaded { data, .. } = self.blob(blob, LARGEST_LOADED_BLOB)? else {
+            return Ok(Verdict::TooLarge);
+        };
+        if data[..data.len().min(SNIFFED_BYTES)].contains(&0) {
+            return Ok(Verdict::Miss);
+        }
+        let Some(mut hits) = patterns.hits(&data, &self.cancel)? else { return Ok(Verdict::Miss) };
+        Ok(Verdict::Hit { lines: hits.try_fold(0, |count, hit| hit.map(|_| count + 1))? })
+    }
+}
