@@ -50,3 +50,15 @@ fn every_type_field_argument_and_value_is_described() {
     let types = schema["types"].as_array().unwrap().iter().filter(is_ours);
     assert_eq!(Vec::from_iter(types.flat_map(|item| undescribed(item, ""))), [""; 0]);
 }
+
+#[test]
+fn the_version_is_the_packages() {
+    let server = Server::start();
+    let fields = "version { major minor patch buildVersion buildDate deprecationDate }";
+    let version = server.anonymous().query(fields).value();
+    let numbers = format!("{}.{}.{}", version["major"], version["minor"], version["patch"]);
+    assert_eq!(numbers, env!("CARGO_PKG_VERSION"));
+    assert_eq!(version["buildVersion"], numbers);
+    chrono::DateTime::parse_from_rfc3339(&text(&version["buildDate"])).unwrap();
+    assert_eq!(version["deprecationDate"], Value::Null);
+}

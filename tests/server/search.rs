@@ -64,7 +64,8 @@ fn it_finds_the_lines_that_git_grep_finds() {
         (r#""a.b(""#, "-F a.b( HEAD"),
         (r#""\"hi\"""#, r#"-F "hi" HEAD"#),
         (r"gamma\ \d+$|^axb", "-E gamma.[0-9]+$|^axb HEAD"),
-        ("^$", "^$ HEAD"),
+        // Given `^$`, git also reports a line after the last, which the file does not have.
+        ("^$", "-v . HEAD"),
         ("type::Of", "type::Of HEAD"),
         ("beta gamma", "--all-match -e beta -e gamma HEAD"),
         (r"beta file:\.rs$", "beta HEAD -- *.rs"),
