@@ -45,7 +45,7 @@ fn sources() -> Git {
     git.write("copy/two", "alpha\n");
     git.write("empty", "");
     git.write("binary", "alpha\n\0");
-    git.write("late-nul", format!("alpha\n{}\0\n", "padding\n".repeat(9000)) + "alpha");
+    git.write("late-nul", format!("alpha\n{}late\0\n", "padding\n".repeat(9000)) + "alpha");
     std::os::unix::fs::symlink("alpha", git.path().join("link")).unwrap();
     git.commit_all("Add sources");
     git
