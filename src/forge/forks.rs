@@ -1,13 +1,13 @@
 //! Forks, and keeping them level with their source.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
 use super::{
     Caller, Forge, NewRepo, Repo, RepoKey, jobs::Job, lookup::ids_for,
     settings::require_visibility_within,
 };
 use crate::{
-    git::{BString, Cancel, ObjectId, Reader, RefUpdate},
+    git::{BString, Cancel, Divergence, ObjectId, Reader, RefUpdate},
     model::{Action, Conflict, Error, RepoId, RepoName, RepoStatus, Result, Visibility},
     store::entity::repository,
 };
@@ -168,6 +168,29 @@ impl Forge {
             return Err(Error::conflict(Conflict::MoreVisible, problem));
         }
         Ok(source)
+    }
+}
+
+impl Repo {
+    /// This fork's default branch against the branch of `source` that a sync would follow. `None`
+    /// if there is no such branch.
+    pub async fn divergence_from(
+        &self,
+        source: &Repo,
+        cancel: &Cancel,
+    ) -> Result<Option<Arc<Divergence>>> {
+        let Upstream { ours, theirs, .. } = match upstream(self, source, None, cancel).await {
+            Err(Error::Conflict { reason: Conflict::NoBranch, .. }) => return Ok(None),
+            found => found?,
+        };
+        let compare = move |fork: &Reader, source: &Reader| match ours {
+            Some(ours) => fork.divergence(ours, source, &[theirs]),
+            None => Ok(Arc::new(Divergence {
+                behind: source.count_commits(theirs)?,
+                ..Divergence::default()
+            })),
+        };
+        self.objects()?.read_beside(source.objects()?, cancel, compare).await.map(Some)
     }
 }
 

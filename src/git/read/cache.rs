@@ -3,6 +3,7 @@
 use std::{
     collections::VecDeque,
     fs,
+    hash::Hash,
     os::unix::fs::MetadataExt,
     path::Path,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
@@ -12,8 +13,11 @@ use gix::odb::{pack::cache::lru::MemoryCappedHashmap, store::init::Slots};
 use quick_cache::{Weighter, sync::Cache};
 use tokio::sync::Semaphore;
 
-use super::{Commit, ObjectId, log::Walk, search::Findings};
-use crate::model::{Error, Result, Rid, SearchQuery};
+use super::{
+    BString, BlameRange, Change, Commit, Divergence, LineCounts, ObjectId, log::Walk,
+    search::Findings,
+};
+use crate::model::{Error, Page, Result, Rid, SearchQuery};
 
 const OPEN_REPOSITORIES: usize = 128;
 const LIGHT_READS: usize = 8;
@@ -23,7 +27,16 @@ const PACK_CACHE_BYTES: usize = 3 << 20;
 const COMMIT_CACHE_BYTES: u64 = 16 << 20;
 const WALK_CACHE_BYTES: u64 = 32 << 20;
 const SEARCH_CACHE_BYTES: u64 = 16 << 20;
+const BLAME_CACHE_BYTES: u64 = 4 << 20;
+const DIVERGENCE_CACHE_BYTES: u64 = 8 << 20;
+const CHANGE_CACHE_BYTES: u64 = 16 << 20;
+const CACHED_LINE_COUNTS: usize = 32_768;
+const CACHED_DATES: usize = 65_536;
 
+/// Values that their keys determine, each beside its size in bytes.
+type Weighed<K, T> = Cache<K, (Arc<T>, usize), BySize>;
+/// A repository, and the old and the new side of a diff in it.
+type Sides = (Rid, Option<ObjectId>, Option<ObjectId>);
 /// Values that a repository and an object id determine, each beside its size in bytes.
 type ByObject<T> = Cache<(Rid, ObjectId), (Arc<T>, usize), BySize>;
 /// Likewise for a repository, a tree and a query.
@@ -38,6 +51,18 @@ impl<K, T> Weighter<K, (T, usize)> for BySize {
     }
 }
 
+/// The value for `key`. Of those who ask at once, one computes it and its size while the others
+/// wait; if that one fails or is cancelled, the next takes over.
+pub(super) fn remember<K: Clone + Eq + Hash, T>(
+    cache: &Weighed<K, T>,
+    key: &K,
+    compute: impl FnOnce() -> Result<(T, usize)>,
+) -> Result<Arc<T>> {
+    const OVERHEAD: usize = 256;
+    let weigh = || compute().map(|(value, bytes)| (Arc::new(value), OVERHEAD + bytes));
+    Ok(cache.get_or_insert_with(key, weigh)?.0)
+}
+
 /// The caches and lanes that all reads share. Each is bounded.
 pub struct Readers {
     open: Cache<Rid, Arc<Open>>,
@@ -46,6 +71,12 @@ pub struct Readers {
     pub(super) commits: ByObject<Commit>,
     pub(super) walks: ByObject<Mutex<Walk>>,
     pub(super) searches: ByQuery<Findings>,
+    pub(super) blames: Weighed<(Rid, ObjectId, BString), Vec<BlameRange>>,
+    /// By the head and the bases, each after its own repository.
+    pub(super) divergences: Weighed<(Rid, ObjectId, Rid, Vec<ObjectId>), Divergence>,
+    pub(super) changes: Weighed<Sides, Page<Change>>,
+    pub(super) line_counts: Cache<Sides, LineCounts>,
+    pub(super) dates: Cache<(Rid, ObjectId), u64>,
     pub(super) light: Arc<Semaphore>,
     pub(super) heavy: Arc<Semaphore>,
 }
@@ -65,6 +96,11 @@ impl Readers {
             // So few items make one shard, which lets one long history use the whole budget.
             walks: Cache::with_weighter(32, WALK_CACHE_BYTES, BySize),
             searches: Cache::with_weighter(32, SEARCH_CACHE_BYTES, BySize),
+            blames: Cache::with_weighter(32, BLAME_CACHE_BYTES, BySize),
+            divergences: Cache::with_weighter(32, DIVERGENCE_CACHE_BYTES, BySize),
+            changes: Cache::with_weighter(32, CHANGE_CACHE_BYTES, BySize),
+            line_counts: Cache::new(CACHED_LINE_COUNTS),
+            dates: Cache::new(CACHED_DATES),
             light: Arc::new(Semaphore::new(LIGHT_READS)),
             heavy: Arc::new(Semaphore::new(HEAVY_READS)),
         }
@@ -76,6 +112,11 @@ impl Readers {
         lock(&self.idle).retain(|(of, _)| *of != rid);
         self.commits.retain(|(of, _), _| *of != rid);
         self.walks.retain(|(of, _), _| *of != rid);
+        self.blames.retain(|(of, ..), _| *of != rid);
+        self.divergences.retain(|(of, _, other, _), _| *of != rid && *other != rid);
+        self.changes.retain(|(of, ..), _| *of != rid);
+        self.line_counts.retain(|(of, ..), _| *of != rid);
+        self.dates.retain(|(of, _), _| *of != rid);
         self.searches.retain(|(of, ..), _| *of != rid);
     }
 

@@ -1,12 +1,13 @@
 //! Which files differ between two commits.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
-use super::{BString, Entry, ObjectId, Reader, TreePlace};
-use crate::model::{Page, Result};
+use super::{BString, Entry, ObjectId, Reader, TreePlace, cache::remember};
+use crate::model::{Error, Page, Result};
 
 /// What became of one file.
-pub(super) enum Change {
+#[derive(Clone)]
+pub enum Change {
     Added(Entry),
     Deleted(Entry),
     Modified { old: Entry, new: Entry },
@@ -23,6 +24,20 @@ impl Change {
         }
     }
 
+    /// Whether it went from one to another of file, symbolic link and submodule.
+    pub fn is_of_type(&self) -> bool {
+        matches!(self, Self::Modified { old, new }
+            if old.mode != new.mode && !(old.kind().is_file() && new.kind().is_file()))
+    }
+
+    /// Where a renamed file was.
+    pub fn old_path(&self) -> Option<&BString> {
+        match self {
+            Self::Renamed { old, .. } => Some(&old.path),
+            _ => None,
+        }
+    }
+
     pub fn path(&self) -> &BString {
         match self {
             Self::Added(entry)
@@ -36,28 +51,69 @@ impl Change {
 /// Trees can share subtrees, so a few small objects may stand for more files than memory holds.
 const MAX_CHANGES: usize = 100_000;
 
+/// The files that differ, before renames are looked for.
+#[derive(Default)]
+pub(super) struct Differing {
+    modified: Vec<Change>,
+    pub deleted: Vec<Entry>,
+    pub added: Vec<Entry>,
+    /// There were too many to list.
+    more: bool,
+}
+
 impl Reader {
+    /// In git's order. Without an old commit, every file is new.
+    pub fn all_changes(&self, old: Option<ObjectId>, new: ObjectId) -> Result<Arc<Page<Change>>> {
+        let changes = self.changes(old, new)?;
+        if changes.more {
+            let problem = format!("over {MAX_CHANGES} files differ; compare them in a clone");
+            return Err(Error::invalid("changes", problem));
+        }
+        Ok(changes)
+    }
+
     /// In git's order. `more` says that there were too many to list.
-    pub(super) fn changes(&self, old: Option<ObjectId>, new: ObjectId) -> Result<Page<Change>> {
+    pub(super) fn changes(
+        &self,
+        old: Option<ObjectId>,
+        new: ObjectId,
+    ) -> Result<Arc<Page<Change>>> {
+        remember(&self.readers.changes, &(self.rid, old, Some(new)), || {
+            let Differing { modified: mut items, deleted, added, more } =
+                self.differing_files(old, new)?;
+            items.extend(self.pair_renames(deleted, added)?);
+            items.sort_by(|a, b| a.path().cmp(b.path()));
+            items.shrink_to_fit();
+            let bytes =
+                items.iter().map(|change| size_of::<Change>() + 2 * change.path().len()).sum();
+            Ok((Page { items, more }, bytes))
+        })
+    }
+
+    pub(super) fn differing_files(
+        &self,
+        old: Option<ObjectId>,
+        new: ObjectId,
+    ) -> Result<Differing> {
         let root = |id| self.commit(id).map(|commit| TreePlace::of_commit(&commit));
         let mut pending = self.differing(old.map(root).transpose()?, Some(root(new)?))?;
-        let (mut items, mut added, mut deleted) = (Vec::new(), Vec::new(), Vec::new());
-        while items.len() + added.len() + deleted.len() < MAX_CHANGES
+        let mut files = Differing::default();
+        while files.modified.len() + files.added.len() + files.deleted.len() < MAX_CHANGES
             && let Some([old, new]) = pending.pop()
         {
             let trees = [&old, &new].map(|side| side.as_ref().and_then(Entry::as_tree));
             match (trees, old, new) {
-                ([None, None], Some(old), Some(new)) => items.push(Change::Modified { old, new }),
+                ([None, None], Some(old), Some(new)) => {
+                    files.modified.push(Change::Modified { old, new })
+                }
                 ([None, None], old, new) => {
-                    deleted.extend(old);
-                    added.extend(new);
+                    files.deleted.extend(old);
+                    files.added.extend(new);
                 }
                 ([old, new], ..) => pending.extend(self.differing(old, new)?),
             }
         }
-        items.extend(self.pair_renames(deleted, added)?);
-        items.sort_by(|a, b| a.path().cmp(b.path()));
-        Ok(Page { items, more: !pending.is_empty() })
+        Ok(Differing { more: !pending.is_empty(), ..files })
     }
 
     /// The old and new entry of each name that differs, last name first. A file and a folder of

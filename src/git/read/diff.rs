@@ -7,7 +7,7 @@ use gix::objs::Kind;
 use super::{
     ByteSlice, Entry, EntryKind, HASH, ObjectId, Reader,
     changes::Change,
-    hunks::LineDiff,
+    hunks::{LineDiff, count_edits},
     object::{LARGEST_LOADED_BLOB, SNIFFED_BYTES},
 };
 use crate::model::Result;
@@ -16,8 +16,16 @@ const NO_FILE: &str = "/dev/null";
 
 pub struct Patch {
     pub text: String,
-    /// Files were left off the end. Those in `text` are whole, so that it still applies.
+    /// Something was left off the end.
     pub truncated: bool,
+}
+
+/// One line of `git diff --numstat`.
+#[derive(Clone, Copy)]
+pub struct LineCounts {
+    pub additions: u32,
+    pub deletions: u32,
+    pub is_binary: bool,
 }
 
 /// One side of a file's diff.
@@ -28,7 +36,8 @@ pub(super) enum Content {
 }
 
 impl Reader {
-    /// Without an old commit, the diff is against the empty tree.
+    /// Without an old commit, the diff is against the empty tree. Only whole files are left
+    /// off, so that it still applies.
     pub fn diff(
         &self,
         old_commit: Option<ObjectId>,
@@ -47,11 +56,36 @@ impl Reader {
         Ok(Patch { text, truncated: changes.more })
     }
 
+    /// As many whole lines of one file's patch as fit.
+    pub fn file_patch(&self, change: &Change, max_bytes: u64) -> Result<Patch> {
+        let mut text = self.patch(change)?;
+        let truncated = text.len() as u64 > max_bytes;
+        if truncated {
+            let last = text.as_bytes()[..max_bytes as usize].rfind_byte(b'\n');
+            text.truncate(last.map_or(0, |end| end + 1));
+            text.shrink_to_fit();
+        }
+        Ok(Patch { text, truncated })
+    }
+
+    pub fn count_lines(&self, change: &Change) -> Result<LineCounts> {
+        let (old, new) = change.sides();
+        let key = (self.rid, old.map(|file| file.id), new.map(|file| file.id));
+        self.readers.line_counts.get_or_insert_with(&key, || {
+            Ok(match (self.content(old)?, self.content(new)?) {
+                (Content::Text(old), Content::Text(new)) => {
+                    let (additions, deletions) = count_edits(&old, &new);
+                    LineCounts { additions, deletions, is_binary: false }
+                }
+                _ => LineCounts { additions: 0, deletions: 0, is_binary: true },
+            })
+        })
+    }
+
     fn patch(&self, change: &Change) -> Result<String> {
         // git shows a change of type as a deletion and an addition.
         if let Change::Modified { old, new } = change
-            && old.mode != new.mode
-            && !(old.kind().is_file() && new.kind().is_file())
+            && change.is_of_type()
         {
             let deletion = self.patch(&Change::Deleted(old.clone()))?;
             return Ok(deletion + &self.patch(&Change::Added(new.clone()))?);

@@ -1,9 +1,9 @@
-//! The hunks of a unified diff between two texts.
+//! How two texts differ, line by line.
 
 use std::ops::Range;
 
 use gix::diff::blob::{
-    Algorithm, Hunk, InternedInput, Token, diff_with_slider_heuristics, sources::byte_lines,
+    Algorithm, Diff, Hunk, InternedInput, Token, diff_with_slider_heuristics, sources::byte_lines,
 };
 
 const CONTEXT: u32 = 3;
@@ -56,6 +56,36 @@ impl<'a> LineDiff<'a> {
     ) -> impl DoubleEndedIterator<Item = &'a [u8]> {
         side[range.start as usize..range.end as usize].iter().map(|&line| self.input.interner[line])
     }
+}
+
+/// How many lines were added, and how many deleted.
+pub(super) fn count_edits(old: &[u8], new: &[u8]) -> (u32, u32) {
+    let input = InternedInput::new(byte_lines(old), byte_lines(new));
+    let diff = Diff::compute(Algorithm::Myers, &input);
+    (diff.count_additions(), diff.count_removals())
+}
+
+/// For each line of `new`, its place in `old` if it was kept.
+pub(super) fn origins(old: &[u8], new: &[u8]) -> Vec<Option<usize>> {
+    let tail = common_tail(old, new);
+    let diff = LineDiff::new(&old[..old.len() - tail.len()], &new[..new.len() - tail.len()]);
+    let (mut origins, mut at) = (Vec::new(), 0);
+    for edit in &diff.edits {
+        origins.extend((at..edit.before.start as usize).map(Some));
+        origins.resize(edit.after.end as usize, None);
+        at = edit.before.end as usize;
+    }
+    origins.extend((at..diff.input.before.len() + byte_lines(tail).count()).map(Some));
+    origins
+}
+
+/// The end that git sets aside before a diff without context. It decides between equal diffs, so
+/// it is measured as git does: in whole blocks, less the line that the first one starts in.
+fn common_tail<'a>(old: &[u8], new: &'a [u8]) -> &'a [u8] {
+    const BLOCK: usize = 1024;
+    let blocks = old.rchunks_exact(BLOCK).zip(new.rchunks_exact(BLOCK));
+    let tail = &new[new.len() - BLOCK * blocks.take_while(|(old, new)| old == new).count()..];
+    tail.splitn(2, |byte| *byte == b'\n').nth(1).unwrap_or_default()
 }
 
 fn write_lines<'a>(out: &mut Vec<u8>, sign: u8, lines: impl Iterator<Item = &'a [u8]>) {

@@ -85,7 +85,7 @@ impl<'a> History<'a> {
     }
 
     /// A number that is never greater for a parent than for its child.
-    fn generation(&self, id: ObjectId) -> u32 {
+    pub(super) fn generation(&self, id: ObjectId) -> u32 {
         let commit = self.graph.as_ref().and_then(|graph| graph.commit_by_id(id));
         commit.map_or(u32::MAX, |commit| commit.generation())
     }

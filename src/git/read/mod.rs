@@ -1,11 +1,13 @@
 //! Reads git data in process, through gix.
 
 mod annotated;
+mod blame;
 mod cache;
 mod cancel;
 mod changes;
 mod commit;
 mod diff;
+mod divergence;
 mod hunks;
 mod log;
 mod message;
@@ -13,6 +15,7 @@ mod object;
 mod range;
 mod reader;
 mod readme;
+mod ref_search;
 mod refs;
 mod renames;
 mod revision;
@@ -20,16 +23,20 @@ mod search;
 mod submodule;
 mod tree;
 
+pub use blame::BlameRange;
 pub use cache::Readers;
 pub use cancel::Cancel;
+pub use changes::Change;
 pub use commit::{Commit, Signature, Tag};
-pub use diff::Patch;
+pub use diff::{LineCounts, Patch};
+pub use divergence::Divergence;
 pub use gix::{
     ObjectId,
     bstr::{BStr, BString, ByteSlice},
 };
 pub use object::{BlobStart, Object, is_text, parse_id, short_id};
 pub use reader::{Objects, Reader};
+pub use ref_search::{RefOrder, RefPlace, RefSearch};
 pub use refs::{Ref, RefFilter, RefKind};
 pub use search::{FoundFile, MatchedLine, Patterns};
 pub use tree::{Entry, EntryKind, Origin, TreePlace};

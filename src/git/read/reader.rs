@@ -43,6 +43,19 @@ impl Objects {
         self.run(&self.readers.heavy, cancel, work).await
     }
 
+    /// Like [`Self::read_heavy`], with a second repository open beside this one.
+    pub async fn read_beside<T: Send + 'static>(
+        &self,
+        other: Self,
+        cancel: &Cancel,
+        work: impl FnOnce(&Reader, &Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.read_heavy(cancel, |ours| {
+            other.visit(ours.cancel.clone(), |theirs| work(ours, theirs))
+        })
+        .await
+    }
+
     async fn run<T: Send + 'static>(
         &self,
         lane: &Arc<Semaphore>,
@@ -54,12 +67,16 @@ impl Objects {
         let (objects, cancel) = (self.clone(), cancel.clone());
         tokio::task::spawn_blocking(move || {
             let _permit = permit;
-            let reader = objects.open(cancel)?;
-            let result = work(&reader);
-            reader.readers.check_in(reader.rid, reader.handle);
-            result
+            objects.visit(cancel, work)
         })
         .await?
+    }
+
+    fn visit<T>(self, cancel: Cancel, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
+        let reader = self.open(cancel)?;
+        let result = work(&reader);
+        reader.readers.check_in(reader.rid, reader.handle);
+        result
     }
 
     fn open(self, cancel: Cancel) -> Result<Reader> {

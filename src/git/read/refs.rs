@@ -98,7 +98,7 @@ impl Reader {
     }
 
     /// Merges loose and packed refs. A loose file is read only when its turn comes.
-    fn scan<T>(
+    pub(super) fn scan<T>(
         &self,
         filter: &RefFilter,
         after: &[u8],

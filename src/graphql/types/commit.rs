@@ -6,10 +6,19 @@ use async_graphql::{Context, Object, SimpleObject};
 use futures_util::future::try_join_all;
 use tokio::sync::OnceCell;
 
-use super::{enums::ObjectType, git_source::Git, tree::Tree};
+use super::{
+    changes::{FileChange, list_changes},
+    enums::ObjectType,
+    git_source::Git,
+    tree::Tree,
+};
 use crate::{
     git::{self, ObjectId, Patch, TreePlace, short_id},
-    graphql::{scalars::Time, session::Session},
+    graphql::{
+        paging::{Paged, Pager},
+        scalars::{Cursor, Time},
+        session::Session,
+    },
     model::{Error, Result},
 };
 
@@ -98,6 +107,17 @@ impl Commit {
     /// Whether `diff` leaves files out.
     async fn diff_truncated(&self, ctx: &Context<'_>) -> Result<bool> {
         Ok(self.patch(ctx).await?.truncated)
+    }
+
+    /// The files that it changes from its first parent, in git's order.
+    async fn changes(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<FileChange>> {
+        let (old, new) = (self.commit.parents.first().copied(), Some(self.commit.id));
+        list_changes(Pager::new(ctx, cursor, count)?, &self.git, old, new).await
     }
 
     /// The `Name: value` lines that end the message, as git finds them.

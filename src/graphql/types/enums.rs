@@ -88,6 +88,18 @@ pub enum RefKind {
     Other,
 }
 
+/// An order of refs.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "crate::git::RefOrder")]
+pub enum RefOrder {
+    /// By full name, byte by byte.
+    Name,
+    /// By the date of the annotated tag or else the commit, as `--sort=-creatordate`.
+    Newest,
+    /// The highest version first, so `v1.10` before `v1.9`, as `--sort=-version:refname`.
+    Version,
+}
+
 /// What a tree entry's mode says that it is.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "crate::git::EntryKind")]

@@ -3,7 +3,9 @@
 mod accounts;
 mod artifact;
 mod blob;
+mod changes;
 mod commit;
+mod comparison;
 mod enums;
 mod events;
 mod git_source;

@@ -10,9 +10,9 @@ use super::{
     object::GitObject,
 };
 use crate::{
-    git,
+    git::{self, Reader, RefOrder, RefPlace, RefSearch},
     graphql::{
-        paging::{Paged, Pager},
+        paging::{Paged, Pager, split},
         scalars::Cursor,
     },
     model::Result,
@@ -60,6 +60,28 @@ impl Ref {
     pub fn new(git: &Git, found: git::Ref) -> Self {
         Self { git: git.clone(), found }
     }
+}
+
+pub async fn list_references(
+    git: &Git,
+    pager: Pager<'_, '_, (u64, Vec<u8>)>,
+    search: RefSearch,
+) -> Result<Paged<Ref>> {
+    let after = pager.place.clone().map(|(time, name)| RefPlace { time, name: name.into() });
+    let (counted, order, size) = (search.clone(), search.order, pager.size);
+    let find = move |git: &Reader| git.search_references(&search, after.as_ref(), size);
+    let refs = async {
+        let page = match order {
+            RefOrder::Name => git.read(find).await?,
+            RefOrder::Newest | RefOrder::Version => git.read_heavy(find).await?,
+        };
+        Ok(split(
+            page,
+            |(last, _)| (last.time, last.name.to_vec()),
+            |(place, target)| Ref::new(git, git::Ref { name: place.name, target }),
+        ))
+    };
+    pager.fill(refs, git.read(move |git| Ok(git.count_found_references(&counted)? as u64))).await
 }
 
 /// A branch, a tag or any other name for an object.

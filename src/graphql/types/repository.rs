@@ -5,9 +5,9 @@ use std::sync::Arc;
 use async_graphql::{Context, ID, MergedObject, Object, SimpleObject};
 
 use super::{
-    Visibility, accounts::Entity, enums::RepositoryStatus, mirror::Mirror,
-    repository_access::AccessFields, repository_follows::FollowFields, repository_git::GitFields,
-    repository_lists::page_of, search::SearchFields,
+    Visibility, accounts::Entity, comparison::ComparisonFields, enums::RepositoryStatus,
+    mirror::Mirror, repository_access::AccessFields, repository_follows::FollowFields,
+    repository_git::GitFields, repository_lists::page_of, search::SearchFields,
 };
 use crate::{
     forge::{self, Repo, RepoFilter},
@@ -21,7 +21,14 @@ use crate::{
 
 /// A git repository, with its settings and the people who have access to it.
 #[derive(MergedObject)]
-pub struct Repository(Metadata, AccessFields, FollowFields, SearchFields, GitFields);
+pub struct Repository(
+    Metadata,
+    AccessFields,
+    FollowFields,
+    SearchFields,
+    ComparisonFields,
+    GitFields,
+);
 
 impl From<Repo> for Repository {
     fn from(repo: Repo) -> Self {
@@ -30,6 +37,7 @@ impl From<Repo> for Repository {
             AccessFields(repo.clone()),
             FollowFields(repo.clone()),
             SearchFields(repo.clone()),
+            ComparisonFields(repo.clone()),
             GitFields(repo),
         )
     }

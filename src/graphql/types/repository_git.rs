@@ -5,15 +5,15 @@ use futures_util::future::try_join_all;
 
 use super::{
     commit::Commit,
-    enums::RefKind,
+    enums::{RefKind, RefOrder},
     git_source::Git,
     object::GitObject,
-    reference::Ref,
+    reference::{Ref, list_references},
     tree::{Readme, Tree, TreeEntry},
 };
 use crate::{
     forge::Repo,
-    git::{self, ObjectId, Reader, RefFilter},
+    git::{self, ObjectId, Reader, RefFilter, RefSearch},
     graphql::{
         paging::{Hex, Paged, Pager, split},
         scalars::Cursor,
@@ -22,7 +22,7 @@ use crate::{
     model::{Error, Result},
 };
 
-const HEAD: &str = "HEAD";
+pub const HEAD: &str = "HEAD";
 
 pub struct GitFields(pub Repo);
 
@@ -49,23 +49,23 @@ impl GitFields {
         GitObject::find(&Git::open(ctx, &self.0)?, full_id("id", &id)?).await
     }
 
-    /// The refs, in the order of `git for-each-ref`. Needs OBJECTS:RO.
+    /// The refs, as `git for-each-ref` lists them. Needs OBJECTS:RO.
     async fn references(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
         #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
         #[graphql(desc = "Only refs of this kind.")] kind: Option<RefKind>,
+        #[graphql(desc = "Text that the short name must contain, in any letter case.")]
+        search: Option<String>,
+        #[graphql(desc = "NAME by default.")] order_by: Option<RefOrder>,
     ) -> Result<Paged<Ref>> {
-        let git = Git::open(ctx, &self.0)?;
-        let pager = Pager::<Vec<u8>>::new(ctx, cursor, count)?;
-        let filter = RefFilter { kind: kind.map(Into::into) };
-        let (counted, after, size) = (filter.clone(), pager.place.clone(), pager.size);
-        let refs = async {
-            let page = git.read(move |git| git.references(&filter, after.as_deref(), size)).await?;
-            Ok(split(page, |last| last.name.to_vec(), |found| Ref::new(&git, found)))
+        let search = RefSearch {
+            filter: RefFilter { kind: kind.map(Into::into) },
+            text: search.unwrap_or_default(),
+            order: order_by.unwrap_or(RefOrder::Name).into(),
         };
-        pager.fill(refs, git.read(move |git| Ok(git.count_references(&counted)? as u64))).await
+        list_references(&Git::open(ctx, &self.0)?, Pager::new(ctx, cursor, count)?, search).await
     }
 
     /// One ref. Null if there is none. Needs OBJECTS:RO.
@@ -184,7 +184,7 @@ impl GitFields {
     }
 }
 
-fn or_head(revspec: Option<&str>) -> &str {
+pub fn or_head(revspec: Option<&str>) -> &str {
     revspec.filter(|revspec| !revspec.is_empty()).unwrap_or(HEAD)
 }
 

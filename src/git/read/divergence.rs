@@ -1,0 +1,142 @@
+//! How two histories differ. Each may lie in a repository of its own.
+
+use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
+
+use gix::hashtable::HashMap;
+
+use super::{ObjectId, Reader, cache::remember, log::History};
+use crate::model::Result;
+
+const FROM_HEAD: u8 = 1;
+const FROM_BASE: u8 = 2;
+const SHARED: u8 = FROM_HEAD | FROM_BASE;
+/// The parent of a shared commit, and so no merge base.
+const BURIED: u8 = 4;
+/// Where no commit-graph orders commits, their clocks are trusted to within this many seconds.
+const CLOCK_SKEW: u64 = 24 * 60 * 60;
+
+/// Every id in it is of a commit that the head's repository has.
+#[derive(Default)]
+pub struct Divergence {
+    /// `git merge-base --all`, newest first.
+    pub merge_bases: Vec<ObjectId>,
+    /// `git rev-list base..head`.
+    pub ahead: Vec<ObjectId>,
+    pub behind: usize,
+}
+
+impl Divergence {
+    pub fn merge_base(&self) -> Option<ObjectId> {
+        self.merge_bases.first().copied()
+    }
+}
+
+struct Node {
+    generation: u32,
+    time: u64,
+    parents: Vec<ObjectId>,
+    marks: u8,
+    is_queued: bool,
+}
+
+/// Spreads each tip's mark to its ancestors, children first.
+struct Painter<'a> {
+    head: History<'a>,
+    base: History<'a>,
+    nodes: HashMap<ObjectId, Node>,
+    queue: BinaryHeap<(u32, u64, Reverse<usize>, ObjectId)>,
+    /// The lowest generation and time of any commit that was met before it was buried.
+    floor: (u32, u64),
+    /// The commits that may be merge bases, in the order found.
+    bases: Vec<ObjectId>,
+}
+
+impl Reader {
+    /// `head` is a commit of this repository, and `bases` are of `other`, which may be the same.
+    pub fn divergence(
+        &self,
+        head: ObjectId,
+        other: &Reader,
+        bases: &[ObjectId],
+    ) -> Result<Arc<Divergence>> {
+        remember(&self.readers.divergences, &(self.rid, head, other.rid, bases.to_vec()), || {
+            let mut painter = Painter {
+                head: History::new(self),
+                base: History::new(other),
+                nodes: HashMap::default(),
+                queue: BinaryHeap::new(),
+                floor: (u32::MAX, u64::MAX),
+                bases: Vec::new(),
+            };
+            painter.mark(head, FROM_HEAD)?;
+            bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
+            painter.spread()?;
+            let divergence = painter.finish(head);
+            let bytes = size_of_val(divergence.ahead.as_slice()) + size_of_val(bases);
+            Ok((divergence, bytes))
+        })
+    }
+}
+
+impl Painter<'_> {
+    fn mark(&mut self, id: ObjectId, marks: u8) -> Result<()> {
+        if !self.nodes.contains_key(&id) {
+            let side = if marks & FROM_HEAD == 0 { &self.base } else { &self.head };
+            let (time, parents) = side.time_and_parents(id)?;
+            let generation = self.head.generation(id).min(self.base.generation(id));
+            self.nodes.insert(id, Node { generation, time, parents, marks: 0, is_queued: false });
+        }
+        let order = Reverse(self.nodes.len());
+        if let Some(node) = self.nodes.get_mut(&id).filter(|node| node.marks & marks != marks) {
+            node.marks |= marks;
+            if node.marks & BURIED == 0 {
+                self.floor = self.floor.min((node.generation, node.time));
+            }
+            if !std::mem::replace(&mut node.is_queued, true) {
+                self.queue.push((node.generation, node.time, order, id));
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends when nothing in the queue can lead to a commit that is not yet buried.
+    fn spread(&mut self) -> Result<()> {
+        while let Some((generation, time, _, id)) = self.queue.pop()
+            && (generation, time.saturating_add(CLOCK_SKEW)) >= self.floor
+            && let Some(node) = self.nodes.get_mut(&id)
+        {
+            node.is_queued = false;
+            let (mut marks, parents) = (node.marks, node.parents.clone());
+            if marks == SHARED {
+                self.bases.push(id);
+                marks |= BURIED;
+            }
+            parents.into_iter().try_for_each(|parent| self.mark(parent, marks))?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, head: ObjectId) -> Divergence {
+        self.bases.retain(|id| self.nodes.get(id).is_some_and(|node| node.marks == SHARED));
+        self.bases.sort_by_key(|id| Reverse(self.nodes.get(id).map(|node| node.time)));
+        let behind = self.nodes.values().filter(|node| node.marks == FROM_BASE).count();
+        self.nodes.retain(|_, node| node.marks == FROM_HEAD);
+        Divergence { merge_bases: self.bases, ahead: in_log_order(self.nodes, head), behind }
+    }
+}
+
+/// Newest first, and of equal times the one that was found first.
+fn in_log_order(mut nodes: HashMap<ObjectId, Node>, tip: ObjectId) -> Vec<ObjectId> {
+    let mut shown = Vec::with_capacity(nodes.len());
+    let (mut queue, mut found) = (BinaryHeap::new(), vec![tip]);
+    loop {
+        for id in found {
+            if let Some(node) = nodes.remove(&id) {
+                queue.push((node.time, nodes.len(), id, node.parents));
+            }
+        }
+        let Some((.., id, parents)) = queue.pop() else { return shown };
+        shown.push(id);
+        found = parents;
+    }
+}
