@@ -14,6 +14,7 @@ mod m0007_identities;
 mod m0008_keys;
 mod m0009_artifacts;
 mod m0010_webhooks;
+mod m0011_events;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
 
@@ -32,6 +33,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0008_keys::Migration),
             Box::new(m0009_artifacts::Migration),
             Box::new(m0010_webhooks::Migration),
+            Box::new(m0011_events::Migration),
         ]
     }
 }

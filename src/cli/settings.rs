@@ -87,6 +87,9 @@ struct LimitSettings {
     #[arg(long, value_name = "N", default_value_t = 32)]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=65_536))]
     max_git_processes: usize,
+    /// WebSockets at a time
+    #[arg(long, value_name = "N", default_value_t = 512)]
+    max_websockets: u32,
     /// How much of a file an API reply holds
     #[arg(long, value_name = "SIZE", default_value = "1MiB", value_parser = parse_size)]
     max_inline_blob: u64,
@@ -154,6 +157,7 @@ impl From<LimitSettings> for Limits {
             artifact: settings.max_artifact,
             import_time: settings.max_import_time,
             git_processes: settings.max_git_processes,
+            websockets: settings.max_websockets,
             inline_blob: settings.max_inline_blob,
             inline_patch: settings.max_inline_patch,
             requests: settings.rate_limit,

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::{Account, DeployKey, Forge, Token, accounts::user_named};
-use crate::model::{CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes, Secret};
+use crate::model::{
+    CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes, Secret, SecretHash,
+};
 
 /// The identity and the rights behind one request. Cheap to clone.
 #[derive(Debug, Clone)]
@@ -127,7 +129,19 @@ impl Caller {
 impl Forge {
     /// Asks the database every time, so that a revocation holds from the next request.
     pub async fn authenticate(&self, secret: &Secret) -> Result<Caller> {
-        let found = self.store.read().token_with_user(secret.hash()).await?;
+        self.bearer_of(secret.hash()).await
+    }
+
+    /// The same caller as things stand now, for a connection that outlasts one request.
+    pub async fn reauthenticate(&self, caller: &Caller) -> Result<Caller> {
+        match caller.token() {
+            Some(token) => self.bearer_of(token.hash.clone()).await,
+            None => Ok(caller.clone()),
+        }
+    }
+
+    async fn bearer_of(&self, hash: SecretHash) -> Result<Caller> {
+        let found = self.store.read().token_with_user(hash).await?;
         let (token, user) =
             found.ok_or(Error::Unauthenticated("the token is unknown or revoked"))?;
         if token.expires.is_some_and(|expires| expires <= self.now()) {

@@ -4,7 +4,7 @@ use chrono::Datelike;
 
 use super::{Caller, Forge, NewRepo, Repo, RepoKey, accounts::account_named, templates::fill};
 use crate::{
-    git::{FileEdit, NewCommit, Signature},
+    git::{Edit, EntryKind, FileEdit, NewCommit, Signature},
     model::{Action, Error, Result, Scope},
     store::entity::repository,
 };
@@ -58,7 +58,7 @@ impl Forge {
         ];
         let edits = contents.into_iter().filter_map(|(path, text)| {
             let content = Some(format!("{}\n", text?.trim_end()).into());
-            Some(FileEdit { path: path.into(), content, executable: false })
+            Some(FileEdit { path: path.into(), edit: Edit::Write(content?, EntryKind::File) })
         });
         let commit = NewCommit { edits: edits.collect(), ..NewCommit::root(author, MESSAGE) };
 

@@ -15,6 +15,7 @@ mod creation;
 mod deletion;
 mod deploy_keys;
 mod events;
+mod feeds;
 mod first_commits;
 mod follows;
 mod forks;
@@ -42,13 +43,14 @@ mod transfers;
 mod user_keys;
 pub mod webhooks;
 mod worker;
+mod writing;
 
 use std::{
     fs::DirBuilder, ops::Deref, os::unix::fs::DirBuilderExt, path::PathBuf, sync::Arc,
     time::Duration,
 };
 
-use tokio::sync::Notify;
+use tokio::sync::{Notify, broadcast};
 use tokio_util::task::TaskTracker;
 
 pub use self::{
@@ -60,6 +62,7 @@ pub use self::{
     collaborators::Collaborator,
     creation::NewRepo,
     events::Event,
+    feeds::Feed,
     first_commits::Init,
     follows::{Follower, Interest},
     forks::{ForkSync, NewFork},
@@ -74,6 +77,7 @@ pub use self::{
     templates::{License, Templates},
     tokens::NewToken,
     transfers::TransferOffer,
+    writing::{CommitRequest, RefRequest},
 };
 pub use crate::store::{
     Database, FollowerStart, RepoFilter, RepoKey, RepoPosition, Start,
@@ -84,7 +88,7 @@ pub use crate::store::{
 };
 use crate::{
     git::{self, Storage},
-    model::{Clock, Error, Limits, Result, Timestamp, Urls},
+    model::{Clock, Error, Limits, RepoId, Result, Timestamp, Urls},
     net::{Guard, Provider},
     store::Store,
 };
@@ -116,6 +120,9 @@ pub struct Shared {
     /// Work that outlives the request that began it.
     tasks: TaskTracker,
     jobs_queued: Notify,
+    /// Names each repository that is about to have an event.
+    stirred: broadcast::Sender<RepoId>,
+    committers: writing::Turns,
 }
 
 impl Deref for Forge {
@@ -142,6 +149,8 @@ impl Forge {
         let guesses = guesses::Guesses::default();
         Ok(Self(Arc::new(Shared {
             config,
+            stirred: broadcast::Sender::new(256),
+            committers: writing::Turns::default(),
             post,
             store,
             storage,

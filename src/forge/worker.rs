@@ -53,6 +53,9 @@ impl Forge {
 
     async fn forget(self) {
         loop {
+            if let Err(error) = self.forget_old_events().await {
+                tracing::error!(cause = error.detail(), "cannot delete old events");
+            }
             if let Err(error) = self.forget_old_deliveries().await {
                 tracing::error!(cause = error.detail(), "cannot delete old webhook deliveries");
             }

@@ -3,8 +3,8 @@
 use gix::validate::path::{component, component::Options};
 
 use super::{
-    BString, ByteSlice, Cancel, ObjectId, Quarantine, Reader, Repository, Signature, Staged,
-    Storage,
+    BString, ByteSlice, Cancel, EntryKind, ObjectId, Quarantine, Reader, Repository, Signature,
+    Staged, Storage,
 };
 use crate::model::{Error, Result};
 
@@ -23,9 +23,14 @@ pub struct NewCommit {
 
 pub struct FileEdit {
     pub path: BString,
-    /// `None` deletes the file.
-    pub content: Option<Vec<u8>>,
-    pub executable: bool,
+    pub edit: Edit,
+}
+
+pub enum Edit {
+    Write(Vec<u8>, EntryKind),
+    /// An object that the repository has already.
+    Place(ObjectId, EntryKind),
+    Delete,
 }
 
 impl NewCommit {
@@ -47,14 +52,17 @@ impl NewCommit {
         if let Some(tree) = self.tree {
             script.extend(format!("M 040000 {tree} \"\"\n").bytes());
         }
-        for FileEdit { path, content, executable } in &self.edits {
-            let (path, mode) = (quoted(path)?, if *executable { "100755" } else { "100644" });
-            match content {
-                Some(content) => {
-                    script.extend(format!("M {mode} inline {path}\n").bytes());
+        for FileEdit { path, edit } in &self.edits {
+            let path = quoted(path)?;
+            match edit {
+                Edit::Write(content, kind) => {
+                    script.extend(format!("M {:06o} inline {path}\n", *kind as u32).bytes());
                     push_data(&mut script, content);
                 }
-                None => script.extend(format!("D {path}\n").bytes()),
+                Edit::Place(id, kind) => {
+                    script.extend(format!("M {:06o} {id} {path}\n", *kind as u32).bytes());
+                }
+                Edit::Delete => script.extend(format!("D {path}\n").bytes()),
             }
         }
         script.extend(format!("\nget-mark :1\nreset {SCRATCH_REF}\n\ndone\n").bytes());
@@ -73,11 +81,18 @@ fn identity(Signature { name, email, time }: &Signature) -> Result<String> {
         let problem = "an author's name and email address cannot hold `<`, `>` or a line break";
         return Err(Error::invalid("author", problem));
     }
+    if name.trim().is_empty()
+        || time.timestamp() < 0
+        || time.offset().local_minus_utc().abs() > 14 * 3600
+    {
+        let problem = "an author needs a name, and a time from 1970 on, at most 14 hours off UTC";
+        return Err(Error::invalid("author", problem));
+    }
     Ok(format!("{name} <{email}> {}", time.format("%s %z")))
 }
 
 /// fast-import checks no path, so those that a checkout would refuse are refused here.
-fn quoted(path: &BString) -> Result<String> {
+pub(super) fn check_path(path: &BString) -> Result<()> {
     let options = Options { protect_windows: false, protect_hfs: true, protect_ntfs: true };
     let is_name = |part: &[u8]| {
         !matches!(part, b"." | b"..")
@@ -87,6 +102,11 @@ fn quoted(path: &BString) -> Result<String> {
     if !path.split_str("/").all(is_name) {
         return Err(Error::invalid("path", format!("{path:?} is not a valid path in git")));
     }
+    Ok(())
+}
+
+fn quoted(path: &BString) -> Result<String> {
+    check_path(path)?;
     let escaped: Vec<_> = path.iter().map(|byte| format!("\\{byte:03o}")).collect();
     Ok(format!("\"{}\"", escaped.concat()))
 }
@@ -98,6 +118,26 @@ impl Quarantine {
         let (exit, id) = git.attempt(&commit.script()?).await?;
         exit.check()?;
         ObjectId::from_hex(id.trim()).map_err(Error::internal)
+    }
+
+    /// Checks what `commit` adds to `parent` as git checks a push.
+    pub async fn fsck(&self, commit: ObjectId, parent: Option<ObjectId>) -> Result<()> {
+        let hidden = parent.map(|parent| format!("^{parent}\n")).unwrap_or_default();
+        let pack =
+            ["pack-objects", "--quiet", "--revs", "--stdout", "--window=0", "--compression=0"];
+        let (exit, pack) =
+            self.git().args(pack).attempt(format!("{commit}\n{hidden}").as_bytes()).await?;
+        exit.check()?;
+        let scratch = self.repository.quarantine().await?;
+        let (exit, _) =
+            scratch.git().args(["index-pack", "--stdin", "--strict"]).attempt(&pack).await?;
+        let flaw = exit.stderr.lines().find_map(|line| line.strip_prefix("error: object "));
+        match flaw.and_then(|flaw| flaw.split_once(": ")) {
+            Some((_, flaw)) => {
+                Err(Error::invalid("changes", format!("git refuses this commit: {flaw}")))
+            }
+            None => exit.check(),
+        }
     }
 }
 

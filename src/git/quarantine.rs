@@ -15,7 +15,7 @@ use crate::model::Result;
 
 /// Dropping it discards the objects.
 pub struct Quarantine {
-    repository: Repository,
+    pub(super) repository: Repository,
     scratch: Scratch,
 }
 

@@ -35,6 +35,19 @@ impl RefUpdate {
         Some(Self { old: id()?, new: id()?, name: fields.next()?.into() })
     }
 
+    /// Also refuses the names that `git push` or `git branch` would.
+    pub fn check_as_push(&self) -> Result<()> {
+        self.check()?;
+        match self.name.strip_prefix(BRANCHES) {
+            Some(branch) if self.new.is_some() => check_branch_name(&branch.to_str_lossy()),
+            None if self.name.find_iter("/").count() < 2 => Err(Error::invalid(
+                "ref",
+                format!("{:?} needs a folder, such as refs/heads/", self.name),
+            )),
+            _ => Ok(()),
+        }
+    }
+
     fn check(&self) -> Result<()> {
         let name = &self.name;
         if name.starts_with(b"refs/replace/") {

@@ -6,7 +6,7 @@ use async_graphql::{Request, Response as Answer, http::parse_query_string};
 use axum::{
     Extension, Router,
     body::Body,
-    extract::{RawQuery, State},
+    extract::{RawQuery, State, WebSocketUpgrade, ws::rejection::WebSocketUpgradeRejection},
     http::{
         HeaderMap, StatusCode,
         header::{CACHE_CONTROL, CONTENT_TYPE, WWW_AUTHENTICATE},
@@ -19,11 +19,11 @@ use serde_json::json;
 use super::{
     errors,
     execution::{Executor, Refusal},
-    multipart,
+    explorer, multipart, websocket,
 };
 use crate::{
     forge::Caller,
-    http::{App, Credentials, read_body, status_of, strip_bom},
+    http::{Admission, App, Credentials, read_body, status_of, strip_bom},
     model::{Error, Limit, Result, Scopes},
 };
 
@@ -36,6 +36,7 @@ pub fn routes(executor: Arc<Executor>) -> Router<App> {
     Router::new()
         .route("/query", endpoint.clone())
         .route("/graphql", endpoint)
+        .route("/graphiql", get(explorer::page))
         .route("/query/api-meta.json", meta)
 }
 
@@ -43,9 +44,14 @@ async fn by_get(
     State(app): State<App>,
     Extension(executor): Extension<Arc<Executor>>,
     Credentials(caller): Credentials,
+    Extension(admission): Extension<Admission>,
+    upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>,
     RawQuery(parameters): RawQuery,
 ) -> Result<Response, Failure> {
     let caller = caller?;
+    if let Ok(upgrade) = upgrade {
+        return Ok(websocket::accept(upgrade, app, executor, admission, caller)?);
+    }
     let parameters = parameters.unwrap_or_default();
     let mut request = parse_query_string(&parameters).map_err(|error| {
         Error::invalid("query", format!("cannot read the URL's parameters: {error}"))

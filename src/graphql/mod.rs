@@ -3,6 +3,7 @@
 mod endpoint;
 mod errors;
 mod execution;
+mod explorer;
 mod loaders;
 mod multipart;
 mod mutations;
@@ -10,21 +11,27 @@ mod paging;
 mod query;
 mod scalars;
 mod session;
+mod subscription;
 mod types;
 mod webhook_queries;
+mod websocket;
 
-use async_graphql::{EmptySubscription, SDLExportOptions};
+use async_graphql::SDLExportOptions;
 
 pub use self::{endpoint::routes, execution::Executor};
 
-type Schema = async_graphql::Schema<query::Query, mutations::Mutation, EmptySubscription>;
+type Schema = async_graphql::Schema<query::Query, mutations::Mutation, subscription::Subscription>;
 
 fn schema() -> Schema {
-    Schema::build(query::Query::default(), mutations::Mutation::default(), EmptySubscription)
-        .register_output_type::<types::Reference>()
-        // `execution::plan` enforces the real limit, with a better message.
-        .limit_recursive_depth(execution::MAX_NESTING)
-        .finish()
+    Schema::build(
+        query::Query::default(),
+        mutations::Mutation::default(),
+        subscription::Subscription,
+    )
+    .register_output_type::<types::Reference>()
+    // `execution::plan` enforces the real limit, with a better message.
+    .limit_recursive_depth(execution::MAX_NESTING)
+    .finish()
 }
 
 /// The schema in GraphQL's own language.

@@ -9,7 +9,7 @@ use async_graphql::{Context, SelectionField};
 
 use super::loaders::Loaders;
 use crate::{
-    forge::{Caller, Event, Forge},
+    forge::{Caller, Event, Feed, Forge},
     git::Cancel,
     model::{Error, Limit, Result},
 };
@@ -18,8 +18,10 @@ pub struct Session {
     pub forge: Forge,
     pub caller: Caller,
     pub cancel: Cancel,
-    /// What a webhook's query is run for.
+    /// What a webhook's query or a subscription is run for.
     pub event: Option<Event>,
+    /// What a subscription's first run opened.
+    pub feed: tokio::sync::Mutex<Option<Feed>>,
     loaders: OnceLock<Loaders>,
     fields: AtomicU64,
     bytes: AtomicU64,
@@ -34,6 +36,7 @@ impl Session {
             caller,
             cancel: Cancel::default(),
             event: None,
+            feed: tokio::sync::Mutex::default(),
             loaders: OnceLock::new(),
             fields: AtomicU64::new(0),
             bytes: AtomicU64::new(0),

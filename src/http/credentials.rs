@@ -28,6 +28,11 @@ use crate::{
 /// Gogs' clients send their token in the URL. Nowhere else is it looked for there.
 const TOKEN_IN_URL: &str = "/gogs/";
 
+const MALFORMED: Error = Error::Unauthenticated(
+    "the Authorization header must be `Bearer TOKEN`, `token TOKEN`, or Basic with the token as \
+     the password",
+);
+
 /// The caller, or why they were refused: each edge says that in its own way.
 #[derive(Clone)]
 pub struct Credentials(pub Result<Caller>);
@@ -41,9 +46,29 @@ impl FromRequestParts<App> for Credentials {
     }
 }
 
-/// Where a request came from, through any trusted proxies.
-#[derive(Clone, Copy)]
-pub struct ClientAddress(pub IpAddr);
+/// Where a request came from, and the way for a lasting connection to pass the gate again.
+#[derive(Clone)]
+pub struct Admission {
+    gate: Arc<Gate>,
+    /// Through any trusted proxies.
+    pub address: IpAddr,
+}
+
+impl Admission {
+    /// From the value of an `Authorization` header.
+    pub async fn identify(&self, authorization: &str) -> Result<Caller> {
+        self.gate.forge.authenticate(&token_in(authorization).ok_or(MALFORMED)?).await
+    }
+
+    pub fn charge(&self, caller: &Caller) -> Result<()> {
+        self.allowance(Some(caller)).as_ref().and_then(Allowance::refusal).map_or(Ok(()), Err)
+    }
+
+    fn allowance(&self, caller: Option<&Caller>) -> Option<Allowance> {
+        let user = caller.and_then(Caller::user);
+        self.gate.rates.charge(user.map_or(Payer::at(self.address), |user| Payer::User(user.id)))
+    }
+}
 
 /// What every request passes on its way to an edge.
 pub struct Gate {
@@ -69,13 +94,10 @@ impl Gate {
         let known = caller.as_ref().ok();
         let scopes = known.and_then(Caller::token).map(|token| token.scopes);
         let address = gate.client_address(peer.ip(), &parts.headers);
-        let payer = match known.and_then(Caller::user) {
-            Some(user) => Payer::User(user.id),
-            None => Payer::at(address),
-        };
-        let (allowance, now) = (gate.rates.charge(payer), gate.forge.now());
+        let admission = Admission { gate: gate.clone(), address };
+        let (allowance, now) = (admission.allowance(known), gate.forge.now());
         let refusal = allowance.as_ref().and_then(Allowance::refusal);
-        parts.extensions.insert(ClientAddress(address));
+        parts.extensions.insert(admission);
         parts.extensions.insert(Credentials(refusal.map_or(caller, Err)));
 
         let response = next.run(Request::from_parts(parts, body)).await;
@@ -94,12 +116,7 @@ impl Gate {
     /// A bad credential is an error, never anonymous.
     async fn identify(&self, request: &Parts) -> Result<Caller> {
         let secret = match request.headers.get(AUTHORIZATION) {
-            Some(header) => {
-                header.to_str().ok().and_then(token_in).ok_or(Error::Unauthenticated(
-                    "the Authorization header must be `Bearer TOKEN`, `token TOKEN`, or Basic with \
-                 the token as the password",
-                ))?
-            }
+            Some(header) => header.to_str().ok().and_then(token_in).ok_or(MALFORMED)?,
             None => match token_in_url(request) {
                 Some(secret) => secret,
                 None => return self.identify_by_cookie(request).await,

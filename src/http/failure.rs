@@ -27,7 +27,7 @@ pub fn status_of(error: &Error) -> StatusCode {
             Limit::Requests | Limit::AnonymousRequests | Limit::FailedSignIns => {
                 StatusCode::TOO_MANY_REQUESTS
             }
-            Limit::RequestTime | Limit::SshIdleTime | Limit::GitProcesses => {
+            Limit::RequestTime | Limit::SshIdleTime | Limit::GitProcesses | Limit::WebSockets => {
                 StatusCode::SERVICE_UNAVAILABLE
             }
         },

@@ -11,10 +11,15 @@ mod rates;
 mod revalidation;
 mod segments;
 
+use std::sync::Arc;
+
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+
 pub use self::{
     attachment::{archive_response, artifact_response},
     body::{read_body, strip_bom},
-    credentials::{Credentials, Gate},
+    credentials::{Admission, Credentials, Gate},
     download::{blob_response, file_response, text_or_bytes_response},
     failure::{PlainError, status_of},
     revalidation::revalidate,
@@ -26,4 +31,8 @@ use crate::forge::Forge;
 #[derive(Clone)]
 pub struct App {
     pub forge: Forge,
+    /// Set when the server begins to stop.
+    pub stop: CancellationToken,
+    /// A permit for each that may be open.
+    pub websockets: Arc<Semaphore>,
 }

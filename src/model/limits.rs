@@ -16,6 +16,7 @@ pub struct Limits {
     pub artifact: u64,
     pub import_time: Duration,
     pub git_processes: usize,
+    pub websockets: u32,
     pub inline_blob: u64,
     pub inline_patch: u64,
     /// A minute, for each user. Zero turns every rate limit off.
@@ -46,6 +47,7 @@ pub enum Limit {
     Push,
     Artifact,
     GitProcesses,
+    WebSockets,
     SshIdleTime,
     Requests,
     AnonymousRequests,
@@ -66,6 +68,7 @@ impl Limit {
             Self::Push => "max-push",
             Self::Artifact => "max-artifact",
             Self::GitProcesses => "max-git-processes",
+            Self::WebSockets => "max-websockets",
             Self::SshIdleTime => "max-ssh-idle-time",
             Self::Requests => "rate-limit",
             Self::AnonymousRequests => "anonymous-rate-limit",

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ammonia::{Builder, UrlRelative};
+use ammonia::Builder;
 use encoding_rs::UTF_8;
 use url::Url;
 
@@ -11,7 +11,15 @@ pub fn decode(bytes: &[u8]) -> String {
     UTF_8.decode(bytes).0.replace("\r\n", "\n")
 }
 
-/// Where a document's relative links lead.
+/// Keeps a document's ids apart from those of the page around it.
+const ID_PREFIX: &str = "user-content-";
+
+/// Where a document's relative links and pictures lead.
+pub struct Bases {
+    pub links: LinkBase,
+    pub pictures: LinkBase,
+}
+
 pub struct LinkBase {
     /// The address of the repository's root, ending in a slash.
     pub root: String,
@@ -22,12 +30,16 @@ pub struct LinkBase {
 impl LinkBase {
     /// A leading slash means the repository's root, as on other forges.
     fn resolve(&self, link: &str) -> Option<String> {
+        if let Some(id) = link.strip_prefix('#') {
+            return Some(format!("#{ID_PREFIX}{}", id.trim_start_matches(ID_PREFIX)));
+        }
         let (base, link) = match link.strip_prefix('/') {
-            _ if link.starts_with('#') => return Some(link.to_owned()),
             Some(from_root) if !from_root.starts_with('/') => (&self.root, from_root),
             _ => (&self.document, link),
         };
-        Url::parse(base).and_then(|base| base.join(link)).ok().map(Into::into)
+        let url = Url::parse(base).and_then(|base| base.join(link)).ok()?;
+        // Cutting off the slash may have laid bare a scheme.
+        matches!(url.scheme(), "http" | "https" | "mailto").then(|| url.into())
     }
 }
 
@@ -37,24 +49,31 @@ pub fn is_markdown(file_name: &[u8]) -> bool {
 }
 
 /// Renders a README: Markdown as GitHub does, anything else as plain text.
-pub fn render(file_name: &[u8], content: &[u8], base: LinkBase) -> String {
+pub fn render(file_name: &[u8], content: &[u8], bases: Bases) -> String {
     let text = decode(content);
     if !is_markdown(file_name) {
         return maud::html! { pre { (text) } }.into_string();
     }
     let mut options = comrak::Options::default();
     options.extension.autolink = true;
+    options.extension.header_id_prefix = Some(String::new());
     options.extension.strikethrough = true;
     options.extension.table = true;
     // Inline HTML is common in READMEs, and the sanitizer has the last word.
     options.render.r#unsafe = true;
-    sanitize(&comrak::markdown_to_html(&text, &options), base)
+    sanitize(&comrak::markdown_to_html(&text, &options), bases)
 }
 
-fn sanitize(html: &str, base: LinkBase) -> String {
-    fn evaluator<F: Fn(&str) -> Option<Cow<'_, str>>>(evaluate: F) -> F {
-        evaluate
+pub fn sanitize(html: &str, bases: Bases) -> String {
+    let mut sanitizer = Builder::default();
+    for tag in ["a", "h1", "h2", "h3", "h4", "h5", "h6"] {
+        sanitizer.add_tag_attributes(tag, ["id"]);
     }
-    let resolve = evaluator(move |link| base.resolve(link).map(Cow::Owned));
-    Builder::default().url_relative(UrlRelative::Custom(Box::new(resolve))).clean(html).to_string()
+    sanitizer.add_generic_attributes(["align"]).id_prefix(Some(ID_PREFIX));
+    sanitizer.attribute_filter(move |_, attribute, value| match attribute {
+        "href" | "cite" => bases.links.resolve(value).map(Cow::Owned),
+        "src" => bases.pictures.resolve(value).map(Cow::Owned),
+        _ => Some(value.into()),
+    });
+    sanitizer.clean(html).to_string()
 }

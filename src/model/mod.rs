@@ -3,6 +3,7 @@
 mod access;
 mod error;
 mod events;
+pub mod highlight;
 mod ids;
 mod language;
 mod limits;

@@ -5,7 +5,10 @@ use std::{fmt::Display, str::FromStr};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use url::{Position, Url};
 
-use super::{Error, RepoId, Result, SshUrl};
+use super::{
+    Error, RepoId, Result, SshUrl,
+    markup::{Bases, LinkBase},
+};
 
 /// Everything but RFC 3986's unreserved characters.
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -91,8 +94,21 @@ impl Urls {
     }
 
     pub fn raw(&self, full_name: &str, revision: &[u8], path: &[u8]) -> String {
+        self.file(full_name, "raw", revision, path)
+    }
+
+    /// For the document at `path`: its links lead to files' pages, and its pictures to their bytes.
+    pub fn bases(&self, full_name: &str, revision: &[u8], path: &[u8]) -> Bases {
+        let base = |view| LinkBase {
+            root: self.file(full_name, view, revision, b""),
+            document: self.file(full_name, view, revision, path),
+        };
+        Bases { links: base("blob"), pictures: base("raw") }
+    }
+
+    fn file(&self, full_name: &str, view: &str, revision: &[u8], path: &[u8]) -> String {
         let (revision, path) = (percent_encode(revision, SEGMENT), percent_encode(path, PATH));
-        self.at(format_args!("/{full_name}/raw/{revision}/{path}"))
+        self.at(format_args!("/{full_name}/{view}/{revision}/{path}"))
     }
 
     /// `path` below the route `under`, with the revision in the query string.

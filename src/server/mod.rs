@@ -12,6 +12,7 @@ use ipnet::IpNet;
 use tokio::{
     net::TcpListener,
     signal::unix::{SignalKind, signal},
+    sync::Semaphore,
 };
 use tokio_util::sync::CancellationToken;
 
@@ -33,7 +34,8 @@ pub async fn serve(
 ) -> Result<()> {
     let stop = stop_on_signal()?;
     let gate = Gate::new(forge.clone(), trusted_proxies);
-    let router = router(App { forge: forge.clone() }, gate)?;
+    let websockets = Arc::new(Semaphore::new(forge.limits().websockets as usize));
+    let router = router(App { forge: forge.clone(), stop: stop.clone(), websockets }, gate)?;
     if let Some(token) = forge.create_first_admin().await? {
         print!("{}", first_run::welcome(forge.urls(), &token));
     }

@@ -11,6 +11,7 @@ mod collaborators;
 mod columns;
 mod connection;
 pub mod entity;
+mod events;
 mod follows;
 mod identities;
 mod jobs;

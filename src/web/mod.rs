@@ -1,6 +1,7 @@
 //! The pages that people see.
 
 mod assets;
+mod browser;
 mod provider;
 mod settings;
 mod sign_in;
@@ -14,6 +15,14 @@ use crate::{forge::PROVIDER_CALLBACK, http::App};
 
 pub fn routes() -> Router<App> {
     Router::new()
+        .route("/", get(browser::front))
+        .route("/-/explore", get(browser::front))
+        .route("/-/new", get(browser::front))
+        .route("/{owner}", get(browser::named))
+        .route("/{owner}/", get(browser::named))
+        .route("/{owner}/{repo}", get(browser::named))
+        .route("/{owner}/{repo}/", get(browser::named))
+        .route("/{owner}/{repo}/{*page}", get(browser::named))
         .route("/-/login", get(sign_in::show).post(sign_in::submit))
         .route("/-/logout", post(sign_in::sign_out))
         .route("/-/provider/login", post(provider::sign_in))

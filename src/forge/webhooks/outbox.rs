@@ -72,6 +72,9 @@ impl Forge {
         let mut awaited = Awaited::default();
         for kind in [EventKind::PreReceive, EventKind::PostReceive, EventKind::Updated] {
             let what = self.happening(kind, repo, kind.is_about_refs().then(|| push.clone()));
+            if kind == EventKind::PostReceive {
+                self.publish(tx, &what).await?;
+            }
             for listener in self.listeners(tx, &what).await? {
                 let (is_synchronous, webhook) = (listener.is_synchronous(), listener.webhook);
                 match kind {

@@ -75,7 +75,7 @@ impl EntryKind {
         }
     }
 
-    pub(super) fn is_file(self) -> bool {
+    pub fn is_file(self) -> bool {
         matches!(self, Self::File | Self::Executable)
     }
 }

@@ -1,5 +1,6 @@
 //! Running one operation within its limits.
 
+mod live;
 mod payloads;
 mod plan;
 mod shape;
@@ -44,6 +45,15 @@ impl From<Error> for Refusal {
     }
 }
 
+impl From<Refusal> for Response {
+    fn from(refusal: Refusal) -> Self {
+        Self::from_errors(match refusal {
+            Refusal::Malformed(errors) => errors,
+            Refusal::Failed(error) => vec![errors::of_request(error)],
+        })
+    }
+}
+
 impl Refusal {
     fn malformed(error: impl Into<ServerError>) -> Self {
         let mut error = error.into();
@@ -80,19 +90,21 @@ impl Executor {
         caller: Caller,
         operation: Operation,
     ) -> Result<Response, Refusal> {
-        self.run(Session::new(forge.clone(), caller), operation).await
+        if operation.plan.kind == OperationType::Subscription {
+            return Err(Error::invalid("query", "a subscription needs a WebSocket").into());
+        }
+        self.run(Arc::new(Session::new(forge.clone(), caller)), operation).await
     }
 
-    async fn run(&self, session: Session, operation: Operation) -> Result<Response, Refusal> {
+    async fn run(&self, session: Arc<Session>, operation: Operation) -> Result<Response, Refusal> {
         let is_mutation = operation.is_mutation();
         let Operation { request, plan } = operation;
-        let session = Arc::new(session);
         let forge = &session.forge;
         let _stop_reads_if_dropped = session.cancel.on_drop();
         let (schema, request) = (self.schema.clone(), request.data(session.clone()));
         // Unconstrained, or tokio would pause a long list midway and split the loaders' batches.
         let work =
-            Box::pin(tokio::task::unconstrained(async move { schema.execute(request).await }));
+            Box::pin(tokio::task::unconstrained(live::first_response(schema, plan.kind, request)));
         let time_is_up = async {
             let max = forge.limits().request_time;
             tokio::time::sleep(max).await;

@@ -1,14 +1,16 @@
 //! Running a webhook's query, whose answer is its payload.
 
+use std::sync::Arc;
+
 use async_graphql::{
-    Request, Response,
+    Request,
     parser::types::{ExecutableDocument, OperationType},
 };
 
 use super::{Executor, Operation, Refusal};
 use crate::{
     forge::{Event, Forge},
-    graphql::{errors, session::Session},
+    graphql::session::Session,
     model::{Error, Limits, Result},
 };
 
@@ -39,14 +41,8 @@ impl Executor {
 
     /// The whole response, errors included.
     pub async fn payload(&self, forge: &Forge, query: &str, event: Event) -> Result<String> {
-        let outcome = match self.prepare(forge.limits(), Request::new(query)) {
-            Ok(operation) => self.run(Session::hearing(forge.clone(), event), operation).await,
-            Err(refusal) => Err(refusal),
-        };
-        let response = outcome.unwrap_or_else(|refusal| match refusal {
-            Refusal::Malformed(errors) => Response::from_errors(errors),
-            Refusal::Failed(error) => Response::from_errors(vec![errors::of_request(error)]),
-        });
+        let session = Arc::new(Session::hearing(forge.clone(), event));
+        let response = self.respond(session, Request::new(query)).await;
         serde_json::to_string(&response).map_err(Error::internal)
     }
 }

@@ -11,6 +11,7 @@ mod organizations;
 mod repositories;
 mod ssh_keys;
 mod webhooks;
+mod writing;
 
 use async_graphql::{MaybeUndefined, MergedObject};
 
@@ -30,6 +31,7 @@ pub struct Mutation(
     oauth::OAuthMutations,
     organizations::OrganizationMutations,
     webhooks::WebhookMutations,
+    writing::WritingMutations,
 );
 
 fn by_id(id: i64) -> RepoKey<'static> {

@@ -29,10 +29,12 @@ mod webhooks;
 pub use self::{
     accounts::{Organization, OrganizationMember, User},
     artifact::Artifact,
+    commit::Commit,
     enums::{AccessMode, OrganizationRole, Role, Visibility, WatchLevel},
     events::{WebhookEvent, WebhookPayload},
+    git_source::Git,
     oauth::{OAuthClient, OAuthGrant},
-    reference::Reference,
+    reference::{Ref, Reference},
     repository::{Repository, TransferOffer},
     repository_access::{Acl, Collaborator},
     repository_lists::{Filter, list_owned, list_repositories},

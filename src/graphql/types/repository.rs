@@ -108,6 +108,13 @@ impl Metadata {
         self.0.topics.as_slice()
     }
 
+    /// `readme`, sanitized so that it is safe to show.
+    async fn readme_html(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        let Some(html) = self.readme(ctx).await? else { return Ok(None) };
+        let bases = Session::of(ctx)?.forge.urls().bases(&self.0.full_name(), b"HEAD", b"");
+        Ok(Some(tokio::task::spawn_blocking(move || markup::sanitize(&html, bases)).await?))
+    }
+
     /// HTML that was set with `updateRepository`, as it was given and so not safe to show. For
     /// the README file, see `readmeFile`.
     async fn readme(&self, ctx: &Context<'_>) -> Result<Option<Arc<str>>> {

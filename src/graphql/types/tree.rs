@@ -15,10 +15,7 @@ use crate::{
         scalars::{Cursor, Url},
         session::Session,
     },
-    model::{
-        Result,
-        markup::{self, LinkBase},
-    },
+    model::{Result, highlight, markup},
 };
 
 pub struct Tree {
@@ -123,8 +120,12 @@ impl TreeEntry {
     }
 
     /// The raw address of `path` in the commit, or else the tree, that this entry was reached from.
+    fn revision(&self) -> String {
+        self.entry.origin.commit.unwrap_or(self.entry.origin.root).to_string()
+    }
+
     fn raw_address(&self, ctx: &Context<'_>, path: &[u8]) -> Result<String> {
-        let revision = self.entry.origin.commit.unwrap_or(self.entry.origin.root).to_string();
+        let revision = self.revision();
         Ok(Session::of(ctx)?.forge.urls().raw(
             &self.git.repo().full_name(),
             revision.as_bytes(),
@@ -136,6 +137,23 @@ impl TreeEntry {
 /// A name in a folder.
 #[Object]
 impl TreeEntry {
+    /// A text file's lines as HTML, up to the inline limit. Tokens are in spans with classes such as
+    /// `hl-keyword`, and all else is escaped. Null for anything but a text file.
+    async fn highlighted(&self, ctx: &Context<'_>) -> Result<Option<Vec<String>>> {
+        if matches!(self.entry.kind(), git::EntryKind::Directory | git::EntryKind::Submodule) {
+            return Ok(None);
+        }
+        let (session, name) = (Session::of(ctx)?, self.entry.name().to_string());
+        let content = self.git.excerpt(self.entry.id, session.forge.limits().inline_blob).await?;
+        session.charge_bytes(content.len() as u64)?;
+        let render = move |_: &git::Reader| {
+            Ok(git::is_text(&content).then(|| highlight::lines(&name, &markup::decode(&content))))
+        };
+        let lines = self.git.read_heavy(render).await?;
+        session.charge_bytes(lines.iter().flatten().map(|line| line.len() as u64 + 24).sum())?;
+        Ok(lines)
+    }
+
     /// The id of its object.
     async fn id(&self) -> String {
         self.entry.id.to_string()
@@ -203,10 +221,8 @@ impl Readme {
         let (session, TreeEntry { git, entry }) = (Session::of(ctx)?, &self.0);
         let content = git.excerpt(entry.id, session.forge.limits().inline_blob).await?;
         session.charge_bytes(content.len() as u64)?;
-        let base = LinkBase {
-            root: self.0.raw_address(ctx, b"")?,
-            document: self.0.raw_address(ctx, &entry.path)?,
-        };
+        let (name, revision) = (git.repo().full_name(), self.0.revision());
+        let base = session.forge.urls().bases(&name, revision.as_bytes(), &entry.path);
         let path = entry.path.clone();
         session
             .charge_text(git.read_heavy(move |_| Ok(markup::render(&path, &content, base))).await?)

@@ -11,7 +11,7 @@ use axum::{
     },
     response::{IntoResponse, Response},
 };
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{DOCTYPE, Markup, html};
 
 use crate::{
     http::status_of,
@@ -21,6 +21,10 @@ use crate::{
 /// Without `form-action`, which browsers would also apply to the redirect that follows consent.
 const POLICY: &str =
     "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+const APPLICATION_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
+    img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; \
+    frame-ancestors 'none'";
 
 const HEADERS: [(HeaderName, &str); 6] = [
     (CONTENT_TYPE, "text/html; charset=utf-8"),
@@ -33,15 +37,11 @@ const HEADERS: [(HeaderName, &str); 6] = [
 
 /// `account` goes at the right of the bar.
 pub fn page(urls: &Urls, title: &str, account: &Markup, content: &Markup) -> Response {
-    let PreEscaped(document) = html! {
+    let document = html! {
         (DOCTYPE)
         html lang="en" {
             head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (title) " · spinney" }
-                link rel="icon" href=(urls.path("/-/assets/icon.svg"));
-                link rel="stylesheet" href=(urls.path("/-/assets/base.css"));
+                (head(urls, &format!("{title} · spinney")))
             }
             body {
                 header.bar {
@@ -55,7 +55,34 @@ pub fn page(urls: &Urls, title: &str, account: &Markup, content: &Markup) -> Res
             }
         }
     };
-    (HEADERS, document).into_response()
+    (HEADERS, document.into_string()).into_response()
+}
+
+/// The one page that runs scripts: the repository browser.
+pub fn application(urls: &Urls) -> Response {
+    let document = html! {
+        (DOCTYPE)
+        html lang="en" data-base=(urls.path("")) {
+            head {
+                (head(urls, "spinney"))
+                link rel="stylesheet" href=(urls.path("/-/assets/browser.css"));
+                script type="module" src=(urls.path("/-/assets/app.js")) {}
+            }
+            body { noscript { p.error { "The repository browser needs JavaScript." } } }
+        }
+    };
+    let policy = [(CONTENT_SECURITY_POLICY, APPLICATION_POLICY)];
+    (HEADERS, policy, document.into_string()).into_response()
+}
+
+fn head(urls: &Urls, title: &str) -> Markup {
+    html! {
+        meta charset="utf-8";
+        meta name="viewport" content="width=device-width, initial-scale=1";
+        title { (title) }
+        link rel="icon" href=(urls.path("/-/assets/icon.svg"));
+        link rel="stylesheet" href=(urls.path("/-/assets/base.css"));
+    }
 }
 
 pub fn see_other(address: impl AsRef<str>) -> Response {

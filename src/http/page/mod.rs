@@ -7,7 +7,7 @@ mod visitor;
 
 pub use self::{
     form::Form,
-    layout::{PageError, see_other, sentence},
+    layout::{PageError, application, see_other, sentence},
     reach::{in_plain_words, reach_fields},
     visitor::Visitor,
 };

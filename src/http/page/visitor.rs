@@ -14,7 +14,7 @@ use url::form_urlencoded;
 use super::{Form, PageError, layout, see_other};
 use crate::{
     forge::{Account, Caller, Forge},
-    http::{App, Credentials, cookie, credentials::ClientAddress, read_body},
+    http::{Admission, App, Credentials, cookie, read_body},
     model::{Denial, Error, Limit, Result, Secret},
 };
 
@@ -41,8 +41,9 @@ impl FromRequestParts<App> for Visitor {
         if let Err(error @ Error::LimitExceeded { .. }) = admitted {
             return Err(error.into());
         }
-        let address = parts.extensions.get::<ClientAddress>();
-        let address = address.ok_or_else(|| Error::internal("the page is outside the gate"))?.0;
+        let address = parts.extensions.get::<Admission>();
+        let address =
+            address.ok_or_else(|| Error::internal("the page is outside the gate"))?.address;
         let sent = cookie::read(app.forge.urls(), &parts.headers);
         let is_new = sent.is_none();
         let cookie = sent.unwrap_or_else(stranger);

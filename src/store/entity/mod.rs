@@ -6,6 +6,7 @@ pub mod audit_entry;
 pub mod collaborator;
 pub mod delivery;
 pub mod deploy_key;
+pub mod event;
 pub mod follow;
 pub mod identity;
 pub mod job;
