@@ -223,7 +223,11 @@ fn assert_only(open: &[(String, String)], listed: &[&str]) {
 #[test]
 fn every_field_needs_a_scope_or_is_listed_as_public() {
     let world = World::new();
-    assert!(world.schema["subscriptionType"].is_null(), "subscriptions need a walk too");
+    let types = world.schema["types"].as_array().unwrap();
+    let live =
+        types.iter().find(|it| it["name"] == world.schema["subscriptionType"]["name"]).unwrap();
+    let problem = "test a new subscription's scope over a socket, as `subscriptions.rs` does";
+    assert_eq!(column(&live["fields"], "name"), ["events"], "{problem}");
     let caller = world.holding("");
     let open = ["Query", "Mutation"].map(|root| world.open_fields(&caller, root)).concat();
     assert_only(&open, PUBLIC_FIELDS);

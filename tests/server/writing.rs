@@ -101,7 +101,7 @@ fn what_fsck_would_refuse_or_what_would_lose_a_file_is_refused() {
         (r#"{ path: "n", text: "" }"#, r#"expectedHead: "abc""#, "40 hexadecimal"),
         ("", "", "1 to"),
     ] {
-        let error = site.commit(changes, more).error();
+        let error = site.commit(changes, more).error().clone();
         assert_eq!(error["extensions"]["code"], "INVALID", "{changes} {more}");
         assert_contains(&text(&error["message"]), says);
     }
@@ -128,7 +128,7 @@ fn of_concurrent_commits_one_wins_an_expected_head_and_all_land_without() {
     assert_eq!((lost.count(), site.files().matches("guarded/").count()), (49, 1));
 
     let acknowledged: Vec<_> =
-        race("free", "").iter().map(|reply| text(&reply.value()["id"])).collect();
+        race("free", "").into_iter().map(|reply| text(&reply.value()["id"])).collect();
     let history = site.git("rev-list trunk");
     assert!(acknowledged.iter().all(|id| history.contains(id)));
     assert_eq!(site.files().matches("free/").count(), 50);
@@ -175,4 +175,32 @@ fn refs_move_all_or_none() {
         json!([{ "name": "refs/heads/a/b", "target": new }, null])
     );
     assert_eq!(site.git("tag"), "");
+}
+
+#[test]
+fn writing_passes_the_hooks_and_rules_of_a_push() {
+    let mut site = Site::new();
+    site.server.restart_with(&[("allow-private-targets", "true")]);
+    let gate = Receiver::start();
+    let selection = "... on GitEvent { updates { name new { ... on Commit { summary } } } }";
+    site.alice.git_hook(&site.repo, &gate, "events: GIT_PRE_RECEIVE, sync: true", selection);
+    let (file, tag) =
+        (r#"{ path: "a", text: "" }"#, r#"{ name: "refs/tags/v1", target: "trunk" }"#);
+    site.commit(file, "").value();
+    let updates = json!([{ "name": "refs/heads/trunk", "new": { "summary": "Edit" } }]);
+    assert_eq!(gate.take().payload()["updates"], updates);
+
+    let refused_for = |reason: &str| {
+        for reply in [site.commit(file, ""), site.move_refs(tag)] {
+            assert_contains(&text(&reply.error()["message"]), reason);
+        }
+        assert_eq!(
+            (site.git("rev-list --count --all"), site.git("tag")),
+            ("1".into(), String::new())
+        );
+    };
+    gate.reply("403 Forbidden", "Not today.");
+    refused_for("Not today.");
+    site.alice.update(&site.repo, "archived: true").value();
+    refused_for("archived");
 }

@@ -54,6 +54,7 @@ impl Forge {
     ) -> Result<()> {
         let mut what = self.happening(kind, repo, None);
         what.date = repo.updated;
+        self.publish(tx, &what).await?;
         for listener in self.listeners(tx, &what).await? {
             self.queue(tx, &listener.webhook, &what, Some(self.now())).await?;
         }

@@ -16,7 +16,7 @@ use crate::{
         scalars::{Cursor, Time, Url},
         session::Session,
     },
-    model::Result,
+    model::{Result, markup},
 };
 
 /// A git repository, with its settings and the people who have access to it.

@@ -90,6 +90,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("fetch advertisement", Nobody, "OBJECTS:RO", Protocol(Method::GET, "info/refs?service=git-upload-pack")),
     row("upload-pack", Nobody, "OBJECTS:RO", Protocol(Method::POST, "git-upload-pack")),
     row("push", Write, "OBJECTS:RW", Git("push REMOTE trunk:pushed")).undo(delete_branch),
+    row("commit", Write, "OBJECTS:RW", Change(r#"createCommit(repoId: $id, branch: "pushed", expectedHead: "0000000000000000000000000000000000000000", message: "m", changes: { path: "a", text: "" }) { id }"#)).undo(delete_branch),
+    row("move refs", Write, "OBJECTS:RW", Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/pushed", target: "trunk" }) { name }"#)).undo(delete_branch),
     row("receive-pack", Write, "OBJECTS:RW", Protocol(Method::POST, "git-receive-pack")),
 
     row("webhook", Nobody, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE }) { id }"#)).personal(),
