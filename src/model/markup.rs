@@ -1,8 +1,13 @@
 //! Turning untrusted text into HTML that is safe to put in a page.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, fmt, sync::Mutex};
 
 use ammonia::Builder;
+use comrak::{
+    Anchorizer,
+    adapters::{HeadingAdapter, HeadingMeta},
+    options::Plugins,
+};
 use encoding_rs::UTF_8;
 use url::Url;
 
@@ -56,12 +61,28 @@ pub fn render(file_name: &[u8], content: &[u8], bases: Bases) -> String {
     }
     let mut options = comrak::Options::default();
     options.extension.autolink = true;
-    options.extension.header_id_prefix = Some(String::new());
     options.extension.strikethrough = true;
     options.extension.table = true;
     // Inline HTML is common in READMEs, and the sanitizer has the last word.
     options.render.r#unsafe = true;
-    sanitize(&comrak::markdown_to_html(&text, &options), bases)
+    let (headings, mut plugins) = (Headings::default(), Plugins::default());
+    plugins.render.heading_adapter = Some(&headings);
+    sanitize(&comrak::markdown_to_html_with_plugins(&text, &options, &plugins), bases)
+}
+
+/// Gives headings GitHub's ids, without the empty link that comrak would put in each.
+#[derive(Default)]
+struct Headings(Mutex<Anchorizer>);
+
+impl HeadingAdapter for Headings {
+    fn enter(&self, out: &mut dyn fmt::Write, heading: &HeadingMeta) -> fmt::Result {
+        let id = self.0.lock().map_err(|_| fmt::Error)?.anchorize(&heading.content);
+        write!(out, r#"<h{} id="{id}">"#, heading.level)
+    }
+
+    fn exit(&self, out: &mut dyn fmt::Write, heading: &HeadingMeta) -> fmt::Result {
+        writeln!(out, "</h{}>", heading.level)
+    }
 }
 
 pub fn sanitize(html: &str, bases: Bases) -> String {
