@@ -19,7 +19,47 @@ macro_rules! embed {
     };
 }
 
-const FILES: &[(&str, &str)] = embed!["base.css", "icon.svg"];
+const FILES: &[(&str, &str)] = embed![
+    "api.js",
+    "app.js",
+    "base.css",
+    "browser.css",
+    "dom.js",
+    "icon.svg",
+    "navigation.js",
+    "pages/blame.js",
+    "pages/commit.js",
+    "pages/create.js",
+    "pages/explore.js",
+    "pages/file.js",
+    "pages/fork.js",
+    "pages/log.js",
+    "pages/owner.js",
+    "pages/refs.js",
+    "pages/settings.js",
+    "pages/tree.js",
+    "parts/bar.js",
+    "parts/copy.js",
+    "parts/diff.js",
+    "parts/file-box.js",
+    "parts/forms.js",
+    "parts/frame.js",
+    "parts/icons.js",
+    "parts/lines.js",
+    "parts/lists.js",
+    "parts/overview.js",
+    "parts/place.js",
+    "parts/query-panel.js",
+    "parts/states.js",
+    "parts/text.js",
+    "styles/code.css",
+    "styles/layout.css",
+    "styles/lists.css",
+    "styles/prose.css",
+    "styles/query.css",
+    "types.js",
+    "urls.js",
+];
 
 pub async fn serve(path: Segments, headers: HeaderMap) -> Result<Response, PlainError> {
     let wanted = path.rest(2);
