@@ -19,6 +19,7 @@ mod oauth;
 mod objects;
 mod oddities;
 mod pages;
+mod path_history;
 mod provider;
 mod push_options;
 mod rates;

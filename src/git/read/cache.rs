@@ -14,8 +14,8 @@ use quick_cache::{Weighter, sync::Cache};
 use tokio::sync::Semaphore;
 
 use super::{
-    BString, BlameRange, Change, Commit, Divergence, LineCounts, ObjectId, log::Walk,
-    search::Findings,
+    BString, BlameRange, Change, Commit, Divergence, LineCounts, LogFilter, ObjectId,
+    history::Graph, last_commits::LastCommits, search::Findings, walk::Walk,
 };
 use crate::model::{Error, Page, Result, Rid, SearchQuery};
 
@@ -26,6 +26,7 @@ const IDLE_HANDLES: usize = 10;
 const PACK_CACHE_BYTES: usize = 3 << 20;
 const COMMIT_CACHE_BYTES: u64 = 16 << 20;
 const WALK_CACHE_BYTES: u64 = 32 << 20;
+const LAST_COMMIT_CACHE_BYTES: u64 = 16 << 20;
 const SEARCH_CACHE_BYTES: u64 = 16 << 20;
 const BLAME_CACHE_BYTES: u64 = 4 << 20;
 const DIVERGENCE_CACHE_BYTES: u64 = 8 << 20;
@@ -69,7 +70,8 @@ pub struct Readers {
     /// The most recently used handle is first.
     idle: Mutex<VecDeque<(Rid, Handle)>>,
     pub(super) commits: ByObject<Commit>,
-    pub(super) walks: ByObject<Mutex<Walk>>,
+    pub(super) walks: Weighed<(Rid, ObjectId, LogFilter), Mutex<Walk>>,
+    pub(super) last_commits: Weighed<(Rid, ObjectId, BString), LastCommits>,
     pub(super) searches: ByQuery<Findings>,
     pub(super) blames: Weighed<(Rid, ObjectId, BString), Vec<BlameRange>>,
     /// By the head and the bases, each after its own repository.
@@ -95,6 +97,7 @@ impl Readers {
             commits: Cache::with_weighter(16_384, COMMIT_CACHE_BYTES, BySize),
             // So few items make one shard, which lets one long history use the whole budget.
             walks: Cache::with_weighter(32, WALK_CACHE_BYTES, BySize),
+            last_commits: Cache::with_weighter(32, LAST_COMMIT_CACHE_BYTES, BySize),
             searches: Cache::with_weighter(32, SEARCH_CACHE_BYTES, BySize),
             blames: Cache::with_weighter(32, BLAME_CACHE_BYTES, BySize),
             divergences: Cache::with_weighter(32, DIVERGENCE_CACHE_BYTES, BySize),
@@ -111,7 +114,8 @@ impl Readers {
         self.open.remove(&rid);
         lock(&self.idle).retain(|(of, _)| *of != rid);
         self.commits.retain(|(of, _), _| *of != rid);
-        self.walks.retain(|(of, _), _| *of != rid);
+        self.walks.retain(|(of, ..), _| *of != rid);
+        self.last_commits.retain(|(of, ..), _| *of != rid);
         self.blames.retain(|(of, ..), _| *of != rid);
         self.divergences.retain(|(of, _, other, _), _| *of != rid && *other != rid);
         self.changes.retain(|(of, ..), _| *of != rid);
@@ -155,7 +159,7 @@ pub(super) struct Open {
     repo: gix::ThreadSafeRepository,
     packs: Option<Stamp>,
     pub packed_refs: Watched<gix::refs::packed::Buffer>,
-    pub graph: Watched<gix::commitgraph::Graph>,
+    pub graph: Watched<Graph>,
 }
 
 impl Open {

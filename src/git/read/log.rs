@@ -1,119 +1,93 @@
-//! Walks over history.
+//! Logs, and other questions that a walk over history answers.
 
 use std::{
-    cmp::Reverse,
     collections::BinaryHeap,
     sync::{Arc, Mutex},
 };
 
-use gix::{commitgraph::Graph, hashtable::HashSet, objs::Kind};
+use gix::hashtable::HashSet;
 
-use super::{
-    Commit, ObjectId, Reader,
-    cache::{Stamp, lock},
-    commit::time_and_parents,
-};
+pub(super) use super::history::History;
+use super::{Cancel, Commit, LogFilter, ObjectId, Objects, Reader, cache::lock, walk::Walk};
 use crate::model::{Error, Page, Result};
 
-/// A walk in the order of `git rev-list` that can be put down and taken up again.
-#[derive(Default)]
-pub(super) struct Walk {
-    shown: Vec<ObjectId>,
-    seen: HashSet<ObjectId>,
-    /// Newest first, and of equal times the one that was found first.
-    queue: BinaryHeap<(u64, Reverse<usize>, ObjectId, Vec<ObjectId>)>,
-}
+/// The most commits that a walk in the light lane passes.
+const SHORT_WALK: usize = 1024;
 
-impl Walk {
-    fn discover(&mut self, history: &History<'_>, id: ObjectId) -> Result<()> {
-        if !self.seen.contains(&id) {
-            let (time, parents) = history.time_and_parents(id)?;
-            self.queue.push((time, Reverse(self.seen.len()), id, parents));
-            self.seen.insert(id);
-        }
-        Ok(())
+impl Objects {
+    /// A page of `git log tip`.
+    pub async fn log(
+        &self,
+        cancel: &Cancel,
+        (tip, filter): (ObjectId, LogFilter),
+        skip: usize,
+        size: usize,
+    ) -> Result<Page<Arc<Commit>>> {
+        let is_quick = self.is_quick(tip, &filter, reach(skip, size));
+        let work = move |git: &Reader| git.filtered_log(tip, &filter, skip, size);
+        if is_quick { self.read(cancel, work).await } else { self.read_heavy(cancel, work).await }
     }
 
-    /// Walks on until `count` commits are shown or history ends. After an error it can go on.
-    fn extend_to(&mut self, history: &History<'_>, count: usize) -> Result<()> {
-        while self.shown.len() < count
-            && let Some(next) = self.queue.pop()
-        {
-            let (.., id, parents) = &next;
-            if let Err(error) = parents.iter().try_for_each(|id| self.discover(history, *id)) {
-                self.queue.push(next);
-                return Err(error);
-            }
-            self.shown.push(*id);
-        }
-        Ok(())
+    pub async fn count_log(
+        &self,
+        cancel: &Cancel,
+        (tip, filter): (ObjectId, LogFilter),
+    ) -> Result<usize> {
+        let is_quick = self.is_quick(tip, &filter, usize::MAX);
+        let work = move |git: &Reader| git.walk(tip, &filter, usize::MAX, <[ObjectId]>::len);
+        if is_quick { self.read(cancel, work).await } else { self.read_heavy(cancel, work).await }
     }
 
-    fn weight(&self) -> usize {
-        const OVERHEAD: usize = 1024;
-        OVERHEAD + (self.shown.capacity() + self.seen.capacity()) * size_of::<ObjectId>() * 9 / 8
+    /// Whether the first `count` commits are known, or only a short walk away.
+    fn is_quick(&self, tip: ObjectId, filter: &LogFilter, count: usize) -> bool {
+        let kept = self.shared().and_then(|all| all.walks.peek(&(self.rid, tip, filter.clone())));
+        let lacking = match kept {
+            Some((walk, _)) => walk.try_lock().map_or(usize::MAX, |walk| walk.lacks(count)),
+            None => count,
+        };
+        lacking <= if filter.is_sparse() { 0 } else { SHORT_WALK }
     }
 }
 
-/// The shape of history, from the commit-graph where it reaches and from objects elsewhere.
-pub(super) struct History<'a> {
-    reader: &'a Reader,
-    graph: Option<Arc<Graph>>,
-}
-
-impl<'a> History<'a> {
-    pub(super) fn new(reader: &'a Reader) -> Self {
-        let info = reader.path.join("objects/info");
-        let stamp = Stamp::of(&info.join("commit-graph"))
-            .or_else(|| Stamp::of(&info.join("commit-graphs/commit-graph-chain")));
-        // A graph that is being rewritten may not load, and only speed depends on it.
-        let graph =
-            reader.handle.open.graph.get(stamp, || Ok(reader.handle.repo.commit_graph().ok()));
-        Self { reader, graph: graph.ok().flatten() }
-    }
-
-    pub(super) fn time_and_parents(&self, id: ObjectId) -> Result<(u64, Vec<ObjectId>)> {
-        self.reader.cancel.check()?;
-        if let Some(graph) = &self.graph
-            && let Some(commit) = graph.commit_by_id(id)
-        {
-            let parents = commit.iter_parents().map(|at| at.map(|at| graph.id_at(at).to_owned()));
-            let parents = parents.collect::<Result<_, _>>().map_err(Error::internal)?;
-            return Ok((commit.committer_timestamp(), parents));
-        }
-        Ok(time_and_parents(&self.reader.load(id, Kind::Commit)?))
-    }
-
-    /// A number that is never greater for a parent than for its child.
-    pub(super) fn generation(&self, id: ObjectId) -> u32 {
-        let commit = self.graph.as_ref().and_then(|graph| graph.commit_by_id(id));
-        commit.map_or(u32::MAX, |commit| commit.generation())
-    }
+/// How far a page looks: one commit beyond itself, to learn whether more follow.
+fn reach(skip: usize, size: usize) -> usize {
+    skip.saturating_add(size).saturating_add(1)
 }
 
 impl Reader {
+    /// Where a log of `from`, or else of HEAD, begins. `None` while there are no commits.
+    pub fn log_tip(&self, from: Option<&str>) -> Result<Option<ObjectId>> {
+        let from = from.filter(|from| !from.is_empty()).unwrap_or("HEAD");
+        match self.resolve_commit(from)? {
+            None if from != "HEAD" && !self.is_empty()? => {
+                Err(Error::not_found(format!("{from:?}: reference")))
+            }
+            tip => Ok(tip),
+        }
+    }
+
     /// A page of `git rev-list tip`.
     pub fn log(&self, tip: ObjectId, skip: usize, size: usize) -> Result<Page<Arc<Commit>>> {
-        let count = skip.saturating_add(size).saturating_add(1);
-        let ids = self.walk(tip, count, |ids| Page::take(ids.iter().skip(skip).copied(), size))?;
-        let items = ids.items.into_iter().map(|id| self.commit(id)).collect::<Result<_>>()?;
-        Ok(Page { items, more: ids.more })
+        self.filtered_log(tip, &LogFilter::default(), skip, size)
     }
 
     pub fn count_commits(&self, tip: ObjectId) -> Result<usize> {
-        self.walk(tip, usize::MAX, <[ObjectId]>::len)
+        self.walk(tip, &LogFilter::default(), usize::MAX, <[ObjectId]>::len)
     }
 
     /// Times only steer the search and never end it, so skewed clocks cannot mislead it.
     pub fn is_ancestor(&self, ancestor: ObjectId, of: ObjectId) -> Result<bool> {
         let history = History::new(self);
         let floor = history.generation(ancestor);
-        let mut walk = Walk::default();
-        walk.discover(&history, of)?;
-        while !walk.seen.contains(&ancestor) {
-            let Some((.., parents)) = walk.queue.pop() else { return Ok(false) };
-            for parent in parents.into_iter().filter(|id| history.generation(*id) >= floor) {
-                walk.discover(&history, parent)?;
+        let mut queue = BinaryHeap::from([history.time_and_parents(of)?]);
+        let mut seen = HashSet::default();
+        seen.insert(of);
+        while !seen.contains(&ancestor) {
+            let Some((_, parents)) = queue.pop() else { return Ok(false) };
+            for parent in parents {
+                if history.generation(parent) >= floor && seen.insert(parent) {
+                    queue.push(history.time_and_parents(parent)?);
+                }
             }
         }
         Ok(true)
@@ -136,38 +110,53 @@ impl Reader {
         test: impl Fn(&Commit) -> bool,
     ) -> Result<Option<ObjectId>> {
         let history = History::new(self);
-        let mut walk = Walk::default();
-        walk.discover(&history, tip)?;
-        while let Some(&(_, _, id, _)) = walk.queue.peek() {
-            if test(&Commit::decode(id, &self.load(id, Kind::Commit)?)?) {
+        let mut walk = Walk::new(tip, &LogFilter::default());
+        loop {
+            let next = walk.shown().len();
+            walk.extend_to(&history, next + 1)?;
+            let Some(&id) = walk.shown().get(next) else { return Ok(None) };
+            if test(&history.passing_commit(id)?) {
                 return Ok(Some(id));
             }
-            walk.extend_to(&history, walk.shown.len() + 1)?;
         }
-        Ok(None)
     }
 
-    /// Shows `look` at least the first `count` commits from `tip`. The walk is kept even if it is
-    /// cancelled, so that a retry gets further.
+    fn filtered_log(
+        &self,
+        tip: ObjectId,
+        filter: &LogFilter,
+        skip: usize,
+        size: usize,
+    ) -> Result<Page<Arc<Commit>>> {
+        let cut = |ids: &[ObjectId]| Page::take(ids.iter().skip(skip).copied(), size);
+        let ids = self.walk(tip, filter, reach(skip, size), cut)?;
+        let items = ids.items.into_iter().map(|id| self.commit(id)).collect::<Result<_>>()?;
+        Ok(Page { items, more: ids.more })
+    }
+
+    /// Shows `look` at least the first `count` commits from `tip`. Equal requests share one walk,
+    /// which is kept even if it is cancelled, so that a retry gets further.
     fn walk<T>(
         &self,
         tip: ObjectId,
+        filter: &LogFilter,
         count: usize,
         look: impl FnOnce(&[ObjectId]) -> T,
     ) -> Result<T> {
-        let key = (self.rid, tip);
-        let kept = self.readers.walks.get(&key);
-        let (shared, weight): (Arc<Mutex<Walk>>, usize) = kept.unwrap_or_default();
+        let key = (self.rid, tip, filter.clone());
+        let (shared, weight) = self.readers.walks.get_or_insert_with(&key, || {
+            let walk = Walk::new(tip, filter);
+            let weight = walk.weight();
+            Ok::<_, Error>((Arc::new(Mutex::new(walk)), weight))
+        })?;
         let mut walk = lock(&shared);
-        if walk.shown.len() < count {
-            let history = History::new(self);
-            walk.discover(&history, tip)?;
-            let outcome = walk.extend_to(&history, count);
+        if walk.lacks(count) > 0 {
+            let outcome = walk.extend_to(&History::new(self), count);
             if walk.weight() != weight {
                 self.readers.walks.insert(key, (shared.clone(), walk.weight()));
             }
             outcome?;
         }
-        Ok(look(&walk.shown))
+        Ok(look(walk.shown()))
     }
 }

@@ -2,13 +2,16 @@
 
 mod annotated;
 mod blame;
+mod bloom;
 mod cache;
 mod cancel;
 mod changes;
 mod commit;
 mod diff;
 mod divergence;
+mod history;
 mod hunks;
+mod last_commits;
 mod log;
 mod message;
 mod object;
@@ -22,6 +25,8 @@ mod revision;
 mod search;
 mod submodule;
 mod tree;
+mod versions;
+mod walk;
 
 pub use blame::BlameRange;
 pub use cache::Readers;
@@ -40,6 +45,7 @@ pub use ref_search::{RefOrder, RefPlace, RefSearch};
 pub use refs::{Ref, RefFilter, RefKind};
 pub use search::{FoundFile, MatchedLine, Patterns};
 pub use tree::{Entry, EntryKind, Origin, TreePlace};
+pub use walk::LogFilter;
 
 /// The object format of every repository.
 const HASH: gix::hash::Kind = gix::hash::Kind::Sha1;

@@ -11,7 +11,7 @@ use crate::model::{Error, Result, Rid};
 #[derive(Clone)]
 pub struct Objects {
     readers: Arc<Readers>,
-    rid: Rid,
+    pub(super) rid: Rid,
     path: PathBuf,
     quarantine: Option<PathBuf>,
 }
@@ -24,6 +24,11 @@ impl Objects {
     /// Also sees the objects of a push that may yet be refused, and so caches none.
     pub(in crate::git) fn with_quarantine(&self, objects_dir: PathBuf) -> Self {
         Self { quarantine: Some(objects_dir), ..self.clone() }
+    }
+
+    /// The caches, unless a quarantine keeps this view out of them.
+    pub(super) fn shared(&self) -> Option<&Readers> {
+        self.quarantine.is_none().then_some(&*self.readers)
     }
 
     pub async fn read<T: Send + 'static>(

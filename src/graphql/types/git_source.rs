@@ -47,6 +47,11 @@ impl Git {
         &self.0.repo
     }
 
+    /// For the reads that choose their own lane.
+    pub fn objects(&self) -> (&Objects, &Cancel) {
+        (&self.0.objects, &self.0.cancel)
+    }
+
     pub async fn read<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,

@@ -18,6 +18,7 @@ mod repository_access;
 mod repository_follows;
 mod repository_git;
 mod repository_lists;
+mod repository_log;
 mod search;
 mod ssh_keys;
 mod templates;

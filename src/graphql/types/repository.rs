@@ -7,7 +7,8 @@ use async_graphql::{Context, ID, MergedObject, Object, SimpleObject};
 use super::{
     Visibility, accounts::Entity, comparison::ComparisonFields, enums::RepositoryStatus,
     mirror::Mirror, repository_access::AccessFields, repository_follows::FollowFields,
-    repository_git::GitFields, repository_lists::page_of, search::SearchFields,
+    repository_git::GitFields, repository_lists::page_of, repository_log::LogFields,
+    search::SearchFields,
 };
 use crate::{
     forge::{self, Repo, RepoFilter},
@@ -27,6 +28,7 @@ pub struct Repository(
     FollowFields,
     SearchFields,
     ComparisonFields,
+    LogFields,
     GitFields,
 );
 
@@ -38,6 +40,7 @@ impl From<Repo> for Repository {
             FollowFields(repo.clone()),
             SearchFields(repo.clone()),
             ComparisonFields(repo.clone()),
+            LogFields(repo.clone()),
             GitFields(repo),
         )
     }

@@ -15,7 +15,7 @@ use crate::{
     forge::Repo,
     git::{self, ObjectId, Reader, RefFilter, RefSearch},
     graphql::{
-        paging::{Hex, Paged, Pager, split},
+        paging::{Paged, Pager},
         scalars::Cursor,
         session::Session,
     },
@@ -86,35 +86,6 @@ impl GitFields {
     async fn head(&self, ctx: &Context<'_>) -> Result<Option<Ref>> {
         let git = Git::open(ctx, &self.0)?;
         Ok(git.read(|git| git.head()).await?.map(|found| Ref::new(&git, found)))
-    }
-
-    /// History, in the order of `git rev-list`. Its pages stay on the commit that the first one
-    /// began at. Needs OBJECTS:RO.
-    async fn log(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
-        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
-        #[graphql(desc = "The revision to begin at; HEAD by default. Ignored with a cursor.")]
-        from: Option<String>,
-    ) -> Result<Paged<Commit>> {
-        let git = Git::open(ctx, &self.0)?;
-        let pager = Pager::<(Hex, usize)>::new(ctx, cursor, count)?;
-        let (tip, skip) = match pager.place {
-            Some((Hex(tip), skip)) => (Some(tip), skip),
-            None => (git.read(move |git| log_tip(git, from.as_deref())).await?, 0),
-        };
-        let Some(tip) = tip else { return pager.empty().await };
-        let size = pager.size;
-        let commits = async {
-            let page = git.read(move |git| git.log(tip, skip, size)).await?;
-            Ok(split(
-                page,
-                |_| (Hex(tip), skip.saturating_add(size)),
-                |commit| Commit::new(&git, commit),
-            ))
-        };
-        pager.fill(commits, git.read_heavy(move |git| Ok(git.count_commits(tip)? as u64))).await
     }
 
     /// The entry at a path. Null if there is none. Needs OBJECTS:RO.
@@ -195,15 +166,4 @@ fn full_id(field: &'static str, hex: &str) -> Result<ObjectId> {
             "an object id is 40 hexadecimal digits; `revparse_single` takes short ones",
         )
     })
-}
-
-/// `None` for a HEAD that has no commits yet.
-fn log_tip(git: &Reader, from: Option<&str>) -> Result<Option<ObjectId>> {
-    let from = or_head(from);
-    match git.resolve_commit(from)? {
-        None if from != HEAD && !git.is_empty()? => {
-            Err(Error::not_found(format!("{from:?}: reference")))
-        }
-        tip => Ok(tip),
-    }
 }

@@ -4,6 +4,7 @@ use async_graphql::{Context, Object};
 
 use super::{
     blob::Blob,
+    commit::Commit,
     enums::{EntryKind, ObjectType},
     git_source::Git,
     object::{GitObject, Submodule},
@@ -189,6 +190,14 @@ impl TreeEntry {
             Some(place) => Ok(Tree::new(&self.git, place).into()),
             None => GitObject::named(&self.git, self.entry.id).await,
         }
+    }
+
+    /// The commit that last changed it, as `git log -1 -- path`. Null where the entry was not
+    /// reached through a commit. One walk answers for a whole folder.
+    async fn last_commit(&self) -> Result<Option<Commit>> {
+        let (objects, cancel) = self.git.objects();
+        let found = objects.last_commit(cancel, &self.entry).await?;
+        Ok(found.map(|commit| Commit::new(&self.git, commit)))
     }
 
     /// Where to download this version of the file. Null for a folder or a submodule.

@@ -8,6 +8,7 @@ mod envelope;
 mod followers;
 mod forks;
 mod lists;
+mod log;
 mod meta;
 mod paging;
 mod refs;
@@ -87,6 +88,10 @@ fn add_git_data(t: &mut Table) {
     t.add(GET, &at("/branches"), ObjectsRead, refs::branches, "Its branches");
     t.add(GET, &at("/branches/{*branch}"), ObjectsRead, refs::branch, "One branch");
     t.add(GET, &at("/tags"), ObjectsRead, refs::tags, "Its tags");
+    match t.dialect {
+        Dialect::Gogs => t.add(GET, &at("/commits"), ObjectsRead, log::list_nested, "Its commits"),
+        _ => t.add(GET, &at("/commits"), ObjectsRead, log::list, "Its commits"),
+    }
     t.add(GET, &at("/readme"), ObjectsRead, contents::readme, "Its README");
     t.add(GET, &at("/contents"), ObjectsRead, contents::get, "Its root directory");
     t.add(GET, &at("/contents/{*path}"), ObjectsRead, contents::get, "A file or a directory");

@@ -4,9 +4,12 @@ use serde::Deserialize;
 use url::form_urlencoded;
 use utoipa::IntoParams;
 
-use crate::rest::{
-    call::Call,
-    reply::{Linked, List},
+use crate::{
+    model::Page,
+    rest::{
+        call::Call,
+        reply::{Linked, List},
+    },
 };
 
 const DEFAULT_SIZE: usize = 30;
@@ -37,11 +40,7 @@ impl Paging {
         if call.is_gogs() {
             return Window::WHOLE;
         }
-        Window::new(
-            self.page.as_deref(),
-            positive(self.per_page.as_deref()).unwrap_or(DEFAULT_SIZE),
-            MAX_SIZE,
-        )
+        Window::asked(self.page.as_deref(), self.per_page.as_deref())
     }
 }
 
@@ -56,6 +55,10 @@ impl Window {
 
     pub fn new(page: Option<&str>, size: usize, max_size: usize) -> Self {
         Self { page: positive(page).unwrap_or(1), size: size.min(max_size) }
+    }
+
+    pub fn asked(page: Option<&str>, size: Option<&str>) -> Self {
+        Self::new(page, positive(size).unwrap_or(DEFAULT_SIZE), MAX_SIZE)
     }
 
     pub fn is_whole(self) -> bool {
@@ -79,6 +82,15 @@ impl Window {
 
     pub fn reply<T>(self, call: &Call, items: Vec<T>, total: usize) -> Paged<T> {
         Linked(List(items), self.link(call, total))
+    }
+
+    /// For a list that is dear to count, which links only to the pages beside this one.
+    pub fn reply_uncounted<T>(self, call: &Call, found: Page<T>) -> Paged<T> {
+        let relations = [
+            ("prev", (self.page > 1).then(|| self.page - 1)),
+            ("next", found.more.then(|| self.page + 1)),
+        ];
+        Linked(List(found.items), (found.more || self.page > 1).then(|| links(call, relations)))
     }
 
     /// `None` for a list of one page.

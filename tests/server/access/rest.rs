@@ -19,6 +19,7 @@ fn shared(rest: fn(&'static str) -> Attempt) -> Vec<Operation> {
         row("README", Nobody, "OBJECTS:RO", rest("GET REPO/readme")),
         row("branches", Nobody, "OBJECTS:RO", rest("GET REPO/branches")),
         row("branch", Nobody, "OBJECTS:RO", rest("GET REPO/branches/dev")),
+        row("commits", Nobody, "OBJECTS:RO", rest("GET REPO/commits")),
         row("tags", Nobody, "OBJECTS:RO", rest("GET REPO/tags")),
         row("contents", Nobody, "OBJECTS:RO", rest("GET REPO/contents/README.md")),
         row("raw file", Nobody, "OBJECTS:RO", rest("GET REPO/raw/trunk/README.md")),

@@ -17,6 +17,7 @@ mod browser;
 mod caller;
 mod git;
 mod history;
+mod merges;
 mod oddities;
 mod postgres;
 mod process;

@@ -1,0 +1,96 @@
+//! The shape of history, from the commit-graph where it reaches and from objects elsewhere.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{Arc, OnceLock},
+};
+
+use gix::objs::Kind;
+
+use super::{
+    Commit, ObjectId, Reader,
+    bloom::{Filter, Filters, PathKey},
+    cache::Stamp,
+    commit::time_and_parents,
+};
+use crate::model::{Error, Result};
+
+/// One version of a repository's commit-graph.
+pub(super) struct Graph {
+    commits: gix::commitgraph::Graph,
+    info: PathBuf,
+    stamp: Option<Stamp>,
+    /// Read when a path is first asked about.
+    filters: OnceLock<Option<Filters>>,
+}
+
+impl Graph {
+    fn stamp(info: &Path) -> Option<Stamp> {
+        Stamp::of(&info.join("commit-graph"))
+            .or_else(|| Stamp::of(&info.join("commit-graphs/commit-graph-chain")))
+    }
+
+    fn filters(&self) -> Option<&Filters> {
+        // Filters go by position, so those of a graph written since would be other commits'.
+        let read = || Filters::read(&self.info).filter(|_| Self::stamp(&self.info) == self.stamp);
+        self.filters.get_or_init(read).as_ref()
+    }
+}
+
+pub(super) struct History<'a> {
+    pub(super) reader: &'a Reader,
+    graph: Option<Arc<Graph>>,
+}
+
+impl<'a> History<'a> {
+    pub(super) fn new(reader: &'a Reader) -> Self {
+        let info = reader.path.join("objects/info");
+        let stamp = Graph::stamp(&info);
+        // A graph that is being rewritten may not load, and only speed depends on it.
+        let graph = reader.handle.open.graph.get(stamp, || {
+            let commits = reader.handle.repo.commit_graph().ok();
+            Ok(commits.map(|commits| Graph { commits, info, stamp, filters: OnceLock::new() }))
+        });
+        Self { reader, graph: graph.ok().flatten() }
+    }
+
+    pub(super) fn time_and_parents(&self, id: ObjectId) -> Result<(u64, Vec<ObjectId>)> {
+        self.reader.cancel.check()?;
+        if let Some(Graph { commits, .. }) = self.graph.as_deref()
+            && let Some(commit) = commits.commit_by_id(id)
+        {
+            let parents = commit.iter_parents().map(|at| at.map(|at| commits.id_at(at).to_owned()));
+            let parents = parents.collect::<Result<_, _>>().map_err(Error::internal)?;
+            return Ok((commit.committer_timestamp(), parents));
+        }
+        Ok(time_and_parents(&self.reader.load(id, Kind::Commit)?))
+    }
+
+    /// A number that is never greater for a parent than for its child.
+    pub(super) fn generation(&self, id: ObjectId) -> u32 {
+        let commit = self.graph.as_ref().and_then(|graph| graph.commits.commit_by_id(id));
+        commit.map_or(u32::MAX, |commit| commit.generation())
+    }
+
+    pub(super) fn root_tree(&self, id: ObjectId) -> Result<ObjectId> {
+        match self.graph.as_ref().and_then(|graph| graph.commits.commit_by_id(id)) {
+            Some(commit) => Ok(commit.root_tree_id().to_owned()),
+            None => Ok(self.passing_commit(id)?.tree),
+        }
+    }
+
+    /// A commit that a walk only passes, and that should not push others out of the cache.
+    pub(super) fn passing_commit(&self, id: ObjectId) -> Result<Commit> {
+        Commit::decode(id, &self.reader.load(id, Kind::Commit)?)
+    }
+
+    pub(super) fn changed_paths(&self, commit: ObjectId) -> Option<Filter<'_>> {
+        let graph = self.graph.as_ref()?;
+        graph.filters()?.at(graph.commits.lookup(commit)?.0 as usize)
+    }
+
+    /// False only if a filter proves that the path is the same as in the first parent.
+    pub(super) fn may_have_changed(&self, commit: ObjectId, path: &PathKey) -> bool {
+        self.changed_paths(commit).is_none_or(|filter| filter.may_hold(path))
+    }
+}

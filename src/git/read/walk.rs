@@ -1,0 +1,165 @@
+//! A walk in the order of `git log` that can be put down and taken up again.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use gix::hashtable::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
+
+use super::{ObjectId, bloom::PathKey, history::History, versions::Version};
+use crate::model::Result;
+
+/// Which commits a log shows. Each part means what git's option of that name does.
+#[derive(Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct LogFilter {
+    /// A file or a folder, taken literally. Empty for any.
+    pub path: String,
+    /// Part of `Name <address>`, in any case. Empty for any.
+    pub author: String,
+    /// The committer's time, in seconds since the epoch.
+    pub since: Option<i64>,
+    pub until: Option<i64>,
+    pub first_parent: bool,
+}
+
+impl LogFilter {
+    /// Whether a walk may pass any number of commits between two that it shows.
+    pub(super) fn is_sparse(&self) -> bool {
+        !self.path.is_empty() || !self.author.is_empty() || self.until.is_some()
+    }
+}
+
+/// Newest first, and of equal times the one that was found first. Then the id and the parents.
+type Queued = (u64, Reverse<usize>, ObjectId, Vec<ObjectId>);
+
+pub(super) struct Walk {
+    tip: ObjectId,
+    filter: LogFilter,
+    key: Option<PathKey>,
+    shown: Vec<ObjectId>,
+    seen: HashSet<ObjectId>,
+    queue: BinaryHeap<Queued>,
+    /// What the path holds in each queued commit, so that a step reads only its parents' trees.
+    versions: HashMap<ObjectId, Option<Version>>,
+}
+
+impl Walk {
+    pub fn new(tip: ObjectId, filter: &LogFilter) -> Self {
+        let path = filter.path.trim_matches('/');
+        Self {
+            tip,
+            filter: LogFilter { author: filter.author.to_lowercase(), ..filter.clone() },
+            key: (!path.is_empty()).then(|| PathKey::new(path.as_bytes())),
+            shown: Vec::new(),
+            seen: HashSet::default(),
+            queue: BinaryHeap::new(),
+            versions: HashMap::default(),
+        }
+    }
+
+    pub fn shown(&self) -> &[ObjectId] {
+        &self.shown
+    }
+
+    /// How many commits it may still have to find, to show `count`.
+    pub fn lacks(&self, count: usize) -> usize {
+        let has_ended = self.queue.is_empty() && !self.seen.is_empty();
+        if has_ended { 0 } else { count.saturating_sub(self.shown.len()) }
+    }
+
+    /// Walks on until `count` commits are shown or history ends. After an error it can go on.
+    pub fn extend_to(&mut self, history: &History<'_>, count: usize) -> Result<()> {
+        self.discover(history, self.tip)?;
+        while self.shown.len() < count
+            && let Some(next) = self.queue.pop()
+        {
+            match self.visit(history, &next) {
+                Ok(is_shown) => self.shown.extend(is_shown.then_some(next.2)),
+                Err(error) => {
+                    self.queue.push(next);
+                    return Err(error);
+                }
+            }
+            if self.key.is_some() {
+                self.versions.remove(&next.2);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn weight(&self) -> usize {
+        const OVERHEAD: usize = 1024;
+        // The cache's key holds the filter too.
+        let filter = 2 * (self.filter.path.len() + self.filter.author.len());
+        let ids = self.shown.capacity() + self.seen.capacity() + 2 * self.versions.capacity();
+        OVERHEAD + filter + ids * size_of::<ObjectId>() * 9 / 8
+    }
+
+    fn discover(&mut self, history: &History<'_>, id: ObjectId) -> Result<()> {
+        if !self.seen.contains(&id) {
+            let (time, parents) = history.time_and_parents(id)?;
+            self.queue.push((time, Reverse(self.seen.len()), id, parents));
+            self.seen.insert(id);
+        }
+        Ok(())
+    }
+
+    /// Queues the parents to follow, and tells whether the commit is shown.
+    fn visit(&mut self, history: &History<'_>, (time, _, id, parents): &Queued) -> Result<bool> {
+        let time = i64::try_from(*time).unwrap_or(i64::MAX);
+        if self.filter.since.is_some_and(|since| time < since) {
+            return Ok(false);
+        }
+        let parents = match parents.get(..1) {
+            Some(first) if self.filter.first_parent => first,
+            _ => parents.as_slice(),
+        };
+        Ok(self.follow(history, *id, parents)?
+            && self.filter.until.is_none_or(|until| time <= until)
+            && self.has_author(history, *id)?)
+    }
+
+    /// git's default simplification: a commit whose path is as in some parent is hidden, and only
+    /// the first such parent is followed. Tells whether the commit changed the path.
+    fn follow(
+        &mut self,
+        history: &History<'_>,
+        id: ObjectId,
+        parents: &[ObjectId],
+    ) -> Result<bool> {
+        let Some(key) = &self.key else {
+            return parents.iter().try_for_each(|id| self.discover(history, *id)).map(|()| true);
+        };
+        let version = |id: ObjectId| match self.versions.get(&id) {
+            Some(known) => Ok(*known),
+            None => history.version(id, self.filter.path.as_bytes()),
+        };
+        let own = version(id)?;
+        let mut is_changed = !parents.is_empty() || history.reader.differ(None, own)?;
+        let mut followed = Vec::new();
+        for (index, &parent) in parents.iter().enumerate() {
+            let is_proven = index == 0 && !history.may_have_changed(id, key);
+            let theirs = if is_proven { own } else { version(parent)? };
+            if !history.reader.differ(theirs, own)? {
+                (is_changed, followed) = (false, vec![(parent, theirs)]);
+                break;
+            }
+            followed.push((parent, theirs));
+        }
+        for (parent, theirs) in followed {
+            if !self.seen.contains(&parent) {
+                self.discover(history, parent)?;
+                self.versions.insert(parent, theirs);
+            }
+        }
+        Ok(is_changed)
+    }
+
+    fn has_author(&self, history: &History<'_>, id: ObjectId) -> Result<bool> {
+        if self.filter.author.is_empty() {
+            return Ok(true);
+        }
+        let author = history.passing_commit(id)?.author;
+        let line = format!("{} <{}>", author.name, author.email);
+        Ok(line.to_lowercase().contains(&self.filter.author))
+    }
+}
