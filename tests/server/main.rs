@@ -6,6 +6,7 @@ mod archives;
 mod artifacts;
 mod cli;
 mod collaborators;
+mod comparisons;
 mod efficiency;
 mod errors;
 mod examples;

@@ -80,6 +80,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("deploy keys", Admin, "REPOSITORIES:RO ACLS:RO", Read("deployKeys { totalCount }")),
     row("followers", Nobody, "REPOSITORIES:RO", Read("stargazers { results { since } } watchers { totalCount }")),
     row("own star", Nobody, "REPOSITORIES:RO PROFILE:RO", Read("starred watchLevel")),
+    row("blame", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"blame(path: "README.md") { startLine }"#)),
+    row("compare", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"compare(base: "dev", head: "trunk") { ahead }"#)),
     row("raw file", Nobody, "OBJECTS:RO", Download("raw/trunk/README.md")),
     row("tarball", Nobody, "OBJECTS:RO", Download("archive/trunk.tar.gz")),
     row("artifacts", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { artifacts { totalCount } }")),

@@ -15,6 +15,7 @@
 
 mod browser;
 mod caller;
+mod edits;
 mod git;
 mod history;
 mod merges;
