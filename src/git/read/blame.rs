@@ -5,8 +5,8 @@ use std::{collections::BTreeMap, rc::Rc, sync::Arc};
 use gix::objs::Kind;
 
 use super::{
-    BString, Entry, EntryKind, ObjectId, Reader, TreePlace, cache::remember, changes::Change,
-    hunks::origins, log::History, object::LARGEST_LOADED_BLOB,
+    BString, Entry, EntryKind, ObjectId, Reader, TreePlace, bloom::PathKey, cache::remember,
+    changes::Change, hunks::origins, log::History, object::LARGEST_LOADED_BLOB,
 };
 use crate::model::{Error, Result};
 
@@ -35,6 +35,13 @@ struct Line {
 struct Version {
     commit: ObjectId,
     file: Rc<Entry>,
+    key: Rc<PathKey>,
+}
+
+impl Version {
+    fn new(commit: ObjectId, file: Entry) -> Self {
+        Self { commit, key: Rc::new(PathKey::new(&file.path)), file: Rc::new(file) }
+    }
 }
 
 /// A version that answers for some lines, unless a parent has them too.
@@ -57,20 +64,23 @@ struct Blame<'a> {
 impl Reader {
     /// `None` unless `path` is a file or a symbolic link in `commit`.
     pub fn blame(&self, commit: ObjectId, path: &[u8]) -> Result<Option<Arc<Vec<BlameRange>>>> {
-        let Some(file) = self.blob_in(commit, path)? else { return Ok(None) };
+        let history = History::new(self);
+        let Some(file) = history.blob_in(commit, path)? else { return Ok(None) };
         let key = (self.rid, commit, file.path.clone());
         let ranges = remember(&self.readers.blames, &key, || {
-            let (history, suspects) = (History::new(self), BTreeMap::new());
-            let blame = Blame { reader: self, history, suspects, culprits: Vec::new() };
-            let ranges = ranges(&blame.run(Version { commit, file: Rc::new(file) })?);
+            let (suspects, culprits) = (BTreeMap::new(), Vec::new());
+            let blame = Blame { reader: self, history, suspects, culprits };
+            let ranges = ranges(&blame.run(Version::new(commit, file))?);
             let bytes = size_of_val(ranges.as_slice()) + path.len();
             Ok((ranges, bytes))
         });
         ranges.map(Some)
     }
+}
 
+impl History<'_> {
     fn blob_in(&self, commit: ObjectId, path: &[u8]) -> Result<Option<Entry>> {
-        let entry = self.entry(&TreePlace::of_commit(&*self.commit(commit)?), path)?;
+        let entry = self.reader.entry(&TreePlace::detached(self.root_tree(commit)?), path)?;
         Ok(entry.filter(|entry| entry.kind().is_file() || entry.kind() == EntryKind::Symlink))
     }
 }
@@ -137,20 +147,24 @@ impl Blame<'_> {
     /// looked for last, as in git.
     fn earlier_versions(&self, version: &Version, parents: &[ObjectId]) -> Result<Vec<Version>> {
         let file = &version.file;
+        let unchanged = |commit| Ok(vec![Version { commit, ..version.clone() }]);
+        if let Some(&first) = parents.first()
+            && !self.history.may_have_changed(version.commit, &version.key)
+        {
+            return unchanged(first);
+        }
         let mut found = Vec::with_capacity(parents.len());
         for &parent in parents {
-            let old = self.reader.blob_in(parent, &file.path)?;
+            let old = self.history.blob_in(parent, &file.path)?;
             match old.filter(|old| old.kind().is_file() == file.kind().is_file()) {
-                Some(old) if old.id == file.id => {
-                    return Ok(vec![Version { commit: parent, file: file.clone() }]);
-                }
+                Some(old) if old.id == file.id => return unchanged(parent),
                 old => found.push((parent, old)),
             }
         }
         let mut versions = Vec::new();
         for (commit, old) in found {
             let old = if old.is_some() { old } else { self.renamed_from(commit, version)? };
-            versions.extend(old.map(|old| Version { commit, file: Rc::new(old) }));
+            versions.extend(old.map(|old| Version::new(commit, old)));
         }
         Ok(versions)
     }

@@ -49,7 +49,7 @@ pub struct ListedCommit {
 }
 
 #[derive(Serialize, ToSchema)]
-struct ListedPerson {
+pub struct ListedPerson {
     name: String,
     email: String,
     date: String,
@@ -62,14 +62,19 @@ impl From<&git::Signature> for ListedPerson {
 }
 
 pub async fn list(call: Call, Query(selection): Query<Selection>) -> Result<Paged<ListedCommit>> {
-    page(&call, selection, |_, commit| ListedCommit {
-        sha: commit.id.to_string(),
-        short_sha: short_id(commit.id),
-        subject: commit.summary(),
-        body: body(&commit.message),
-        author: (&commit.author).into(),
-    })
-    .await
+    page(&call, selection, |_, commit| ListedCommit::of(commit)).await
+}
+
+impl ListedCommit {
+    pub fn of(commit: &git::Commit) -> Self {
+        Self {
+            sha: commit.id.to_string(),
+            short_sha: short_id(commit.id),
+            subject: commit.summary(),
+            body: body(&commit.message),
+            author: (&commit.author).into(),
+        }
+    }
 }
 
 /// Gogs' shape.
@@ -102,12 +107,16 @@ pub async fn list_nested(
     call: Call,
     Query(selection): Query<Selection>,
 ) -> Result<Paged<ListedGogsCommit>> {
-    page(&call, selection, |repo, commit| {
+    page(&call, selection, |repo, commit| ListedGogsCommit::of(&call, repo, commit)).await
+}
+
+impl ListedGogsCommit {
+    pub fn of(call: &Call, repo: &Repo, commit: &git::Commit) -> Self {
         let link = |id: &git::ObjectId| ListedLink {
             sha: id.to_string(),
             url: call.api_url(format_args!("/repos/{}/commits/{id}", repo.full_name())),
         };
-        ListedGogsCommit {
+        Self {
             link: link(&commit.id),
             commit: ListedContent {
                 author: (&commit.author).into(),
@@ -118,8 +127,7 @@ pub async fn list_nested(
             committer: None,
             parents: commit.parents.iter().map(link).collect(),
         }
-    })
-    .await
+    }
 }
 
 /// What follows the first paragraph.

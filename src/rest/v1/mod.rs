@@ -2,6 +2,7 @@
 
 mod accounts;
 mod collaborators;
+mod commit;
 mod contents;
 mod creation;
 mod envelope;
@@ -91,6 +92,11 @@ fn add_git_data(t: &mut Table) {
     match t.dialect {
         Dialect::Gogs => t.add(GET, &at("/commits"), ObjectsRead, log::list_nested, "Its commits"),
         _ => t.add(GET, &at("/commits"), ObjectsRead, log::list, "Its commits"),
+    }
+    let (one, summary) = (at("/commits/{*ref}"), "One commit, with the files that it changes");
+    match t.dialect {
+        Dialect::Gogs => t.add(GET, &one, ObjectsRead, commit::get_nested, summary),
+        _ => t.add(GET, &one, ObjectsRead, commit::get, summary),
     }
     t.add(GET, &at("/readme"), ObjectsRead, contents::readme, "Its README");
     t.add(GET, &at("/contents"), ObjectsRead, contents::get, "Its root directory");

@@ -21,6 +21,7 @@ fn shared(rest: fn(&'static str) -> Attempt) -> Vec<Operation> {
         row("branch", Nobody, "OBJECTS:RO", rest("GET REPO/branches/dev")),
         row("commits", Nobody, "OBJECTS:RO", rest("GET REPO/commits")),
         row("tags", Nobody, "OBJECTS:RO", rest("GET REPO/tags")),
+        row("one commit", Nobody, "OBJECTS:RO", rest("GET REPO/commits/trunk")),
         row("contents", Nobody, "OBJECTS:RO", rest("GET REPO/contents/README.md")),
         row("raw file", Nobody, "OBJECTS:RO", rest("GET REPO/raw/trunk/README.md")),
         row("zip file", Nobody, "OBJECTS:RO", rest("GET REPO/archive/trunk.zip")),
