@@ -83,7 +83,7 @@ export function visibilityChoice(chosen) {
       "label",
       {},
       h("input", { type: "radio", name: "visibility", value, checked: value === chosen }),
-      h("span", {}, inWords(value), " ", h("span", { class: "muted" }, meaning)),
+      h("span", {}, inWords(value), " ", h("span", { class: "meaning" }, meaning)),
     ),
   );
   return h("fieldset", { class: "choices" }, h("legend", {}, "Visibility"), options);

@@ -40,7 +40,7 @@ function workbench(query, variables, reply) {
   const queryField = h("textarea", { name: "query", rows: 14, ...editing }, query);
   const variablesField = h(
     "textarea",
-    { name: "variables", rows: 5, ...editing },
+    { name: "variables", rows: 8, ...editing },
     pretty(variables),
   );
   const output = h("pre", { tabindex: 0, role: "region", "aria-label": "Response" }, pretty(reply));
