@@ -27,6 +27,10 @@ mod store;
 mod transport;
 mod web;
 
+/// Boxes an async function's future, which hides the types inside it from the compiler's proofs of
+/// `Send`: see [`model::Shared`]. Every query in `store` has it.
+use async_recursion::async_recursion as boxed;
+
 fn main() -> std::process::ExitCode {
     cli::run()
 }

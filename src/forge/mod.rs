@@ -45,10 +45,7 @@ pub mod webhooks;
 mod worker;
 mod writing;
 
-use std::{
-    fs::DirBuilder, ops::Deref, os::unix::fs::DirBuilderExt, path::PathBuf, sync::Arc,
-    time::Duration,
-};
+use std::{fs::DirBuilder, ops::Deref, os::unix::fs::DirBuilderExt, path::PathBuf, time::Duration};
 
 use tokio::sync::{Notify, broadcast};
 use tokio_util::task::TaskTracker;
@@ -88,7 +85,7 @@ pub use crate::store::{
 };
 use crate::{
     git::{self, Storage},
-    model::{Clock, Error, Limits, RepoId, Result, Timestamp, Urls},
+    model::{Clock, Error, Limits, RepoId, Result, Shared, Timestamp, Urls},
     net::{Guard, Provider},
     store::Store,
 };
@@ -108,9 +105,9 @@ pub struct Config {
 
 /// One installation. Cheap to clone.
 #[derive(Clone)]
-pub struct Forge(Arc<Shared>);
+pub struct Forge(Shared<Parts>);
 
-pub struct Shared {
+pub struct Parts {
     config: Config,
     store: Store,
     storage: Storage,
@@ -126,9 +123,9 @@ pub struct Shared {
 }
 
 impl Deref for Forge {
-    type Target = Shared;
+    type Target = Parts;
 
-    fn deref(&self) -> &Shared {
+    fn deref(&self) -> &Parts {
         &self.0
     }
 }
@@ -147,7 +144,7 @@ impl Forge {
         let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());
         let post = webhooks::PostOffice::new(Guard { allow_private: config.allow_private_targets });
         let guesses = guesses::Guesses::default();
-        Ok(Self(Arc::new(Shared {
+        Ok(Self(Shared::new(Parts {
             config,
             stirred: broadcast::Sender::new(256),
             committers: writing::Turns::default(),

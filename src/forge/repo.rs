@@ -1,18 +1,18 @@
 //! A repository that has passed the access check.
 
-use std::{ops::Deref, sync::Arc};
+use std::ops::Deref;
 
 use super::{Account, Caller, Forge, RepoPosition};
 use crate::{
     git::{self, Cancel, Objects},
-    model::{Action, Result, Role, Standing},
+    model::{Action, Result, Role, Shared, Standing},
     store::{RepoRow, entity::repository},
 };
 
 /// Proof that one caller may see one repository, and the only way to its data. It holds for one
 /// request. Cheap to clone.
 #[derive(Clone)]
-pub struct Repo(Arc<Admitted>);
+pub struct Repo(Shared<Admitted>);
 
 #[derive(Clone)]
 struct Admitted {
@@ -53,7 +53,7 @@ impl Forge {
     pub(super) fn acknowledge(&self, caller: &Caller, row: RepoRow) -> Repo {
         let role = caller.rights().role(row.repository.id, row.ties);
         let disk = self.storage.repository(row.repository.rid);
-        Repo(Arc::new(Admitted { row, caller: caller.clone(), role, disk, incoming: None }))
+        Repo(Shared::new(Admitted { row, caller: caller.clone(), role, disk, incoming: None }))
     }
 }
 
@@ -91,7 +91,7 @@ impl Repo {
     }
 
     pub(super) fn seeing(&self, incoming: &Objects) -> Self {
-        Self(Arc::new(Admitted { incoming: Some(incoming.clone()), ..Admitted::clone(&self.0) }))
+        Self(Shared::new(Admitted { incoming: Some(incoming.clone()), ..Admitted::clone(&self.0) }))
     }
 
     pub async fn outline(&self) -> Result<Outline> {

@@ -20,7 +20,7 @@ use super::{
     settings::Settings,
     staging::Scratch,
 };
-use crate::model::{Error, Limit, Result, Rid};
+use crate::model::{Error, Limit, Result, Rid, Shared};
 
 /// The first version with `core.fsync`.
 const OLDEST_GIT: (u32, u32) = (2, 36);
@@ -28,9 +28,9 @@ const SLOT_WAIT: Duration = Duration::from_secs(30);
 const FETCHES: usize = 8;
 
 #[derive(Clone)]
-pub struct Storage(pub(super) Arc<Shared>);
+pub struct Storage(pub(super) Shared<Parts>);
 
-pub(super) struct Shared {
+pub(super) struct Parts {
     repositories: PathBuf,
     slots: Arc<Semaphore>,
     /// Imports and syncs wait here, so that slow sources never hold up a push.
@@ -38,7 +38,7 @@ pub(super) struct Shared {
     pub staging: PathBuf,
     pub settings: Settings,
     pub max_push: u64,
-    pub readers: Arc<Readers>,
+    pub readers: Shared<Readers>,
     pub queues: Queues,
 }
 
@@ -53,14 +53,14 @@ impl Storage {
         }
         let settings = tokio::task::spawn_blocking(move || Settings::install(&hooks)).await??;
         check_version(&String::from_utf8_lossy(&Git::new(&settings).arg("version").run().await?))?;
-        Ok(Self(Arc::new(Shared {
+        Ok(Self(Shared::new(Parts {
             repositories,
             slots: Arc::new(Semaphore::new(max_processes.min(Semaphore::MAX_PERMITS))),
             fetches: Semaphore::new(FETCHES),
             staging,
             settings,
             max_push,
-            readers: Arc::new(Readers::new()),
+            readers: Shared::new(Readers::new()),
             queues: Queues::default(),
         })))
     }

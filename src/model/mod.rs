@@ -16,6 +16,7 @@ mod role;
 mod scope;
 mod search_query;
 mod secret;
+mod shared;
 mod source;
 mod ssh_key;
 mod ssh_url;
@@ -37,6 +38,7 @@ pub use role::{AccountKind, FollowKind, OrgRole, RepoStatus, Role, Visibility, W
 pub use scope::{Scope, Scopes};
 pub use search_query::{Case, SearchQuery, Subject, Term, bad_query};
 pub use secret::{Secret, SecretHash};
+pub use shared::Shared;
 pub use source::{Address, Credentials, bad_source};
 pub use ssh_key::SshKey;
 pub use ssh_url::SshUrl;

@@ -10,6 +10,7 @@ use tokio::sync::OnceCell;
 use url::Url;
 
 use super::{Guard, client::client};
+use crate::model::Shared;
 
 /// How much of a response's body is read.
 const MAX_BODY: usize = 64 * 1024;
@@ -17,7 +18,7 @@ const MAX_BODY: usize = 64 * 1024;
 pub struct Courier {
     guard: Guard,
     /// Made on first use, since it reads the system's certificates.
-    client: OnceCell<Client>,
+    client: OnceCell<Shared<Client>>,
 }
 
 /// What a receiver answered, as text.
@@ -52,17 +53,20 @@ impl Courier {
     }
 
     /// Its errors are fit to show to whoever chose the address.
+    #[crate::boxed]
     pub async fn post(
         &self,
         address: &str,
-        headers: &[(&str, String)],
+        headers: &[(&'static str, String)],
         body: String,
         patience: Duration,
     ) -> io::Result<Receipt> {
         // An address that is a number never reaches the resolver.
         let url = self.check(address)?;
         let exchange = async {
-            let build = async || client(patience).dns_resolver(Arc::new(self.guard)).build();
+            let build = async || {
+                client(patience).dns_resolver(Arc::new(self.guard)).build().map(Shared::new)
+            };
             let request = self.client.get_or_try_init(build).await?.post(url).timeout(patience);
             let request =
                 headers.iter().fold(request, |all, (name, value)| all.header(*name, value));

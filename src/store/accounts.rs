@@ -9,6 +9,7 @@ use super::{
     Db, Tx,
     entity::{account, password},
 };
+use crate::boxed;
 use crate::model::{AccountId, AccountKind, Page, Result, lookup_key};
 
 const PREFIX: &str = "account_";
@@ -37,6 +38,7 @@ fn users() -> Select<account::Entity> {
 
 impl Db {
     /// Each of `rows` with the account that its `column` names, in one query.
+    #[boxed]
     pub(super) async fn with_accounts<E: EntityTrait>(
         &self,
         rows: Select<E>,
@@ -47,36 +49,43 @@ impl Db {
         Ok(rows.iter().map(read_with_account).collect::<Result<_, _>>()?)
     }
 
+    #[boxed]
     pub async fn account_named(&self, name: &str) -> Result<Option<account::Model>> {
         let Some(key) = lookup_key(name) else { return Ok(None) };
         let accounts = account::Entity::find().filter(account::Column::NameKey.eq(key));
         Ok(accounts.one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn account(&self, id: AccountId) -> Result<Option<account::Model>> {
         Ok(account::Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn accounts(&self, ids: &[AccountId]) -> Result<Vec<account::Model>> {
         let accounts =
             account::Entity::find().filter(account::Column::Id.is_in(ids.iter().copied()));
         Ok(accounts.all(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn users(&self, before: Option<i64>, size: usize) -> Result<Page<account::Model>> {
         self.newest_first(users(), account::Column::Id, before, size).await
     }
 
+    #[boxed]
     pub async fn count_users(&self) -> Result<u64> {
         Ok(users().count(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn password_hash(&self, user: AccountId) -> Result<Option<String>> {
         Ok(password::Entity::find_by_id(user).one(&self.executor()).await?.map(|row| row.hash))
     }
 }
 
 impl Tx {
+    #[boxed]
     pub async fn set_password_hash(&self, user_id: AccountId, hash: String) -> Result<()> {
         password::Entity::delete_by_id(user_id).exec(&self.executor()).await?;
         self.insert(password::Model { user_id, hash }).await.map(drop)

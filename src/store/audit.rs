@@ -6,6 +6,7 @@ use super::{
     Db,
     entity::audit_entry::{Column, Entity, Model},
 };
+use crate::boxed;
 use crate::model::{Page, RepoId, Result};
 
 fn entries(repo: RepoId) -> Select<Entity> {
@@ -13,6 +14,7 @@ fn entries(repo: RepoId) -> Select<Entity> {
 }
 
 impl Db {
+    #[boxed]
     pub async fn audit_log(
         &self,
         repo: RepoId,
@@ -22,6 +24,7 @@ impl Db {
         self.newest_first(entries(repo), Column::Id, before, size).await
     }
 
+    #[boxed]
     pub async fn count_audit_log(&self, repo: RepoId) -> Result<u64> {
         Ok(entries(repo).count(&self.executor()).await?)
     }

@@ -2,6 +2,7 @@
 
 use std::{ops::Deref, path::PathBuf, time::Duration};
 
+use async_trait::async_trait;
 use sea_orm::{
     ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseExecutor, DatabaseTransaction,
     DbBackend, DbErr, RuntimeErr, SqliteTransactionMode, TransactionOptions, TransactionTrait,
@@ -13,7 +14,8 @@ use sea_orm::{
 use sea_orm_migration::MigratorTrait;
 
 use super::migrations::Migrator;
-use crate::model::{Error, Result};
+use crate::boxed;
+use crate::model::{Error, Result, Shared};
 
 const READERS: u32 = 4;
 const POSTGRES_READERS: u32 = 8;
@@ -31,15 +33,39 @@ pub enum Database {
 pub struct Store {
     reader: Db,
     /// A pool of one, so that this process's writers queue fairly instead of polling a lock.
-    writer: DatabaseConnection,
+    writer: Shared<DatabaseConnection>,
 }
 
 /// Something to read from: the pool, or a transaction with its own changes.
-pub struct Db(Connection);
+pub struct Db(Box<dyn Connection>);
 
-enum Connection {
-    Pool(DatabaseConnection),
-    Transaction(DatabaseTransaction),
+#[async_trait]
+trait Connection: Send + Sync {
+    fn executor(&self) -> DatabaseExecutor<'_>;
+    async fn commit(self: Box<Self>) -> Result<()>;
+}
+
+#[async_trait]
+impl Connection for DatabaseConnection {
+    fn executor(&self) -> DatabaseExecutor<'_> {
+        self.into()
+    }
+
+    /// Each statement has committed itself.
+    async fn commit(self: Box<Self>) -> Result<()> {
+        Ok(())
+    }
+}
+
+#[async_trait]
+impl Connection for DatabaseTransaction {
+    fn executor(&self) -> DatabaseExecutor<'_> {
+        self.into()
+    }
+
+    async fn commit(self: Box<Self>) -> Result<()> {
+        Ok(Self::commit(*self).await?)
+    }
 }
 
 /// The right to write. Dropping it rolls back.
@@ -47,15 +73,15 @@ pub struct Tx(Db);
 
 impl Store {
     /// Connects, and brings the schema up to date.
+    #[boxed]
     pub async fn open(database: &Database) -> Result<Self> {
         let readers = match database {
             Database::Sqlite(_) => READERS,
             Database::Postgres(_) => POSTGRES_READERS,
         };
         // The writer goes first and alone: switching to WAL needs the file to itself.
-        let writer = connect(database, 1).await?;
-        let store =
-            Self { reader: Db(Connection::Pool(connect(database, readers).await?)), writer };
+        let writer = Shared::new(connect(database, 1).await?);
+        let store = Self { reader: Db(Box::new(connect(database, readers).await?)), writer };
         let tx = store.begin().await?;
         Migrator::up(tx.executor(), None).await?;
         tx.commit().await?;
@@ -66,6 +92,7 @@ impl Store {
         &self.reader
     }
 
+    #[boxed]
     pub async fn begin(&self) -> Result<Tx> {
         let writer = self.writer.clone();
         // A task of its own, since a `BEGIN` cancelled midway returns its connection to the pool
@@ -79,14 +106,15 @@ impl Store {
             if tx.get_database_backend() == DbBackend::Postgres {
                 tx.execute_unprepared(TAKE_TURN).await?;
             }
-            Ok(Tx(Db(Connection::Transaction(tx))))
+            Ok(Tx(Db(Box::new(tx))))
         });
         begin.await?
     }
 
     /// Waits for connections in use, and lets SQLite fold its log into the main file.
+    #[boxed]
     pub async fn close(&self) -> Result<()> {
-        if let Connection::Pool(pool) = &self.reader.0 {
+        if let DatabaseExecutor::Connection(pool) = self.reader.executor() {
             pool.close_by_ref().await?;
         }
         Ok(self.writer.close_by_ref().await?)
@@ -120,19 +148,13 @@ async fn connect(database: &Database, connections: u32) -> Result<DatabaseConnec
 
 impl Db {
     pub(super) fn executor(&self) -> DatabaseExecutor<'_> {
-        match &self.0 {
-            Connection::Pool(pool) => pool.into(),
-            Connection::Transaction(tx) => tx.into(),
-        }
+        self.0.executor()
     }
 }
 
 impl Tx {
     pub async fn commit(self) -> Result<()> {
-        if let Connection::Transaction(tx) = self.0.0 {
-            tx.commit().await?;
-        }
-        Ok(())
+        self.0.0.commit().await
     }
 }
 

@@ -12,6 +12,7 @@ use super::{
         follow::{Column, Entity, Model},
     },
 };
+use crate::boxed;
 use crate::model::{AccountId, FollowKind, Page, RepoId, Result, WatchLevel};
 
 /// Where a page of followers begins.
@@ -42,6 +43,7 @@ pub(super) fn starred_by(user: AccountId) -> SelectStatement {
 
 impl Db {
     /// One user's stars and watches among `repos`.
+    #[boxed]
     pub async fn follows(&self, user: AccountId, repos: Vec<RepoId>) -> Result<Vec<Model>> {
         let rows =
             Entity::find().filter(Column::UserId.eq(user)).filter(Column::RepoId.is_in(repos));
@@ -49,6 +51,7 @@ impl Db {
     }
 
     /// Newest first.
+    #[boxed]
     pub async fn followers(
         &self,
         repo: RepoId,
@@ -65,6 +68,7 @@ impl Db {
         Ok(Page::take(self.with_accounts(rows, Column::UserId).await?, size))
     }
 
+    #[boxed]
     pub async fn count_followers(&self, repo: RepoId, kind: FollowKind) -> Result<i64> {
         Ok(followers(repo, kind).count(&self.executor()).await?.cast_signed())
     }

@@ -6,6 +6,7 @@ use super::{
     Db, Tx,
     entity::{account, identity, provider_attempt},
 };
+use crate::boxed;
 use crate::model::{AccountId, Result, Timestamp};
 
 fn identities_at(issuer: &str) -> Select<identity::Entity> {
@@ -13,22 +14,26 @@ fn identities_at(issuer: &str) -> Select<identity::Entity> {
 }
 
 impl Db {
+    #[boxed]
     pub async fn identity(&self, issuer: &str, user: AccountId) -> Result<Option<identity::Model>> {
         let rows = identities_at(issuer).filter(identity::Column::UserId.eq(user));
         Ok(rows.one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn linked_user(&self, issuer: &str, subject: &str) -> Result<Option<account::Model>> {
         let rows = identities_at(issuer).filter(identity::Column::Subject.eq(subject));
         Ok(self.with_accounts(rows, identity::Column::UserId).await?.pop().map(|(_, user)| user))
     }
 
+    #[boxed]
     pub async fn provider_attempt(&self, hash: &str) -> Result<Option<provider_attempt::Model>> {
         Ok(provider_attempt::Entity::find_by_id(hash).one(&self.executor()).await?)
     }
 }
 
 impl Tx {
+    #[boxed]
     pub async fn drop_expired_provider_attempts(&self, now: Timestamp) -> Result<()> {
         let expired = provider_attempt::Column::Expires.lte(now);
         provider_attempt::Entity::delete_many().filter(expired).exec(&self.executor()).await?;

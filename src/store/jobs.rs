@@ -6,10 +6,12 @@ use super::{
     Db,
     entity::job::{Column, Entity, Model},
 };
+use crate::boxed;
 use crate::model::{Result, Timestamp};
 
 impl Db {
     /// The longest-waiting job in `lane` that is due and that nobody holds.
+    #[boxed]
     pub async fn due_job(&self, lane: &str, now: Timestamp) -> Result<Option<Model>> {
         let jobs = Entity::find()
             .filter(Column::Lane.eq(lane))
@@ -19,11 +21,13 @@ impl Db {
         Ok(jobs.one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn job_with_payload(&self, payload: &str) -> Result<Option<Model>> {
         Ok(Entity::find().filter(Column::Payload.eq(payload)).one(&self.executor()).await?)
     }
 
     /// The job as it is now, unless another run has taken it over.
+    #[boxed]
     pub async fn job_still_held(&self, job: &Model) -> Result<Option<Model>> {
         let current = Entity::find_by_id(job.id).one(&self.executor()).await?;
         Ok(current.filter(|current| current.lease == job.lease))

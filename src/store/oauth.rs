@@ -11,13 +11,16 @@ use super::{
         oauth_miss as miss, oauth_voucher as voucher, token,
     },
 };
+use crate::boxed;
 use crate::model::{AccountId, CredentialKind, Result, SecretHash, Timestamp, oauth::UserCode};
 
 impl Db {
+    #[boxed]
     pub async fn client(&self, id: i64) -> Result<Option<client::Model>> {
         Ok(client::Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn client_with_uuid(&self, uuid: &str) -> Result<Option<client::Model>> {
         // PostgreSQL would take a NUL for an error, not for a miss.
         if uuid.contains('\0') {
@@ -28,21 +31,25 @@ impl Db {
     }
 
     /// Newest first.
+    #[boxed]
     pub async fn clients_of(&self, owner: AccountId) -> Result<Vec<client::Model>> {
         let clients = client::Entity::find().filter(client::Column::OwnerId.eq(owner));
         Ok(clients.order_by_desc(client::Column::Id).all(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn clients(&self, ids: BTreeSet<i64>) -> Result<Vec<client::Model>> {
         let clients = client::Entity::find().filter(client::Column::Id.is_in(ids));
         Ok(clients.all(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn grant_with_user(&self, id: i64) -> Result<Option<(grant::Model, account::Model)>> {
         Ok(self.with_accounts(grant::Entity::find_by_id(id), grant::Column::UserId).await?.pop())
     }
 
     /// Newest first.
+    #[boxed]
     pub async fn live_grants(&self, user: AccountId, now: Timestamp) -> Result<Vec<grant::Model>> {
         let grants = grant::Entity::find()
             .filter(grant::Column::UserId.eq(user))
@@ -51,21 +58,25 @@ impl Db {
         Ok(grants.all(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn voucher(&self, hash: SecretHash) -> Result<Option<voucher::Model>> {
         let vouchers = voucher::Entity::find().filter(voucher::Column::Hash.eq(hash));
         Ok(vouchers.one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn device(&self, hash: SecretHash) -> Result<Option<device::Model>> {
         let devices = device::Entity::find().filter(device::Column::Hash.eq(hash));
         Ok(devices.one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn device_showing(&self, code: UserCode) -> Result<Option<device::Model>> {
         let devices = device::Entity::find().filter(device::Column::UserCode.eq(code));
         Ok(devices.one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn count_misses(&self, user: AccountId, now: Timestamp) -> Result<u64> {
         let misses = miss::Entity::find()
             .filter(miss::Column::UserId.eq(user))
@@ -76,6 +87,7 @@ impl Db {
 
 impl Tx {
     /// Personal tokens stay, since their owners still see them listed.
+    #[boxed]
     pub async fn delete_credentials_expired_by(&self, time: Timestamp) -> Result<()> {
         let db = self.executor();
         grant::Entity::delete_many().filter(grant::Column::Expires.lt(time)).exec(&db).await?;

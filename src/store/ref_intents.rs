@@ -6,13 +6,16 @@ use super::{
     Db,
     entity::ref_intent::{Entity, Model},
 };
+use crate::boxed;
 use crate::model::{RepoId, Result};
 
 impl Db {
+    #[boxed]
     pub async fn ref_intent(&self, repo: RepoId) -> Result<Option<Model>> {
         Ok(Entity::find_by_id(repo).one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn ref_intents(&self) -> Result<Vec<Model>> {
         Ok(Entity::find().all(&self.executor()).await?)
     }

@@ -16,6 +16,7 @@ use super::{
     },
     follows::starred_by,
 };
+use crate::boxed;
 use crate::model::{
     AccountId, Page, RepoId, Result, Rid, Rights, Ties, Timestamp, Visibility, lookup_key,
 };
@@ -171,9 +172,19 @@ impl Db {
             RepoKey::Rid(rid) => Column::Rid.eq(rid),
             RepoKey::Name { owner, name } => return self.repository_named(user, owner, name).await,
         };
-        Ok(self.repo_rows(user, joined(user).filter(is_it)).await?.pop())
+        Ok(self.repositories_where(user, is_it).await?.pop())
     }
 
+    #[boxed]
+    async fn repositories_where(
+        &self,
+        user: Option<AccountId>,
+        test: Expr,
+    ) -> Result<Vec<RepoRow>> {
+        self.repo_rows(user, joined(user).filter(test)).await
+    }
+
+    #[boxed]
     async fn repository_named(
         &self,
         user: Option<AccountId>,
@@ -201,6 +212,7 @@ impl Db {
     }
 
     /// Like [`Db::repository`], for many ids at once.
+    #[boxed]
     pub async fn repositories_by_id(
         &self,
         user: Option<AccountId>,
@@ -209,6 +221,7 @@ impl Db {
         self.repo_rows(user, joined(user).filter(Column::Id.is_in(ids))).await
     }
 
+    #[boxed]
     pub async fn repositories(
         &self,
         rights: &Rights,
@@ -233,11 +246,13 @@ impl Db {
         Ok(Page::take(self.repo_rows(rights.user, rows.limit(size as u64 + 1)).await?, size))
     }
 
+    #[boxed]
     pub async fn count_repositories(&self, rights: &Rights, filter: &RepoFilter) -> Result<u64> {
         Ok(listed(rights, filter).select_only().column(Column::Id).count(&self.executor()).await?)
     }
 
     /// How many listed forks each of `parents` has. Those with none are left out.
+    #[boxed]
     pub async fn count_forks(
         &self,
         rights: &Rights,

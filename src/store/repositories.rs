@@ -6,14 +6,17 @@ use super::{
     Db, Tx, UNSAVED,
     entity::{readme, redirect, repository},
 };
+use crate::boxed;
 use crate::model::{AccountId, Conflict, Error, RepoId, Result};
 
 impl Db {
     /// The row whoever may see it, deleted or not. For the server's own work.
+    #[boxed]
     pub async fn repository_row(&self, id: RepoId) -> Result<Option<repository::Model>> {
         Ok(repository::Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn readmes(&self, repos: Vec<RepoId>) -> Result<Vec<readme::Model>> {
         let readmes = readme::Entity::find().filter(readme::Column::RepoId.is_in(repos));
         Ok(readmes.all(&self.executor()).await?)
@@ -23,6 +26,7 @@ impl Db {
 impl Tx {
     /// Adds or rewrites a repository, and keeps what follows from its name in step: the name is
     /// unique among the owner's, it displaces a redirect, and an address given up redirects.
+    #[boxed]
     pub async fn save_repository(&self, mut row: repository::Model) -> Result<repository::Model> {
         let key = row.name.to_ascii_lowercase();
         let description = row.description.as_deref().unwrap_or_default();
@@ -55,6 +59,7 @@ impl Tx {
         Ok(())
     }
 
+    #[boxed]
     pub async fn set_readme(&self, repo_id: RepoId, html: Option<String>) -> Result<()> {
         readme::Entity::delete_by_id(repo_id).exec(&self.executor()).await?;
         if let Some(html) = html {
@@ -65,6 +70,7 @@ impl Tx {
 }
 
 impl Db {
+    #[boxed]
     pub async fn require_free_name(&self, owner: AccountId, key: &str) -> Result<()> {
         let namesakes = repository::Entity::find()
             .filter(repository::Column::OwnerId.eq(owner))

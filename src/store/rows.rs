@@ -7,6 +7,7 @@ use sea_orm::{
 };
 
 use super::{Db, Tx};
+use crate::boxed;
 use crate::model::{Page, Result};
 
 /// Stands for an id until [`Tx::insert`] assigns one.
@@ -25,7 +26,8 @@ impl<R> Row for R where R: ModelTrait<Entity: EntityTrait<Model = R>> + IntoActi
 
 impl Tx {
     /// Adds `row`, and returns it with the id that the database gave it.
-    pub async fn insert<R: Row>(&self, row: R) -> Result<R>
+    #[boxed]
+    pub async fn insert<R: Row + Sync>(&self, row: R) -> Result<R>
     where
         Active<R>: ActiveModelBehavior + Send,
     {
@@ -37,14 +39,16 @@ impl Tx {
     }
 
     /// Writes every column of a row that was read in this transaction.
-    pub async fn update<R: Row>(&self, row: R) -> Result<R>
+    #[boxed]
+    pub async fn update<R: Row + Sync>(&self, row: R) -> Result<R>
     where
         Active<R>: ActiveModelBehavior + Send,
     {
         Ok(row.into_active_model().reset_all().update(&self.executor()).await?)
     }
 
-    pub async fn delete<R: Row>(&self, row: R) -> Result<()>
+    #[boxed]
+    pub async fn delete<R: Row + Sync>(&self, row: R) -> Result<()>
     where
         Active<R>: ActiveModelBehavior + Send,
     {
@@ -55,6 +59,7 @@ impl Tx {
 
 impl Db {
     /// A page of `rows`, newest first, from below the id `before`.
+    #[boxed]
     pub(super) async fn newest_first<E: EntityTrait>(
         &self,
         rows: Select<E>,

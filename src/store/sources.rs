@@ -9,14 +9,17 @@ use super::{
         source::{Column, Entity, Model},
     },
 };
+use crate::boxed;
 use crate::model::{RepoId, Result};
 
 impl Db {
+    #[boxed]
     pub async fn sources(&self, repos: Vec<RepoId>) -> Result<Vec<Model>> {
         Ok(Entity::find().filter(Column::RepoId.is_in(repos)).all(&self.executor()).await?)
     }
 
     /// Both rows, whoever may see them. For the server's own work.
+    #[boxed]
     pub async fn repository_with_source(
         &self,
         id: RepoId,

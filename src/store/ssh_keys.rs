@@ -6,13 +6,16 @@ use super::{
     Db, Tx,
     entity::{account, deploy_key, user_key},
 };
+use crate::boxed;
 use crate::model::{AccountId, RepoId, Result, Rid, Timestamp};
 
 impl Db {
+    #[boxed]
     pub async fn user_key(&self, id: i64) -> Result<Option<user_key::Model>> {
         Ok(user_key::Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn key_with_user(
         &self,
         fingerprint: &str,
@@ -22,16 +25,19 @@ impl Db {
     }
 
     /// Newest first.
+    #[boxed]
     pub async fn user_keys(&self, user: AccountId) -> Result<Vec<user_key::Model>> {
         let keys = user_key::Entity::find().filter(user_key::Column::UserId.eq(user));
         Ok(keys.order_by_desc(user_key::Column::Id).all(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn deploy_key(&self, rid: Rid) -> Result<Option<deploy_key::Model>> {
         let keys = deploy_key::Entity::find().filter(deploy_key::Column::Rid.eq(rid));
         Ok(keys.one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn deploy_key_of(
         &self,
         repo: RepoId,
@@ -44,11 +50,13 @@ impl Db {
     }
 
     /// Newest first.
+    #[boxed]
     pub async fn deploy_keys(&self, repo: RepoId) -> Result<Vec<deploy_key::Model>> {
         let keys = deploy_key::Entity::find().filter(deploy_key::Column::RepoId.eq(repo));
         Ok(keys.order_by_desc(deploy_key::Column::Id).all(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn is_deploy_key(&self, fingerprint: &str) -> Result<bool> {
         let keys =
             deploy_key::Entity::find().filter(deploy_key::Column::Fingerprint.eq(fingerprint));
@@ -65,6 +73,7 @@ pub enum KeyId {
 
 impl Tx {
     /// Does nothing if the key has been removed.
+    #[boxed]
     pub async fn set_key_used(&self, key: KeyId, time: Timestamp) -> Result<()> {
         let (db, time) = (self.executor(), Expr::val(time));
         match key {

@@ -9,10 +9,12 @@ use super::{
         transfer_offer::{Column, Entity, Model},
     },
 };
+use crate::boxed;
 use crate::model::{AccountId, RepoId, Result, Timestamp};
 
 impl Db {
     /// The offers to any of `recipients` that are open at `now`, each with its recipient.
+    #[boxed]
     pub async fn transfer_offers(
         &self,
         recipients: Vec<AccountId>,
@@ -27,6 +29,7 @@ impl Db {
 }
 
 impl Tx {
+    #[boxed]
     pub async fn withdraw_transfer_offer(&self, repo: RepoId) -> Result<()> {
         Entity::delete_by_id(repo).exec(&self.executor()).await?;
         Ok(())

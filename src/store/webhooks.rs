@@ -9,6 +9,7 @@ use super::{
     Db, Tx,
     entity::{delivery, job, webhook},
 };
+use crate::boxed;
 use crate::model::{AccountId, Page, RepoId, Result, Timestamp};
 
 fn deliveries_of(webhook: i64) -> Select<delivery::Entity> {
@@ -16,11 +17,13 @@ fn deliveries_of(webhook: i64) -> Select<delivery::Entity> {
 }
 
 impl Db {
+    #[boxed]
     pub async fn webhook(&self, id: i64) -> Result<Option<webhook::Model>> {
         Ok(webhook::Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
     /// Those that `user` made on `repo`, or on their own account. Oldest first.
+    #[boxed]
     pub async fn webhooks_by(
         &self,
         user: AccountId,
@@ -34,6 +37,7 @@ impl Db {
     }
 
     /// Those on `repo`, and those on its `owner`'s account. Oldest first.
+    #[boxed]
     pub async fn webhooks_hearing(
         &self,
         repo: RepoId,
@@ -47,6 +51,7 @@ impl Db {
         Ok(rows.order_by_asc(Column::Id).all(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn delivery(&self, webhook: i64, uuid: &str) -> Result<Option<delivery::Model>> {
         if uuid.contains('\0') {
             return Ok(None);
@@ -55,6 +60,7 @@ impl Db {
         Ok(rows.one(&self.executor()).await?)
     }
 
+    #[boxed]
     pub async fn deliveries(
         &self,
         webhook: i64,
@@ -64,11 +70,13 @@ impl Db {
         self.newest_first(deliveries_of(webhook), delivery::Column::Id, before, size).await
     }
 
+    #[boxed]
     pub async fn count_deliveries(&self, webhook: i64) -> Result<u64> {
         Ok(deliveries_of(webhook).count(&self.executor()).await?)
     }
 
     /// The one whose attempt comes first.
+    #[boxed]
     pub async fn next_delivery(&self, webhook: i64) -> Result<Option<delivery::Model>> {
         let pending = deliveries_of(webhook)
             .filter(delivery::Column::NextAttempt.is_not_null())
@@ -80,6 +88,7 @@ impl Db {
 
 impl Tx {
     /// Makes every waiting delivery due, with the jobs in `lane` that send them.
+    #[boxed]
     pub async fn hasten_deliveries(&self, lane: &str, now: Timestamp) -> Result<()> {
         delivery::Entity::update_many()
             .col_expr(delivery::Column::NextAttempt, Expr::val(now))
@@ -94,6 +103,7 @@ impl Tx {
         Ok(())
     }
 
+    #[boxed]
     pub async fn delete_deliveries_before(&self, time: Timestamp) -> Result<()> {
         let old = delivery::Entity::delete_many()
             .filter(delivery::Column::Created.lt(time))

@@ -6,7 +6,7 @@ use gix::objs::Kind;
 
 use super::{
     BString, Entry, EntryKind, ObjectId, Reader, TreePlace, bloom::PathKey, cache::remember,
-    changes::Change, hunks::origins, log::History, object::LARGEST_LOADED_BLOB,
+    changes::Change, history::History, hunks::origins, object::LARGEST_LOADED_BLOB,
 };
 use crate::model::{Error, Result};
 

@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
 
 use gix::hashtable::HashMap;
 
-use super::{ObjectId, Reader, cache::remember, log::History};
+use super::{ObjectId, Reader, cache::remember, history::History};
 use crate::model::Result;
 
 const FROM_HEAD: u8 = 1;

@@ -7,7 +7,7 @@ use std::{
 
 use gix::hashtable::HashSet;
 
-pub(super) use super::history::History;
+use super::history::History;
 use super::{Cancel, Commit, LogFilter, ObjectId, Objects, Reader, cache::lock, walk::Walk};
 use crate::model::{Error, Page, Result};
 

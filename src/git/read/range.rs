@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 use gix::hashtable::HashMap;
 
-use super::{ObjectId, Reader, log::History};
+use super::{ObjectId, Reader, history::History};
 use crate::model::Result;
 
 /// How many hidden commits are walked past the apparent end, in case clocks were skewed. As in git.

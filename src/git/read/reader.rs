@@ -5,19 +5,19 @@ use std::{path::PathBuf, sync::Arc};
 use tokio::sync::Semaphore;
 
 use super::{Cancel, HASH, Readers, cache::Handle};
-use crate::model::{Error, Result, Rid};
+use crate::model::{Error, Result, Rid, Shared};
 
 /// The objects and refs of one repository. Making one does no I/O.
 #[derive(Clone)]
 pub struct Objects {
-    readers: Arc<Readers>,
+    readers: Shared<Readers>,
     pub(super) rid: Rid,
     path: PathBuf,
     quarantine: Option<PathBuf>,
 }
 
 impl Objects {
-    pub(in crate::git) fn new(readers: Arc<Readers>, rid: Rid, path: PathBuf) -> Self {
+    pub(in crate::git) fn new(readers: Shared<Readers>, rid: Rid, path: PathBuf) -> Self {
         Self { readers, rid, path, quarantine: None }
     }
 
@@ -87,7 +87,7 @@ impl Objects {
     fn open(self, cancel: Cancel) -> Result<Reader> {
         let Self { readers, rid, path, quarantine } = self;
         let quarantine = quarantine.map(|dir| gix::odb::at(dir, HASH)).transpose()?;
-        let readers = if quarantine.is_some() { Arc::new(Readers::new()) } else { readers };
+        let readers = if quarantine.is_some() { Shared::new(Readers::new()) } else { readers };
         let handle = readers.check_out(rid, &path)?;
         Ok(Reader { readers, rid, path, handle, quarantine, cancel })
     }
@@ -95,7 +95,7 @@ impl Objects {
 
 /// An open repository, for the length of one read. Its methods block.
 pub struct Reader {
-    pub(super) readers: Arc<Readers>,
+    pub(super) readers: Shared<Readers>,
     pub(super) rid: Rid,
     pub(super) path: PathBuf,
     pub(super) handle: Handle,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{BString, ByteSlice, Object, ObjectId, Reader, Ref, RefFilter, log::History};
+use super::{BString, ByteSlice, Object, ObjectId, Reader, Ref, RefFilter, history::History};
 use crate::model::{Page, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Where every git type gets its data.
 
-use std::{collections::HashMap, sync::Arc};
+use std::collections::HashMap;
 
 use async_graphql::Context;
 
@@ -8,12 +8,12 @@ use crate::{
     forge::{Repo, SNIFF},
     git::{self, BlobStart, Cancel, ObjectId, Objects, Reader},
     graphql::{loaders::Loader, session::Session},
-    model::{Error, Result},
+    model::{Error, Result, Shared},
 };
 
 /// One repository's git data, for one request. Having one means that OBJECTS:RO was checked.
 #[derive(Clone)]
-pub struct Git(Arc<Source>);
+pub struct Git(Shared<Source>);
 
 struct Source {
     repo: Repo,
@@ -40,7 +40,7 @@ impl Git {
             Loader::new((objects.clone(), cancel.clone()), |(objects, cancel), ids| async move {
                 objects.read(&cancel.clone(), move |git| load_all(git, ids, &cancel)).await
             });
-        Self(Arc::new(Source { repo: repo.clone(), objects, cancel, loader }))
+        Self(Shared::new(Source { repo: repo.clone(), objects, cancel, loader }))
     }
 
     pub fn repo(&self) -> &Repo {
