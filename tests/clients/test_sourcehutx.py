@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
@@ -19,7 +20,9 @@ def run(server, alice):
         async with SrhtClient("localhost", alice.token, http, protocol="http://") as client:
             await scenario(client.get_git_client())
 
-    return lambda scenario: asyncio.run(as_alice(scenario))
+    # Playwright keeps an event loop running on the main thread.
+    with ThreadPoolExecutor(1) as thread:
+        yield lambda scenario: thread.submit(asyncio.run, as_alice(scenario)).result()
 
 
 def test_repositories(run):
