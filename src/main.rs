@@ -31,6 +31,9 @@ mod web;
 /// `Send`: see [`model::Shared`]. Every query in `store` has it.
 use async_recursion::async_recursion as boxed;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     cli::run()
 }

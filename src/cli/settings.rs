@@ -38,6 +38,9 @@ pub struct Settings {
     /// How long a mirror waits between syncs
     #[arg(long, value_name = "TIME", default_value = "8h", value_parser = parse_interval)]
     mirror_interval: Duration,
+    /// How soon after a push its repository is repacked and indexed
+    #[arg(long, value_name = "TIME", default_value = "5s", value_parser = parse_duration)]
+    maintenance_delay: Duration,
     /// What to log, such as `warn` or `info,spinney::sql=debug`
     #[arg(long, value_name = "FILTER", default_value = "info")]
     pub log: String,
@@ -136,6 +139,7 @@ impl Settings {
             default_branch: self.default_branch,
             allow_private_targets: self.allow_private_targets,
             mirror_interval: self.mirror_interval,
+            maintenance_delay: self.maintenance_delay,
             provider: self.provider.into_provider()?,
             limits: self.limits.into(),
             clock: Clock { ahead: self.clock_ahead },

@@ -88,10 +88,17 @@ impl Forge {
         &self,
         repo: &repository::Model,
         source: &source::Model,
-        progress: impl FnMut(&str) + Send,
+        mut progress: impl FnMut(&str) + Send,
     ) -> Result<Staged> {
         let source = self.open_source(repo, source).await?;
-        let staging = self.storage.stage_import(&source, &self.config.default_branch, progress);
-        self.in_import_time(Box::pin(staging)).await
+        let staging =
+            self.storage.stage_import(&source, &self.config.default_branch, &mut progress);
+        let staged = self.in_import_time(Box::pin(staging)).await?;
+        progress("Indexing the history");
+        // Only speed depends on it, and the next push tries again.
+        if let Err(error) = staged.repository().maintain().await {
+            tracing::warn!(cause = error.detail(), "cannot index an imported repository");
+        }
+        Ok(staged)
     }
 }

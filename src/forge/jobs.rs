@@ -20,6 +20,7 @@ pub(super) enum Job {
     MirrorDue { repo: RepoId },
     SyncMirror { repo: RepoId },
     Deliver { webhook: i64 },
+    Maintain { repo: RepoId },
 }
 
 /// Jobs wait only for others in their lane.
@@ -36,7 +37,9 @@ impl Lane {
     const MIRROR: Self = Self { name: "mirror", width: 4 };
     /// Wide, since its jobs only wait, and dead receivers must leave room for the living.
     pub const WEBHOOK: Self = Self { name: "webhook", width: 256 };
-    pub const ALL: [Self; 4] = [Self::DISK, Self::IMPORT, Self::MIRROR, Self::WEBHOOK];
+    const MAINTENANCE: Self = Self { name: "maintenance", width: 1 };
+    pub const ALL: [Self; 5] =
+        [Self::MAINTENANCE, Self::DISK, Self::IMPORT, Self::MIRROR, Self::WEBHOOK];
 }
 
 impl Job {
@@ -48,6 +51,7 @@ impl Job {
             Self::Import { .. } => Lane::IMPORT,
             Self::MirrorDue { .. } | Self::SyncMirror { .. } => Lane::MIRROR,
             Self::Deliver { .. } => Lane::WEBHOOK,
+            Self::Maintain { .. } => Lane::MAINTENANCE,
         }
     }
 
@@ -62,7 +66,15 @@ impl Job {
             Self::MirrorDue { repo } => forge.mirror_due(repo).await,
             Self::SyncMirror { repo } => forge.run_mirror_sync(repo).await,
             Self::Deliver { webhook } => forge.deliver(webhook).await,
+            Self::Maintain { repo } => forge.maintain(repo).await,
         }
+    }
+
+    /// Like [`Job::enqueue`], but an equal job that is due sooner stays so.
+    pub async fn enqueue_by(self, tx: &Tx, run_at: Timestamp) -> Result<()> {
+        let payload = serde_json::to_string(&self).map_err(Error::internal)?;
+        let waiting = tx.job_with_payload(&payload).await?.filter(|job| job.lease.is_none());
+        self.enqueue(tx, waiting.map_or(run_at, |job| job.run_at.min(run_at))).await
     }
 
     /// Queues the job with the change that calls for it. An equal job that is already queued moves

@@ -27,6 +27,7 @@ mod jobs;
 mod key_holders;
 mod keys;
 mod lookup;
+mod maintenance;
 mod mirrors;
 pub mod oauth;
 mod organizations;
@@ -98,6 +99,7 @@ pub struct Config {
     pub default_branch: String,
     pub allow_private_targets: bool,
     pub mirror_interval: Duration,
+    pub maintenance_delay: Duration,
     pub provider: Option<Provider>,
     pub limits: Limits,
     pub clock: Clock,

@@ -129,6 +129,7 @@ impl Forge {
             let now = self.now();
             let repo =
                 tx.update(repository::Model { updated: now, pushed: Some(now), ..repo }).await?;
+            self.plan_maintenance(&tx, repo.id).await?;
             awaited = self
                 .announce_push(&tx, &repo, Push { updates: moved, ..push }, pusher_waits)
                 .await?;

@@ -1,10 +1,10 @@
 //! A repository that has passed the access check.
 
-use std::ops::Deref;
+use std::{ops::Deref, sync::Arc};
 
 use super::{Account, Caller, Forge, RepoPosition};
 use crate::{
-    git::{self, Cancel, Objects},
+    git::{self, Objects, Outline},
     model::{Action, Result, Role, Shared, Standing},
     store::{RepoRow, entity::repository},
 };
@@ -22,13 +22,6 @@ struct Admitted {
     disk: git::Repository,
     /// With the objects of a push that may yet be refused.
     incoming: Option<Objects>,
-}
-
-/// The metadata that only the disk has.
-pub struct Outline {
-    pub default_branch: String,
-    /// Whether there are no refs.
-    pub is_empty: bool,
 }
 
 impl Deref for Repo {
@@ -94,14 +87,9 @@ impl Repo {
         Self(Shared::new(Admitted { incoming: Some(incoming.clone()), ..Admitted::clone(&self.0) }))
     }
 
-    pub async fn outline(&self) -> Result<Outline> {
-        let read = |git: &git::Reader| {
-            Ok(Outline {
-                default_branch: git.default_branch()?.to_string(),
-                is_empty: git.is_empty()?,
-            })
-        };
-        self.0.disk.objects().read(&Cancel::default(), read).await
+    /// The metadata that only the disk has.
+    pub async fn outline(&self) -> Result<Arc<Outline>> {
+        self.0.disk.objects().outline(self.updated).await
     }
 
     pub(super) fn standing(&self) -> Standing {

@@ -10,6 +10,7 @@ mod fork;
 mod hooks;
 mod import;
 mod lock;
+mod maintenance;
 mod mirror;
 mod new_commit;
 mod pack_service;

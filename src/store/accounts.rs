@@ -21,14 +21,12 @@ pub(super) fn join_account<E: EntityTrait>(rows: Select<E>, column: E::Column) -
 }
 
 /// Adds the joined account's columns, for [`read_with_account`].
-pub(super) fn select_account<E: EntityTrait>(rows: Select<E>) -> Select<E> {
+fn select_account<E: EntityTrait>(rows: Select<E>) -> Select<E> {
     account::Column::iter()
         .fold(rows, |rows, column| rows.column_as(column, format!("{PREFIX}{}", column.as_str())))
 }
 
-pub(super) fn read_with_account<M: FromQueryResult>(
-    row: &QueryResult,
-) -> Result<(M, account::Model), DbErr> {
+fn read_with_account<M: FromQueryResult>(row: &QueryResult) -> Result<(M, account::Model), DbErr> {
     Ok((M::from_query_result(row, "")?, account::Model::from_query_result(row, PREFIX)?))
 }
 

@@ -6,6 +6,7 @@ use async_trait::async_trait;
 use sea_orm::{
     ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseExecutor, DatabaseTransaction,
     DbBackend, DbErr, RuntimeErr, SqliteTransactionMode, TransactionOptions, TransactionTrait,
+    sea_query::SelectStatement,
     sqlx::{
         self,
         sqlite::{SqliteJournalMode, SqliteSynchronous},
@@ -13,7 +14,11 @@ use sea_orm::{
 };
 use sea_orm_migration::MigratorTrait;
 
-use super::migrations::Migrator;
+use super::{
+    cells::{Cells, Decode},
+    direct::Direct,
+    migrations::Migrator,
+};
 use crate::boxed;
 use crate::model::{Error, Result, Shared};
 
@@ -37,7 +42,15 @@ pub struct Store {
 }
 
 /// Something to read from: the pool, or a transaction with its own changes.
-pub struct Db(Box<dyn Connection>);
+pub struct Db(Box<dyn Connection>, Option<Shared<Direct>>);
+
+/// How much of the database a query may have to read.
+#[derive(Clone, Copy)]
+pub(super) enum Cost {
+    /// A few rows, through an index: less than it costs to hand the query to another thread.
+    Lookup,
+    Scan,
+}
 
 #[async_trait]
 trait Connection: Send + Sync {
@@ -79,9 +92,14 @@ impl Store {
             Database::Sqlite(_) => READERS,
             Database::Postgres(_) => POSTGRES_READERS,
         };
+        let direct = match database {
+            Database::Sqlite(path) => Some(Shared::new(Direct::new(path.clone(), PATIENCE))),
+            Database::Postgres(_) => None,
+        };
         // The writer goes first and alone: switching to WAL needs the file to itself.
         let writer = Shared::new(connect(database, 1).await?);
-        let store = Self { reader: Db(Box::new(connect(database, readers).await?)), writer };
+        let store =
+            Self { reader: Db(Box::new(connect(database, readers).await?), direct), writer };
         let tx = store.begin().await?;
         Migrator::up(tx.executor(), None).await?;
         tx.commit().await?;
@@ -106,7 +124,7 @@ impl Store {
             if tx.get_database_backend() == DbBackend::Postgres {
                 tx.execute_unprepared(TAKE_TURN).await?;
             }
-            Ok(Tx(Db(Box::new(tx))))
+            Ok(Tx(Db(Box::new(tx), None)))
         });
         begin.await?
     }
@@ -114,6 +132,7 @@ impl Store {
     /// Waits for connections in use, and lets SQLite fold its log into the main file.
     #[boxed]
     pub async fn close(&self) -> Result<()> {
+        self.reader.1.iter().for_each(|direct| direct.close());
         if let DatabaseExecutor::Connection(pool) = self.reader.executor() {
             pool.close_by_ref().await?;
         }
@@ -149,6 +168,28 @@ async fn connect(database: &Database, connections: u32) -> Result<DatabaseConnec
 impl Db {
     pub(super) fn executor(&self) -> DatabaseExecutor<'_> {
         self.0.executor()
+    }
+
+    /// The quick way, for what every request asks.
+    #[boxed]
+    pub(super) async fn select<T: Send + 'static>(
+        &self,
+        query: SelectStatement,
+        cost: Cost,
+        decode: Decode<T>,
+    ) -> Result<Vec<T>> {
+        match (&self.1, cost) {
+            (Some(direct), Cost::Lookup) => direct.select(&query, decode),
+            (Some(direct), Cost::Scan) => {
+                let _turn = direct.scans.acquire().await.map_err(Error::internal)?;
+                let direct = direct.clone();
+                tokio::task::spawn_blocking(move || direct.select(&query, decode)).await?
+            }
+            (None, _) => {
+                let rows = self.executor().query_all(&query).await?;
+                rows.iter().map(|row| decode(&mut Cells::of(row))).collect()
+            }
+        }
     }
 }
 

@@ -7,9 +7,11 @@
 mod accounts;
 mod artifacts;
 mod audit;
+mod cells;
 mod collaborators;
 mod columns;
 mod connection;
+mod direct;
 pub mod entity;
 mod events;
 mod follows;

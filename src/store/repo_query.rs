@@ -1,15 +1,19 @@
 //! Finding and listing repositories on a caller's behalf.
 
+use std::sync::LazyLock;
+
 use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, EntityTrait, ExprTrait, JoinType, PaginatorTrait,
-    QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+    ColumnTrait, Condition, EntityTrait, ExprTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, Select,
     sea_query::{Expr, LikeExpr},
 };
 use serde::{Deserialize, Serialize};
 
 use super::{
     Db,
-    accounts::{join_account, read_with_account, select_account},
+    accounts::join_account,
+    cells::{Cells, columns},
+    connection::Cost,
     entity::{
         account, collaborator, membership, redirect,
         repository::{self, Column, Entity},
@@ -181,7 +185,7 @@ impl Db {
         user: Option<AccountId>,
         test: Expr,
     ) -> Result<Vec<RepoRow>> {
-        self.repo_rows(user, joined(user).filter(test)).await
+        self.repo_rows(user, joined(user).filter(test), Cost::Lookup).await
     }
 
     #[boxed]
@@ -197,7 +201,7 @@ impl Db {
         let name = name.strip_suffix(".git").unwrap_or(&name);
         let is_owner = account::Column::NameKey.eq(owner);
         let current = joined(user).filter(is_owner.clone()).filter(Column::NameKey.eq(name));
-        if let Some(row) = self.repo_rows(user, current).await?.pop() {
+        if let Some(row) = self.repo_rows(user, current, Cost::Lookup).await?.pop() {
             return Ok(Some(row));
         }
         let redirected = join_account(redirect::Entity::find(), redirect::Column::OwnerId)
@@ -208,7 +212,7 @@ impl Db {
         let moved = joined(user)
             .filter(Column::Id.in_subquery(redirected.into_query()))
             .filter(Column::Deleted.is_null());
-        Ok(self.repo_rows(user, moved).await?.pop())
+        Ok(self.repo_rows(user, moved, Cost::Lookup).await?.pop())
     }
 
     /// Like [`Db::repository`], for many ids at once.
@@ -218,7 +222,7 @@ impl Db {
         user: Option<AccountId>,
         ids: Vec<RepoId>,
     ) -> Result<Vec<RepoRow>> {
-        self.repo_rows(user, joined(user).filter(Column::Id.is_in(ids))).await
+        self.repo_rows(user, joined(user).filter(Column::Id.is_in(ids)), Cost::Scan).await
     }
 
     #[boxed]
@@ -243,12 +247,17 @@ impl Db {
             }
         };
         let rows = rows.order_by_desc(Column::Id);
-        Ok(Page::take(self.repo_rows(rights.user, rows.limit(size as u64 + 1)).await?, size))
+        Ok(Page::take(
+            self.repo_rows(rights.user, rows.limit(size as u64 + 1), Cost::Scan).await?,
+            size,
+        ))
     }
 
     #[boxed]
     pub async fn count_repositories(&self, rights: &Rights, filter: &RepoFilter) -> Result<u64> {
-        Ok(listed(rights, filter).select_only().column(Column::Id).count(&self.executor()).await?)
+        let query = listed(rights, filter).select_only().expr(Column::Id.count()).into_query();
+        let counts = self.select(query, Cost::Scan, |row| row.cell::<i64>()).await?;
+        Ok(counts.first().map_or(0, |count| count.cast_unsigned()))
     }
 
     /// How many listed forks each of `parents` has. Those with none are left out.
@@ -264,29 +273,29 @@ impl Db {
             .column(Column::ParentId)
             .column_as(Column::Id.count(), "forks")
             .group_by(Column::ParentId);
-        Ok(counts.into_tuple().all(&self.executor()).await?)
+        self.select(counts.into_query(), Cost::Lookup, |row| Ok((row.cell()?, row.cell()?))).await
     }
 
     async fn repo_rows(
         &self,
         user: Option<AccountId>,
         rows: Select<Entity>,
+        cost: Cost,
     ) -> Result<Vec<RepoRow>> {
-        let query = select_account(rows)
-            .column_as(collaborator::Column::Role, "collaboration")
-            .column_as(membership::Column::Role, "membership")
-            .into_query();
-        let rows = self.executor().query_all(&query).await?;
-        rows.iter()
-            .map(|row| {
-                let (repository, owner) = read_with_account(row)?;
-                let ties = Ties {
-                    owns: user == Some(owner.id),
-                    membership: row.try_get("", "membership")?,
-                    collaboration: row.try_get("", "collaboration")?,
-                };
-                Ok(RepoRow { repository, owner, ties })
-            })
-            .collect()
+        static COLUMNS: LazyLock<String> =
+            LazyLock::new(|| [columns::<Entity>(), columns::<account::Entity>()].join(", "));
+        let query = rows
+            .select_only()
+            .expr(Expr::cust(COLUMNS.as_str()))
+            .column(membership::Column::Role)
+            .column(collaborator::Column::Role);
+        let decode = |row: &mut Cells<'_>| {
+            let (repository, owner) = (row.model::<Entity>()?, row.model::<account::Entity>()?);
+            let ties = Ties { owns: false, membership: row.cell()?, collaboration: row.cell()? };
+            Ok(RepoRow { repository, owner, ties })
+        };
+        let mut rows = self.select(query.into_query(), cost, decode).await?;
+        rows.iter_mut().for_each(|row| row.ties.owns = user == Some(row.owner.id));
+        Ok(rows)
     }
 }

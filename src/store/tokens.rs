@@ -1,9 +1,17 @@
 //! Tokens.
 
-use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QueryOrder, QueryTrait};
+use std::sync::LazyLock;
+
+use sea_orm::{
+    ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    sea_query::Expr,
+};
 
 use super::{
     Db, Tx,
+    accounts::join_account,
+    cells::columns,
+    connection::Cost,
     entity::{
         account,
         token::{Column, Entity, Model},
@@ -18,8 +26,14 @@ impl Db {
         &self,
         hash: SecretHash,
     ) -> Result<Option<(Model, account::Model)>> {
-        let tokens = Entity::find().filter(Column::Hash.eq(hash));
-        Ok(self.with_accounts(tokens, Column::UserId).await?.pop())
+        static COLUMNS: LazyLock<String> =
+            LazyLock::new(|| [columns::<Entity>(), columns::<account::Entity>()].join(", "));
+        let tokens = join_account(Entity::find(), Column::UserId).filter(Column::Hash.eq(hash));
+        let query = tokens.select_only().expr(Expr::cust(COLUMNS.as_str())).into_query();
+        let found = self.select(query, Cost::Lookup, |row| {
+            Ok((row.model::<Entity>()?, row.model::<account::Entity>()?))
+        });
+        Ok(found.await?.pop())
     }
 
     #[boxed]

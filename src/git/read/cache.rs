@@ -14,16 +14,17 @@ use quick_cache::{Weighter, sync::Cache};
 use tokio::sync::Semaphore;
 
 use super::{
-    BString, BlameRange, Change, Commit, Divergence, LineCounts, LogFilter, ObjectId,
+    BString, BlameRange, Change, Commit, Divergence, LineCounts, LogFilter, ObjectId, Outline,
     history::Graph, last_commits::LastCommits, search::Findings, walk::Walk,
 };
-use crate::model::{Error, Page, Result, Rid, SearchQuery};
+use crate::model::{Error, Page, Result, Rid, SearchQuery, Timestamp};
 
 const OPEN_REPOSITORIES: usize = 128;
 const LIGHT_READS: usize = 8;
 const HEAVY_READS: usize = 2;
 const IDLE_HANDLES: usize = 10;
 const PACK_CACHE_BYTES: usize = 3 << 20;
+const OBJECT_CACHE_BYTES: usize = 1 << 20;
 const COMMIT_CACHE_BYTES: u64 = 16 << 20;
 const WALK_CACHE_BYTES: u64 = 32 << 20;
 const LAST_COMMIT_CACHE_BYTES: u64 = 16 << 20;
@@ -32,6 +33,7 @@ const BLAME_CACHE_BYTES: u64 = 4 << 20;
 const DIVERGENCE_CACHE_BYTES: u64 = 8 << 20;
 const CHANGE_CACHE_BYTES: u64 = 16 << 20;
 const CACHED_LINE_COUNTS: usize = 32_768;
+const CACHED_OUTLINES: usize = 16_384;
 const CACHED_DATES: usize = 65_536;
 
 /// Values that their keys determine, each beside its size in bytes.
@@ -69,6 +71,7 @@ pub struct Readers {
     open: Cache<Rid, Arc<Open>>,
     /// The most recently used handle is first.
     idle: Mutex<VecDeque<(Rid, Handle)>>,
+    pub(super) outlines: Cache<(Rid, Timestamp, Option<Stamp>), Arc<Outline>>,
     pub(super) commits: ByObject<Commit>,
     pub(super) walks: Weighed<(Rid, ObjectId, LogFilter), Mutex<Walk>>,
     pub(super) last_commits: Weighed<(Rid, ObjectId, BString), LastCommits>,
@@ -94,6 +97,7 @@ impl Readers {
         Self {
             open: Cache::new(OPEN_REPOSITORIES),
             idle: Mutex::default(),
+            outlines: Cache::new(CACHED_OUTLINES),
             commits: Cache::with_weighter(16_384, COMMIT_CACHE_BYTES, BySize),
             // So few items make one shard, which lets one long history use the whole budget.
             walks: Cache::with_weighter(32, WALK_CACHE_BYTES, BySize),
@@ -184,12 +188,13 @@ impl Handle {
     fn new(open: Arc<Open>) -> Self {
         let mut repo = open.repo.to_thread_local();
         repo.objects.set_pack_cache(|| Box::new(MemoryCappedHashmap::new(PACK_CACHE_BYTES)));
+        repo.object_cache_size(OBJECT_CACHE_BYTES);
         Self { repo, open }
     }
 }
 
 /// Tells one version of a file from the next, also within one tick of the clock.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Stamp {
     inode: u64,
     size: u64,

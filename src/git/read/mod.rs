@@ -15,6 +15,7 @@ mod last_commits;
 mod log;
 mod message;
 mod object;
+mod outline;
 mod range;
 mod reader;
 mod readme;
@@ -40,6 +41,7 @@ pub use gix::{
     bstr::{BStr, BString, ByteSlice},
 };
 pub use object::{BlobStart, Object, is_text, parse_id, short_id};
+pub use outline::Outline;
 pub use reader::{Objects, Reader};
 pub use ref_search::{RefOrder, RefPlace, RefSearch};
 pub use refs::{Ref, RefFilter, RefKind};

@@ -10,9 +10,9 @@ use crate::model::{Error, Result, Rid, Shared};
 /// The objects and refs of one repository. Making one does no I/O.
 #[derive(Clone)]
 pub struct Objects {
-    readers: Shared<Readers>,
+    pub(super) readers: Shared<Readers>,
     pub(super) rid: Rid,
-    path: PathBuf,
+    pub(super) path: PathBuf,
     quarantine: Option<PathBuf>,
 }
 

@@ -153,7 +153,7 @@ impl Metadata {
 
     /// The name of the default branch, whether or not that branch exists yet.
     async fn default_branch(&self) -> Result<String> {
-        Ok(self.0.outline().await?.default_branch)
+        Ok(self.0.outline().await?.default_branch.clone())
     }
 
     /// Whether it has no refs.

@@ -131,7 +131,7 @@ impl Related {
             topics: repo.topics.as_slice().to_vec(),
             visibility: repo.visibility.as_str(),
             private: repo.visibility == Visibility::Private,
-            default_branch: outline.default_branch,
+            default_branch: outline.default_branch.clone(),
             empty: outline.is_empty,
             fork: source_repo_id.is_some(),
             source_repo_id,

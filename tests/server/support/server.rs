@@ -56,6 +56,8 @@ impl Server {
             _database: database,
         };
         server.set("rate-limit", "0").set("ssh-listen", "off");
+        // Tests that look at or spoil a repository's files must have them to themselves.
+        server.set("maintenance-delay", "1y");
         if let Some(url) = url {
             server.set("database-url", &url);
         }
