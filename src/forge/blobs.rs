@@ -6,7 +6,7 @@ use tokio::io::{AsyncRead, AsyncReadExt};
 
 use super::Repo;
 use crate::{
-    git::{self, BlobStart, Cancel, ObjectId, Objects},
+    git::{self, BlobStart, Cancel, ObjectId, Objects, Reader},
     model::Result,
 };
 
@@ -17,6 +17,7 @@ const HELD: u64 = 8 << 20;
 
 /// A whole blob, on its way to a client.
 pub struct Download {
+    pub id: ObjectId,
     pub size: u64,
     pub is_text: bool,
     pub content: Content,
@@ -46,10 +47,19 @@ impl Repo {
         }
     }
 
-    pub async fn download(&self, id: ObjectId) -> Result<Download> {
-        match self.objects()?.read(&Cancel::default(), move |git| git.blob(id, HELD)).await? {
+    /// The blob that `find` picks, if it picks one.
+    pub async fn download(
+        &self,
+        find: impl FnOnce(&Reader) -> Result<Option<ObjectId>> + Send + 'static,
+    ) -> Result<Option<Download>> {
+        let read = |git: &Reader| find(git)?.map(|id| Ok((id, git.blob(id, HELD)?))).transpose();
+        let Some((id, start)) = self.objects()?.read(&Cancel::default(), read).await? else {
+            return Ok(None);
+        };
+        match start {
             BlobStart::Loaded { size, data } => {
-                Ok(Download { size, is_text: git::is_text(&data), content: Content::Held(data) })
+                let is_text = git::is_text(&data);
+                Ok(Some(Download { id, size, is_text, content: Content::Held(data) }))
             }
             BlobStart::TooLarge { size } => {
                 let mut rest = self.disk().stream_blob(id).await?;
@@ -57,7 +67,7 @@ impl Repo {
                 (&mut rest).take(SNIFF).read_to_end(&mut start).await?;
                 let is_text = git::is_text(&start);
                 let content = Content::Streamed(Box::pin(io::Cursor::new(start).chain(rest)));
-                Ok(Download { size, is_text, content })
+                Ok(Some(Download { id, size, is_text, content }))
             }
         }
     }

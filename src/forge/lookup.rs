@@ -132,8 +132,18 @@ impl Forge {
     }
 
     pub async fn count_repositories(&self, caller: &Caller, filter: &RepoFilter) -> Result<u64> {
+        self.count_repositories_up_to(caller, filter, None).await
+    }
+
+    /// Stops counting at `most`.
+    pub async fn count_repositories_up_to(
+        &self,
+        caller: &Caller,
+        filter: &RepoFilter,
+        most: Option<u64>,
+    ) -> Result<u64> {
         require_listing(caller, filter)?;
-        self.store.read().count_repositories(caller.rights(), filter).await
+        self.store.read().count_repositories(caller.rights(), filter, most).await
     }
 }
 

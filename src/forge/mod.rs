@@ -55,7 +55,7 @@ pub use self::{
     accounts::{NewUser, ProfileChanges, UserChanges},
     artifacts::Upload,
     audit::AuditEntry,
-    blobs::{Content, SNIFF},
+    blobs::{Content, Download, SNIFF},
     caller::Caller,
     collaborators::Collaborator,
     creation::NewRepo,

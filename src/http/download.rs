@@ -10,8 +10,8 @@ use axum::{
 use tokio_util::io::ReaderStream;
 
 use crate::{
-    forge::{Content, Repo},
-    git::{Cancel, Object, ObjectId},
+    forge::{Content, Download, Repo},
+    git::{Object, ObjectId, Reader},
     model::{Error, Result},
 };
 
@@ -32,27 +32,25 @@ const IMAGES: [(&str, &str); 6] = [
 pub async fn file_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Response> {
     let lower_case = ref_and_path.to_ascii_lowercase();
     let image = IMAGES.iter().find(|(ending, _)| lower_case.ends_with(ending.as_bytes()));
-    let id =
-        repo.objects()?.read(&Cancel::default(), move |git| git.file_at(&ref_and_path)).await?;
-    let id = id.ok_or_else(|| Error::not_found("file"))?;
-    send(repo, id, image.map(|(_, media_type)| *media_type)).await
+    let file = repo.download(move |git| git.file_at(&ref_and_path)).await?;
+    let file = file.ok_or_else(|| Error::not_found("file"))?;
+    Ok(send(file, image.map(|(_, media_type)| *media_type)))
 }
 
 /// The blob `id`, as bytes of no particular type.
 pub async fn blob_response(repo: &Repo, id: ObjectId) -> Result<Response> {
-    match repo.objects()?.read(&Cancel::default(), move |git| git.object(id)).await? {
-        Some(Object::Blob { .. }) => send(repo, id, Some(BINARY)).await,
-        _ => Err(Error::not_found("blob")),
-    }
+    let find =
+        move |git: &Reader| Ok(matches!(git.object(id)?, Some(Object::Blob { .. })).then_some(id));
+    Ok(send(repo.download(find).await?.ok_or_else(|| Error::not_found("blob"))?, Some(BINARY)))
 }
 
-/// The blob `id`, as plain text if it is text.
-pub async fn text_or_bytes_response(repo: &Repo, id: ObjectId) -> Result<Response> {
-    send(repo, id, None).await
+/// Like [`file_response`], but even a picture is only bytes.
+pub async fn text_or_bytes_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Response> {
+    let file = repo.download(move |git| git.file_at(&ref_and_path)).await?;
+    Ok(send(file.ok_or_else(|| Error::not_found("blob"))?, None))
 }
 
-async fn send(repo: &Repo, id: ObjectId, media_type: Option<&'static str>) -> Result<Response> {
-    let download = repo.download(id).await?;
+fn send(download: Download, media_type: Option<&'static str>) -> Response {
     let media_type = media_type.unwrap_or(if download.is_text { TEXT } else { BINARY });
     let body = match download.content {
         Content::Held(bytes) => Body::from(bytes),
@@ -63,6 +61,6 @@ async fn send(repo: &Repo, id: ObjectId, media_type: Option<&'static str>) -> Re
         (X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (CONTENT_SECURITY_POLICY, "default-src 'none'; style-src 'unsafe-inline'; sandbox"),
     ];
-    let etag = [(ETAG, format!("\"{id}\""))];
-    Ok((headers, etag, [(CONTENT_LENGTH, download.size)], body).into_response())
+    let etag = [(ETAG, format!("\"{}\"", download.id))];
+    (headers, etag, [(CONTENT_LENGTH, download.size)], body).into_response()
 }

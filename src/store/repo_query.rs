@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, ExprTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
     QueryTrait, Select,
-    sea_query::{Expr, LikeExpr},
+    sea_query::{Expr, LikeExpr, Query},
 };
 use serde::{Deserialize, Serialize};
 
@@ -254,8 +254,15 @@ impl Db {
     }
 
     #[boxed]
-    pub async fn count_repositories(&self, rights: &Rights, filter: &RepoFilter) -> Result<u64> {
-        let query = listed(rights, filter).select_only().expr(Column::Id.count()).into_query();
+    pub async fn count_repositories(
+        &self,
+        rights: &Rights,
+        filter: &RepoFilter,
+        most: Option<u64>,
+    ) -> Result<u64> {
+        let ids = listed(rights, filter).select_only().column(Column::Id).limit(most).into_query();
+        let query =
+            Query::select().expr(Expr::cust("COUNT(*)")).from_subquery(ids, "listed").take();
         let counts = self.select(query, Cost::Scan, |row| row.cell::<i64>()).await?;
         Ok(counts.first().map_or(0, |count| count.cast_unsigned()))
     }

@@ -1,11 +1,9 @@
 //! The commit-graph's changed-path Bloom filters, which git writes and gix does not read.
 
-use std::{fs, os::unix::fs::FileExt, path::Path};
+use std::path::Path;
 
-use super::ByteSlice;
+use super::{ByteSlice, graph_files::GraphFile};
 
-/// A larger chunk is not worth its memory: it takes some five million commits.
-const LARGEST_CHUNK: u64 = 64 << 20;
 /// git uses seven.
 const MOST_PROBES: u32 = 64;
 /// Each folder above a path is one more chance to rule a commit out, and a few are enough.
@@ -86,13 +84,7 @@ pub(super) struct Filters(Vec<Layer>);
 impl Filters {
     /// `info` is the folder `objects/info`. `None` if the graph cannot be read.
     pub fn read(info: &Path) -> Option<Self> {
-        let whole = info.join("commit-graph");
-        if whole.exists() {
-            return Some(Self(vec![Layer::read(&whole)?]));
-        }
-        let chain = fs::read_to_string(info.join("commit-graphs/commit-graph-chain")).ok()?;
-        let layer = |hash| Layer::read(&info.join(format!("commit-graphs/graph-{hash}.graph")));
-        chain.lines().map(layer).collect::<Option<_>>().map(Self)
+        GraphFile::all(info)?.iter().map(Layer::read).collect::<Option<_>>().map(Self)
     }
 
     /// The filter of the commit at a position in the graph, if git computed one.
@@ -116,24 +108,9 @@ struct Layer {
 }
 
 impl Layer {
-    fn read(path: &Path) -> Option<Self> {
-        const HEADER: u64 = 8;
-        const ROW: usize = 12;
-        let file = fs::File::open(path).ok()?;
-        let read = |start: u64, length: u64| {
-            let mut bytes = vec![0; (length <= LARGEST_CHUNK).then_some(length as usize)?];
-            file.read_exact_at(&mut bytes, start).ok().map(|()| bytes)
-        };
-        let chunks = u64::from(*read(0, HEADER)?.get(6)?);
-        let table = read(HEADER, (chunks + 1) * ROW as u64)?;
-        let rows = table.as_chunks::<ROW>().0;
-        let chunk = |name: &[u8]| {
-            let offset = |at: usize| Some(u64::from_be_bytes(*rows.get(at)?.last_chunk::<8>()?));
-            let at = rows.iter().position(|row| row.starts_with(name))?;
-            read(offset(at)?, offset(at + 1)?.checked_sub(offset(at)?)?)
-        };
-        let commits = word(&chunk(b"OIDF")?, 255)? as usize;
-        let (ends, data) = chunk(b"BIDX").zip(chunk(b"BDAT")).unwrap_or_default();
+    fn read(file: &GraphFile) -> Option<Self> {
+        let commits = word(&file.chunk(b"OIDF")?, 255)? as usize;
+        let (ends, data) = file.chunk(b"BIDX").zip(file.chunk(b"BDAT")).unwrap_or_default();
         Some(Self { commits, ends, data })
     }
 

@@ -32,7 +32,7 @@ impl Divergence {
 }
 
 struct Node {
-    generation: u32,
+    generation: u64,
     time: u64,
     parents: Vec<ObjectId>,
     marks: u8,
@@ -44,9 +44,9 @@ struct Painter<'a> {
     head: History<'a>,
     base: History<'a>,
     nodes: HashMap<ObjectId, Node>,
-    queue: BinaryHeap<(u32, u64, Reverse<usize>, ObjectId)>,
+    queue: BinaryHeap<(u64, u64, Reverse<usize>, ObjectId)>,
     /// The lowest generation and time of any commit that was met before it was buried.
-    floor: (u32, u64),
+    floor: (u64, u64),
     /// The commits that may be merge bases, in the order found.
     bases: Vec<ObjectId>,
 }
@@ -65,7 +65,7 @@ impl Reader {
                 base: History::new(other),
                 nodes: HashMap::default(),
                 queue: BinaryHeap::new(),
-                floor: (u32::MAX, u64::MAX),
+                floor: (u64::MAX, u64::MAX),
                 bases: Vec::new(),
             };
             painter.mark(head, FROM_HEAD)?;
@@ -79,11 +79,20 @@ impl Reader {
 }
 
 impl Painter<'_> {
+    /// Greater for a child than for its parent, wherever a commit-graph reaches.
+    fn generation(&self, id: ObjectId) -> u64 {
+        if self.head.has_corrected_dates() && self.base.has_corrected_dates() {
+            self.head.corrected_date(id).min(self.base.corrected_date(id))
+        } else {
+            self.head.generation(id).min(self.base.generation(id)).into()
+        }
+    }
+
     fn mark(&mut self, id: ObjectId, marks: u8) -> Result<()> {
         if !self.nodes.contains_key(&id) {
             let side = if marks & FROM_HEAD == 0 { &self.base } else { &self.head };
             let (time, parents) = side.time_and_parents(id)?;
-            let generation = self.head.generation(id).min(self.base.generation(id));
+            let generation = self.generation(id);
             self.nodes.insert(id, Node { generation, time, parents, marks: 0, is_queued: false });
         }
         let order = Reverse(self.nodes.len());

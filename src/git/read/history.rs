@@ -12,6 +12,7 @@ use super::{
     bloom::{Filter, Filters, PathKey},
     cache::Stamp,
     commit::time_and_parents,
+    graph_files::date_corrections,
 };
 use crate::model::{Error, Result};
 
@@ -22,6 +23,7 @@ pub(super) struct Graph {
     stamp: Option<Stamp>,
     /// Read when a path is first asked about.
     filters: OnceLock<Option<Filters>>,
+    corrections: OnceLock<Option<Vec<u32>>>,
 }
 
 impl Graph {
@@ -30,10 +32,17 @@ impl Graph {
             .or_else(|| Stamp::of(&info.join("commit-graphs/commit-graph-chain")))
     }
 
+    /// What is read goes by position, so that of a graph written since would be other commits'.
+    fn read<T>(&self, read: fn(&Path) -> Option<T>) -> Option<T> {
+        read(&self.info).filter(|_| Self::stamp(&self.info) == self.stamp)
+    }
+
     fn filters(&self) -> Option<&Filters> {
-        // Filters go by position, so those of a graph written since would be other commits'.
-        let read = || Filters::read(&self.info).filter(|_| Self::stamp(&self.info) == self.stamp);
-        self.filters.get_or_init(read).as_ref()
+        self.filters.get_or_init(|| self.read(Filters::read)).as_ref()
+    }
+
+    fn corrections(&self) -> Option<&[u32]> {
+        self.corrections.get_or_init(|| self.read(date_corrections)).as_deref()
     }
 }
 
@@ -49,7 +58,13 @@ impl<'a> History<'a> {
         // A graph that is being rewritten may not load, and only speed depends on it.
         let graph = reader.handle.open.graph.get(stamp, || {
             let commits = reader.handle.repo.commit_graph().ok();
-            Ok(commits.map(|commits| Graph { commits, info, stamp, filters: OnceLock::new() }))
+            Ok(commits.map(|commits| Graph {
+                commits,
+                info,
+                stamp,
+                filters: OnceLock::new(),
+                corrections: OnceLock::new(),
+            }))
         });
         Self { reader, graph: graph.ok().flatten() }
     }
@@ -70,6 +85,21 @@ impl<'a> History<'a> {
     pub(super) fn generation(&self, id: ObjectId) -> u32 {
         let commit = self.graph.as_ref().and_then(|graph| graph.commits.commit_by_id(id));
         commit.map_or(u32::MAX, |commit| commit.generation())
+    }
+
+    pub(super) fn has_corrected_dates(&self) -> bool {
+        self.graph.as_ref().is_none_or(|graph| graph.corrections().is_some())
+    }
+
+    /// Like [`Self::generation`], but near the commit's time, so that a young branch from an old
+    /// commit does not count as old.
+    pub(super) fn corrected_date(&self, id: ObjectId) -> u64 {
+        let corrected = |graph: &Graph| {
+            let at = graph.commits.lookup(id)?;
+            let seconds = *graph.corrections()?.get(at.0 as usize)?;
+            Some(graph.commits.commit_at(at).committer_timestamp() + u64::from(seconds))
+        };
+        self.graph.as_deref().and_then(corrected).unwrap_or(u64::MAX)
     }
 
     pub(super) fn root_tree(&self, id: ObjectId) -> Result<ObjectId> {

@@ -9,6 +9,7 @@ mod changes;
 mod commit;
 mod diff;
 mod divergence;
+mod graph_files;
 mod history;
 mod hunks;
 mod last_commits;

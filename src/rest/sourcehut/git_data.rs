@@ -195,9 +195,7 @@ pub async fn tree(call: Call, (): ()) -> Result<Json<Tree>> {
 
 pub async fn blob(call: Call, (): ()) -> Result<File> {
     let repo = call.repo(Action::ReadObjects).await?;
-    let ref_and_path = call.bytes("ref").to_vec();
-    let id = call.read(&repo, move |git| git.file_at(&ref_and_path)).await?;
-    text_or_bytes_response(&repo, id.ok_or_else(|| Error::not_found("blob"))?).await.map(File)
+    text_or_bytes_response(&repo, call.bytes("ref").to_vec()).await.map(File)
 }
 
 /// No revision means HEAD.

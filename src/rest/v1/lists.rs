@@ -18,6 +18,8 @@ use crate::{
     },
 };
 
+/// With this many still to come, `Link` names no last page, since counting them costs more than a page.
+const COUNTED_AHEAD: usize = 10_000;
 const SEARCH_SIZE: usize = 10;
 const MAX_SEARCH_SIZE: usize = 50;
 
@@ -103,11 +105,17 @@ async fn page(
         return Ok(Linked(List(whole(call, filter).await?), None));
     }
     let page = call.forge.repositories(&call.caller, filter, start, window.size).await?;
+    let most = window.skip() + COUNTED_AHEAD;
     let total = match window.total_if_last(page.items.len(), page.more) {
         Some(total) => total,
-        None => call.forge.count_repositories(&call.caller, filter).await? as usize,
+        None => {
+            call.forge.count_repositories_up_to(&call.caller, filter, Some(most as u64)).await?
+                as usize
+        }
     };
-    Ok(window.reply(call, Repository::all(call, &page.items).await?, total))
+    let link =
+        if total < most { window.link(call, total) } else { Some(window.link_without_end(call)) };
+    Ok(Linked(List(Repository::all(call, &page.items).await?), link))
 }
 
 /// Goes by id, so that a repository that changes meanwhile is neither lost nor repeated.

@@ -93,6 +93,12 @@ impl Window {
         Linked(List(found.items), (found.more || self.page > 1).then(|| links(call, relations)))
     }
 
+    /// For a list that goes on, nobody knows how far.
+    pub fn link_without_end(self, call: &Call) -> String {
+        let prev = (self.page > 1).then(|| self.page - 1);
+        links(call, [("first", Some(1)), ("prev", prev), ("next", Some(self.page + 1))])
+    }
+
     /// `None` for a list of one page.
     pub fn link(self, call: &Call, total: usize) -> Option<String> {
         let last = total.div_ceil(self.size).max(1);
