@@ -13,7 +13,6 @@ const CONFIG: &str = "\
 # Written by spinney at each start.
 [core]
 bigFileThreshold = 16m
-deltaBaseCacheLimit = 64m
 fsync = objects,pack-metadata,reference
 hooksPath = /dev/null
 packedGitLimit = 256m
