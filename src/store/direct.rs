@@ -86,6 +86,8 @@ impl Direct {
 fn parameter(value: Value) -> Result<ToSqlOutput<'static>> {
     Ok(ToSqlOutput::Owned(match value {
         Value::Bool(flag) => flag.into(),
+        // The query builder writes an empty `IN` list as a comparison of two of these.
+        Value::Int(number) => number.into(),
         Value::BigInt(number) => number.into(),
         Value::BigUnsigned(number) => number.map(|it| it.try_into().unwrap_or(i64::MAX)).into(),
         Value::String(text) => text.into(),
