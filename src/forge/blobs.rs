@@ -47,13 +47,17 @@ impl Repo {
         }
     }
 
-    /// The blob that `find` picks, if it picks one.
+    /// The blob that `find` picks by `name`, if it picks one.
     pub async fn download(
         &self,
-        find: impl FnOnce(&Reader) -> Result<Option<ObjectId>> + Send + 'static,
+        name: Vec<u8>,
+        find: fn(&Reader, &[u8]) -> Result<Option<ObjectId>>,
     ) -> Result<Option<Download>> {
-        let read = |git: &Reader| find(git)?.map(|id| Ok((id, git.blob(id, HELD)?))).transpose();
-        let Some((id, start)) = self.objects()?.read(&Cancel::default(), read).await? else {
+        let read = move |git: &Reader, name: &[u8]| {
+            find(git, name)?.map(|id| Ok((id, git.blob(id, HELD)?))).transpose()
+        };
+        let Some((id, start)) = self.objects()?.read_brief(&Cancel::default(), name, read).await?
+        else {
             return Ok(None);
         };
         match start {

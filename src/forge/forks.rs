@@ -108,6 +108,9 @@ impl Forge {
         repos: &[Repo],
     ) -> Result<HashMap<RepoId, i64>> {
         let ids = ids_for(repos, Action::ReadMetadata)?;
+        if !repos.iter().any(Repo::has_forks) {
+            return Ok(HashMap::new());
+        }
         Ok(self.store.read().count_forks(caller.rights(), ids).await?.into_iter().collect())
     }
 

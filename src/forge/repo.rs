@@ -92,6 +92,10 @@ impl Repo {
         self.0.disk.objects().outline(self.updated).await
     }
 
+    pub(super) fn has_forks(&self) -> bool {
+        self.0.row.has_forks
+    }
+
     pub(super) fn standing(&self) -> Standing {
         Standing {
             role: self.0.role,

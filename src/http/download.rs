@@ -11,7 +11,7 @@ use tokio_util::io::ReaderStream;
 
 use crate::{
     forge::{Content, Download, Repo},
-    git::{Object, ObjectId, Reader},
+    git::{ObjectId, Reader},
     model::{Error, Result},
 };
 
@@ -32,21 +32,20 @@ const IMAGES: [(&str, &str); 6] = [
 pub async fn file_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Response> {
     let lower_case = ref_and_path.to_ascii_lowercase();
     let image = IMAGES.iter().find(|(ending, _)| lower_case.ends_with(ending.as_bytes()));
-    let file = repo.download(move |git| git.file_at(&ref_and_path)).await?;
+    let file = repo.download(ref_and_path, Reader::file_at).await?;
     let file = file.ok_or_else(|| Error::not_found("file"))?;
     Ok(send(file, image.map(|(_, media_type)| *media_type)))
 }
 
 /// The blob `id`, as bytes of no particular type.
 pub async fn blob_response(repo: &Repo, id: ObjectId) -> Result<Response> {
-    let find =
-        move |git: &Reader| Ok(matches!(git.object(id)?, Some(Object::Blob { .. })).then_some(id));
-    Ok(send(repo.download(find).await?.ok_or_else(|| Error::not_found("blob"))?, Some(BINARY)))
+    let blob = repo.download(id.to_string().into(), Reader::file_at).await?;
+    Ok(send(blob.ok_or_else(|| Error::not_found("blob"))?, Some(BINARY)))
 }
 
 /// Like [`file_response`], but even a picture is only bytes.
 pub async fn text_or_bytes_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Response> {
-    let file = repo.download(move |git| git.file_at(&ref_and_path)).await?;
+    let file = repo.download(ref_and_path, Reader::file_at).await?;
     Ok(send(file.ok_or_else(|| Error::not_found("blob"))?, None))
 }
 

@@ -5,8 +5,8 @@ use std::{ops::Deref, path::PathBuf, time::Duration};
 use async_trait::async_trait;
 use sea_orm::{
     ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseExecutor, DatabaseTransaction,
-    DbBackend, DbErr, RuntimeErr, SqliteTransactionMode, TransactionOptions, TransactionTrait,
-    sea_query::SelectStatement,
+    DbBackend, DbErr, RuntimeErr, SqliteTransactionMode, Statement, TransactionOptions,
+    TransactionTrait,
     sqlx::{
         self,
         sqlite::{SqliteJournalMode, SqliteSynchronous},
@@ -170,23 +170,27 @@ impl Db {
         self.0.executor()
     }
 
+    pub(super) fn backend(&self) -> DbBackend {
+        self.executor().get_database_backend()
+    }
+
     /// The quick way, for what every request asks.
     #[boxed]
     pub(super) async fn select<T: Send + 'static>(
         &self,
-        query: SelectStatement,
+        query: Statement,
         cost: Cost,
         decode: Decode<T>,
     ) -> Result<Vec<T>> {
         match (&self.1, cost) {
-            (Some(direct), Cost::Lookup) => direct.select(&query, decode),
+            (Some(direct), Cost::Lookup) => direct.select(query, decode),
             (Some(direct), Cost::Scan) => {
                 let _turn = direct.scans.acquire().await.map_err(Error::internal)?;
                 let direct = direct.clone();
-                tokio::task::spawn_blocking(move || direct.select(&query, decode)).await?
+                tokio::task::spawn_blocking(move || direct.select(query, decode)).await?
             }
             (None, _) => {
-                let rows = self.executor().query_all(&query).await?;
+                let rows = self.executor().query_all_raw(query).await?;
                 rows.iter().map(|row| decode(&mut Cells::of(row))).collect()
             }
         }

@@ -10,10 +10,7 @@ use std::{
 };
 
 use rusqlite::{Connection, OpenFlags, params_from_iter, types::ToSqlOutput};
-use sea_orm::{
-    Value,
-    sea_query::{SelectStatement, SqliteQueryBuilder},
-};
+use sea_orm::{Statement, Value};
 use tokio::sync::Semaphore;
 
 use super::cells::{Cells, Decode};
@@ -43,9 +40,9 @@ impl Direct {
     }
 
     /// Blocks, but never on a writer: in WAL mode readers do not wait.
-    pub fn select<T>(&self, query: &SelectStatement, decode: Decode<T>) -> Result<Vec<T>> {
-        let (started, (sql, values)) = (Instant::now(), query.build(SqliteQueryBuilder));
-        let values = values.0.into_iter().map(parameter).collect::<Result<Vec<_>>>()?;
+    pub fn select<T>(&self, query: Statement, decode: Decode<T>) -> Result<Vec<T>> {
+        let (started, Statement { sql, values, .. }) = (Instant::now(), query);
+        let values = values.into_iter().flatten().map(parameter).collect::<Result<Vec<_>>>()?;
         let idle = self.idle().pop();
         let connection = idle.map_or_else(|| self.connect(), Ok)?;
         let mut found = Vec::new();

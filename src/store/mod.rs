@@ -21,6 +21,7 @@ mod memberships;
 #[path = "../../migrations/mod.rs"]
 mod migrations;
 mod oauth;
+mod prepared;
 mod ref_intents;
 mod repo_query;
 mod repositories;

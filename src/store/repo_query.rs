@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, ExprTrait, JoinType, QueryFilter, QueryOrder, QuerySelect,
-    QueryTrait, Select,
-    sea_query::{Expr, LikeExpr, Query},
+    QueryTrait, Select, Statement,
+    sea_query::{Expr, LikeExpr, Query, SelectStatement},
 };
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +19,7 @@ use super::{
         repository::{self, Column, Entity},
     },
     follows::starred_by,
+    prepared::{Prepared, argument},
 };
 use crate::boxed;
 use crate::model::{
@@ -36,6 +37,8 @@ pub struct RepoRow {
     pub repository: repository::Model,
     pub owner: account::Model,
     pub ties: Ties,
+    /// Hidden ones too. It spares most requests the query that counts them.
+    pub has_forks: bool,
 }
 
 /// The ways to name one repository.
@@ -89,8 +92,13 @@ pub enum Start {
 
 /// Repositories joined to their owner and to `user`'s membership and collaboration, if any.
 fn joined(user: Option<AccountId>) -> Select<Entity> {
+    joined_for(Expr::val(user))
+}
+
+fn joined_for(user: Expr) -> Select<Entity> {
     // Comparing with NULL matches no row, which is right for an anonymous caller.
-    let is_user = move |column: Expr| Condition::all().add(column.eq(Expr::val(user)));
+    let is_user = move |column: Expr| Condition::all().add(column.eq(user.clone()));
+    let is_member = is_user.clone();
     let collaboration = Entity::belongs_to(collaborator::Entity)
         .from(Column::Id)
         .to(collaborator::Column::RepoId)
@@ -98,7 +106,7 @@ fn joined(user: Option<AccountId>) -> Select<Entity> {
     let membership = Entity::belongs_to(membership::Entity)
         .from(Column::OwnerId)
         .to(membership::Column::OrgId)
-        .on_condition(move |_, _| is_user(membership::Column::UserId.into_expr()));
+        .on_condition(move |_, _| is_member(membership::Column::UserId.into_expr()));
     join_account(Entity::find(), Column::OwnerId)
         .join(JoinType::LeftJoin, collaboration.into())
         .join(JoinType::LeftJoin, membership.into())
@@ -163,6 +171,20 @@ fn listed(rights: &Rights, filter: &RepoFilter) -> Select<Entity> {
     joined(rights.user).filter(matches).filter(is_listed(rights))
 }
 
+/// Selects what a [`RepoRow`] holds.
+fn whole_rows(rows: Select<Entity>) -> SelectStatement {
+    const HAS_FORKS: &str =
+        "EXISTS (SELECT 1 FROM repositories AS forks WHERE forks.parent_id = repositories.id)";
+    static COLUMNS: LazyLock<String> =
+        LazyLock::new(|| [columns::<Entity>(), columns::<account::Entity>()].join(", "));
+    rows.select_only()
+        .expr(Expr::cust(COLUMNS.as_str()))
+        .column(membership::Column::Role)
+        .column(collaborator::Column::Role)
+        .expr(Expr::cust(HAS_FORKS))
+        .into_query()
+}
+
 impl Db {
     /// The repository that `key` names, visible to `user` or not, deleted or not. A deleted one
     /// has no name.
@@ -199,13 +221,19 @@ impl Db {
             return Ok(None);
         };
         let name = name.strip_suffix(".git").unwrap_or(&name);
-        let is_owner = account::Column::NameKey.eq(owner);
-        let current = joined(user).filter(is_owner.clone()).filter(Column::NameKey.eq(name));
-        if let Some(row) = self.repo_rows(user, current, Cost::Lookup).await?.pop() {
+        static CURRENT: LazyLock<Prepared> = LazyLock::new(|| {
+            let named = joined_for(argument(0))
+                .filter(account::Column::NameKey.into_expr().eq(argument(1)))
+                .filter(Column::NameKey.into_expr().eq(argument(2)));
+            Prepared::new(&whole_rows(named))
+        });
+        let current =
+            CURRENT.bind(self.backend(), &[user.into(), owner.as_str().into(), name.into()]);
+        if let Some(row) = self.read_repo_rows(user, current, Cost::Lookup).await?.pop() {
             return Ok(Some(row));
         }
         let redirected = join_account(redirect::Entity::find(), redirect::Column::OwnerId)
-            .filter(is_owner)
+            .filter(account::Column::NameKey.eq(owner))
             .filter(redirect::Column::NameKey.eq(name))
             .select_only()
             .column(redirect::Column::RepoId);
@@ -263,7 +291,8 @@ impl Db {
         let ids = listed(rights, filter).select_only().column(Column::Id).limit(most).into_query();
         let query =
             Query::select().expr(Expr::cust("COUNT(*)")).from_subquery(ids, "listed").take();
-        let counts = self.select(query, Cost::Scan, |row| row.cell::<i64>()).await?;
+        let counts =
+            self.select(self.backend().build(&query), Cost::Scan, |row| row.cell::<i64>()).await?;
         Ok(counts.first().map_or(0, |count| count.cast_unsigned()))
     }
 
@@ -280,7 +309,10 @@ impl Db {
             .column(Column::ParentId)
             .column_as(Column::Id.count(), "forks")
             .group_by(Column::ParentId);
-        self.select(counts.into_query(), Cost::Lookup, |row| Ok((row.cell()?, row.cell()?))).await
+        self.select(counts.build(self.backend()), Cost::Lookup, |row| {
+            Ok((row.cell()?, row.cell()?))
+        })
+        .await
     }
 
     async fn repo_rows(
@@ -289,19 +321,21 @@ impl Db {
         rows: Select<Entity>,
         cost: Cost,
     ) -> Result<Vec<RepoRow>> {
-        static COLUMNS: LazyLock<String> =
-            LazyLock::new(|| [columns::<Entity>(), columns::<account::Entity>()].join(", "));
-        let query = rows
-            .select_only()
-            .expr(Expr::cust(COLUMNS.as_str()))
-            .column(membership::Column::Role)
-            .column(collaborator::Column::Role);
+        self.read_repo_rows(user, self.backend().build(&whole_rows(rows)), cost).await
+    }
+
+    async fn read_repo_rows(
+        &self,
+        user: Option<AccountId>,
+        query: Statement,
+        cost: Cost,
+    ) -> Result<Vec<RepoRow>> {
         let decode = |row: &mut Cells<'_>| {
             let (repository, owner) = (row.model::<Entity>()?, row.model::<account::Entity>()?);
             let ties = Ties { owns: false, membership: row.cell()?, collaboration: row.cell()? };
-            Ok(RepoRow { repository, owner, ties })
+            Ok(RepoRow { repository, owner, ties, has_forks: row.cell()? })
         };
-        let mut rows = self.select(query.into_query(), cost, decode).await?;
+        let mut rows = self.select(query, cost, decode).await?;
         rows.iter_mut().for_each(|row| row.ties.owns = user == Some(row.owner.id));
         Ok(rows)
     }

@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use sea_orm::{
-    ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
-    sea_query::Expr,
+    ColumnTrait, DeleteMany, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, sea_query::Expr,
 };
 
 use super::{
@@ -16,6 +16,7 @@ use super::{
         account,
         token::{Column, Entity, Model},
     },
+    prepared::{Prepared, argument},
 };
 use crate::boxed;
 use crate::model::{AccountId, CredentialKind, Result, SecretHash, Timestamp, TokenId};
@@ -26,10 +27,13 @@ impl Db {
         &self,
         hash: SecretHash,
     ) -> Result<Option<(Model, account::Model)>> {
-        static COLUMNS: LazyLock<String> =
-            LazyLock::new(|| [columns::<Entity>(), columns::<account::Entity>()].join(", "));
-        let tokens = join_account(Entity::find(), Column::UserId).filter(Column::Hash.eq(hash));
-        let query = tokens.select_only().expr(Expr::cust(COLUMNS.as_str())).into_query();
+        static QUERY: LazyLock<Prepared> = LazyLock::new(|| {
+            let columns = [columns::<Entity>(), columns::<account::Entity>()].join(", ");
+            let tokens = join_account(Entity::find(), Column::UserId);
+            let tokens = tokens.filter(Column::Hash.into_expr().eq(argument(0)));
+            Prepared::new(&tokens.select_only().expr(Expr::cust(columns)).into_query())
+        });
+        let query = QUERY.bind(self.backend(), &[hash.into()]);
         let found = self.select(query, Cost::Lookup, |row| {
             Ok((row.model::<Entity>()?, row.model::<account::Entity>()?))
         });

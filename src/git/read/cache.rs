@@ -9,6 +9,7 @@ use std::{
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
+use gix::objs::Kind;
 use gix::odb::{pack::cache::lru::MemoryCappedHashmap, store::init::Slots};
 use quick_cache::{Weighter, sync::Cache};
 use tokio::sync::Semaphore;
@@ -24,7 +25,8 @@ const LIGHT_READS: usize = 8;
 const HEAVY_READS: usize = 2;
 const IDLE_HANDLES: usize = 10;
 const PACK_CACHE_BYTES: usize = 3 << 20;
-const OBJECT_CACHE_BYTES: usize = 1 << 20;
+const SMALL_OBJECT_CACHE_BYTES: u64 = 8 << 20;
+const CACHED_HEADERS: usize = 16_384;
 const COMMIT_CACHE_BYTES: u64 = 16 << 20;
 const WALK_CACHE_BYTES: u64 = 32 << 20;
 const LAST_COMMIT_CACHE_BYTES: u64 = 16 << 20;
@@ -72,6 +74,8 @@ pub struct Readers {
     /// The most recently used handle is first.
     idle: Mutex<VecDeque<(Rid, Handle)>>,
     pub(super) outlines: Cache<(Rid, Timestamp, Option<Stamp>), Arc<Outline>>,
+    pub(super) headers: Cache<(Rid, ObjectId), (Kind, u64)>,
+    pub(super) small_objects: Weighed<(Rid, ObjectId, Kind), Vec<u8>>,
     pub(super) commits: ByObject<Commit>,
     pub(super) walks: Weighed<(Rid, ObjectId, LogFilter), Mutex<Walk>>,
     pub(super) last_commits: Weighed<(Rid, ObjectId, BString), LastCommits>,
@@ -98,6 +102,8 @@ impl Readers {
             open: Cache::new(OPEN_REPOSITORIES),
             idle: Mutex::default(),
             outlines: Cache::new(CACHED_OUTLINES),
+            headers: Cache::new(CACHED_HEADERS),
+            small_objects: Cache::with_weighter(256, SMALL_OBJECT_CACHE_BYTES, BySize),
             commits: Cache::with_weighter(16_384, COMMIT_CACHE_BYTES, BySize),
             // So few items make one shard, which lets one long history use the whole budget.
             walks: Cache::with_weighter(32, WALK_CACHE_BYTES, BySize),
@@ -117,6 +123,8 @@ impl Readers {
     pub fn forget(&self, rid: Rid) {
         self.open.remove(&rid);
         lock(&self.idle).retain(|(of, _)| *of != rid);
+        self.headers.retain(|(of, _), _| *of != rid);
+        self.small_objects.retain(|(of, ..), _| *of != rid);
         self.commits.retain(|(of, _), _| *of != rid);
         self.walks.retain(|(of, ..), _| *of != rid);
         self.last_commits.retain(|(of, ..), _| *of != rid);
@@ -141,6 +149,11 @@ impl Readers {
             }
         };
         Ok(self.take_idle(&open).unwrap_or_else(|| Handle::new(open)))
+    }
+
+    pub(super) fn check_out_idle(&self, rid: Rid, path: &Path) -> Option<Handle> {
+        let open = self.open.get(&rid)?;
+        (open.packs == Stamp::of(&path.join("objects/pack"))).then(|| self.take_idle(&open))?
     }
 
     fn take_idle(&self, open: &Arc<Open>) -> Option<Handle> {
@@ -188,7 +201,6 @@ impl Handle {
     fn new(open: Arc<Open>) -> Self {
         let mut repo = open.repo.to_thread_local();
         repo.objects.set_pack_cache(|| Box::new(MemoryCappedHashmap::new(PACK_CACHE_BYTES)));
-        repo.object_cache_size(OBJECT_CACHE_BYTES);
         Self { repo, open }
     }
 }

@@ -3,6 +3,7 @@
 mod annotated;
 mod blame;
 mod bloom;
+mod brief;
 mod cache;
 mod cancel;
 mod changes;

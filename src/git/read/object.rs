@@ -103,7 +103,7 @@ impl Reader {
         }
     }
 
-    pub(super) fn header(&self, id: ObjectId) -> Result<Option<(Kind, u64)>> {
+    pub(super) fn header_from_disk(&self, id: ObjectId) -> Result<Option<(Kind, u64)>> {
         if let Some(quarantine) = &self.quarantine
             && let Some(header) = quarantine.try_header(&id).map_err(Error::internal)?
         {
@@ -120,7 +120,7 @@ impl Reader {
         }
     }
 
-    pub(super) fn load(&self, id: ObjectId, kind: Kind) -> Result<Vec<u8>> {
+    pub(super) fn load_from_disk(&self, id: ObjectId, kind: Kind) -> Result<Vec<u8>> {
         // The header comes first, lest an id that names a huge blob be loaded as a tree.
         if self.size(id, kind)? == 0 {
             return Ok(Vec::new());

@@ -1,10 +1,10 @@
 //! Runs reads on blocking threads, a bounded number at a time.
 
-use std::{path::PathBuf, sync::Arc};
+use std::{cell::Cell, path::PathBuf, sync::Arc};
 
 use tokio::sync::Semaphore;
 
-use super::{Cancel, HASH, Readers, cache::Handle};
+use super::{Cancel, HASH, Readers, brief::Pace, cache::Handle};
 use crate::model::{Error, Result, Rid, Shared};
 
 /// The objects and refs of one repository. Making one does no I/O.
@@ -89,7 +89,23 @@ impl Objects {
         let quarantine = quarantine.map(|dir| gix::odb::at(dir, HASH)).transpose()?;
         let readers = if quarantine.is_some() { Shared::new(Readers::new()) } else { readers };
         let handle = readers.check_out(rid, &path)?;
-        Ok(Reader { readers, rid, path, handle, quarantine, cancel })
+        Ok(Reader {
+            readers,
+            rid,
+            path,
+            handle,
+            quarantine,
+            cancel,
+            pace: Cell::new(Pace::Ordinary),
+        })
+    }
+
+    /// A reader for a brief read, if that needs nothing opened.
+    pub(super) fn already_open(&self, cancel: &Cancel) -> Option<Reader> {
+        let handle = self.shared()?.check_out_idle(self.rid, &self.path)?;
+        let Self { readers, rid, path, .. } = self.clone();
+        let (cancel, pace) = (cancel.clone(), Cell::new(Pace::Brief));
+        Some(Reader { readers, rid, path, handle, quarantine: None, cancel, pace })
     }
 }
 
@@ -101,4 +117,5 @@ pub struct Reader {
     pub(super) handle: Handle,
     pub(super) quarantine: Option<gix::odb::Handle>,
     pub(super) cancel: Cancel,
+    pub(super) pace: Cell<Pace>,
 }

@@ -109,11 +109,11 @@ pub async fn branches(call: Call, Query(paging): Query<Paging>) -> Result<Paged<
 pub async fn branch(call: Call, (): ()) -> Result<Json<Branch>> {
     let repo = call.repo(Action::ReadObjects).await?;
     let (name, url) = ([b"refs/heads/", call.bytes("branch")].concat(), commits_url(&call, &repo));
-    let read = move |git: &Reader| {
-        let found = git.reference(&name)?.ok_or_else(|| Error::not_found("branch"))?;
+    let read = move |git: &Reader, name: &[u8]| {
+        let found = git.reference(name)?.ok_or_else(|| Error::not_found("branch"))?;
         Branch::of(git, &url, &found, git.default_branch()?.as_ref())
     };
-    call.read(&repo, read).await.map(Json)
+    repo.objects()?.read_brief(&call.cancel, name, read).await.map(Json)
 }
 
 pub async fn tags(call: Call, Query(paging): Query<Paging>) -> Result<Paged<Tag>> {

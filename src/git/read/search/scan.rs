@@ -1,6 +1,7 @@
 //! Shares the blobs of a search among threads.
 
 use std::{
+    cell::Cell,
     num::NonZero,
     sync::atomic::{AtomicUsize, Ordering},
     thread,
@@ -9,6 +10,7 @@ use std::{
 use gix::hashtable::{HashMap, HashSet};
 
 use super::{ObjectId, Patterns, Reader, Verdict};
+use crate::git::read::brief::Pace;
 use crate::model::{Error, Result};
 
 const MOST_THREADS: usize = 4;
@@ -59,6 +61,7 @@ impl Reader {
     fn for_another_thread(&self) -> Result<Self> {
         Ok(Self {
             readers: self.readers.clone(),
+            pace: Cell::new(Pace::Ordinary),
             rid: self.rid,
             path: self.path.clone(),
             handle: self.readers.check_out(self.rid, &self.path)?,
