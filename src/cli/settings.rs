@@ -99,6 +99,9 @@ struct LimitSettings {
     /// How much of a patch an API reply holds
     #[arg(long, value_name = "SIZE", default_value = "1MiB", value_parser = parse_size)]
     max_inline_patch: u64,
+    /// The list of all files in a tree: for a recursive listing, a search, a diff or an archive
+    #[arg(long, value_name = "SIZE", default_value = "64MiB", value_parser = parse_size)]
+    max_tree_listing: u64,
     /// Requests a minute for each user; 0 turns every rate limit off
     #[arg(long, value_name = "N", default_value_t = 6000)]
     rate_limit: u32,
@@ -164,6 +167,7 @@ impl From<LimitSettings> for Limits {
             websockets: settings.max_websockets,
             inline_blob: settings.max_inline_blob,
             inline_patch: settings.max_inline_patch,
+            tree_listing: settings.max_tree_listing,
             requests: settings.rate_limit,
             anonymous_requests: settings.anonymous_rate_limit,
             failed_sign_ins: settings.sign_in_limit,

@@ -37,6 +37,7 @@ impl Repo {
         let _stop_reading = cancel.on_drop();
         let commit = objects.read(&cancel, resolve).await?;
         let commit = commit.ok_or_else(|| Error::not_found("reference"))?;
+        objects.read_heavy(&cancel, move |git| git.require_bounded(commit)).await?;
         let content = Box::pin(self.disk().archive(commit, format, &folder).await?);
         Ok(Archive {
             commit,

@@ -140,7 +140,7 @@ impl Forge {
         DirBuilder::new().recursive(true).mode(0o700).create(data_dir).map_err(|error| {
             Error::internal(format_args!("cannot create {}: {error}", data_dir.display()))
         })?;
-        let storage = Storage::open(data_dir, limits.git_processes, limits.push).await?;
+        let storage = Storage::open(data_dir, limits).await?;
         let keys = keys::Keys::open(data_dir)?;
         let store = Store::open(&config.database).await?;
         let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());

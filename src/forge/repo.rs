@@ -56,7 +56,7 @@ impl Repo {
     }
 
     pub fn full_name(&self) -> String {
-        format!("{}/{}", self.owner().name, self.name)
+        [self.owner().name.as_str(), &self.name].join("/")
     }
 
     /// The caller's role, from whatever source.

@@ -1,6 +1,7 @@
 //! The data directory's repositories, and what they share.
 
 use std::{
+    ffi::OsStr,
     fs,
     path::{Path, PathBuf},
     sync::Arc,
@@ -20,7 +21,7 @@ use super::{
     settings::Settings,
     staging::Scratch,
 };
-use crate::model::{Error, Limit, Result, Rid, Shared};
+use crate::model::{Error, Limit, Limits, Result, Rid, Shared};
 
 /// The first version with `core.fsync`.
 const OLDEST_GIT: (u32, u32) = (2, 36);
@@ -44,7 +45,7 @@ pub(super) struct Parts {
 
 impl Storage {
     /// Prepares the directory, which other processes may be using, and checks git.
-    pub async fn open(data_dir: &Path, max_processes: usize, max_push: u64) -> Result<Self> {
+    pub async fn open(data_dir: &Path, limits: &Limits) -> Result<Self> {
         let root = std::path::absolute(data_dir)?;
         let [repositories, staging, hooks] =
             ["repositories", "staging", "hooks"].map(|name| root.join(name));
@@ -55,20 +56,22 @@ impl Storage {
         check_version(&String::from_utf8_lossy(&Git::new(&settings).arg("version").run().await?))?;
         Ok(Self(Shared::new(Parts {
             repositories,
-            slots: Arc::new(Semaphore::new(max_processes.min(Semaphore::MAX_PERMITS))),
+            slots: Arc::new(Semaphore::new(limits.git_processes.min(Semaphore::MAX_PERMITS))),
             fetches: Semaphore::new(FETCHES),
             staging,
             settings,
-            max_push,
-            readers: Shared::new(Readers::new()),
+            max_push: limits.push,
+            readers: Shared::new(Readers::new(limits.tree_listing)),
             queues: Queues::default(),
         })))
     }
 
     pub fn repository(&self, rid: Rid) -> Repository {
         // A rid begins with the time; its end is random.
-        let name = rid.to_string();
-        let path = self.0.repositories.join(&name[name.len() - 2..]).join(format!("{name}.git"));
+        let name = format!("{rid}.git");
+        let shelf = &name[name.len() - "XX.git".len()..][..2];
+        let path = [self.0.repositories.as_os_str(), shelf.as_ref(), name.as_ref()];
+        let path = path.join(OsStr::new("/")).into();
         Repository { storage: self.clone(), rid, path }
     }
 

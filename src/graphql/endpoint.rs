@@ -8,7 +8,7 @@ use axum::{
     body::Body,
     extract::{RawQuery, State, WebSocketUpgrade, ws::rejection::WebSocketUpgradeRejection},
     http::{
-        HeaderMap, StatusCode,
+        HeaderMap, HeaderName, StatusCode,
         header::{CACHE_CONTROL, CONTENT_TYPE, WWW_AUTHENTICATE},
     },
     response::{IntoResponse, Response},
@@ -26,6 +26,9 @@ use crate::{
     http::{Admission, App, Credentials, read_body, status_of, strip_bom},
     model::{Error, Limit, Result, Scopes},
 };
+
+const HEADERS: [(HeaderName, &str); 2] =
+    [(CONTENT_TYPE, "application/json"), (CACHE_CONTROL, "no-store")];
 
 pub fn routes(executor: Arc<Executor>) -> Router<App> {
     let endpoint = get(by_get).post(by_post).layer(Extension(executor));
@@ -104,7 +107,7 @@ async fn run(
         Err(refusal) => Err(refusal),
     };
     match outcome {
-        Ok(answer) => Ok(json_reply(StatusCode::OK, &answer)),
+        Ok(json) => Ok((HEADERS, json).into_response()),
         Err(Refusal::Malformed(errors)) => {
             Ok(json_reply(StatusCode::UNPROCESSABLE_ENTITY, &json!({ "errors": errors })))
         }
@@ -118,8 +121,7 @@ async fn run(
 }
 
 fn json_reply(status: StatusCode, body: &impl serde::Serialize) -> Response {
-    let headers = [(CONTENT_TYPE, "application/json"), (CACHE_CONTROL, "no-store")];
-    (status, headers, axum::Json(body)).into_response()
+    (status, HEADERS, axum::Json(body)).into_response()
 }
 
 /// A request that never reached a resolver.

@@ -4,6 +4,7 @@ mod endpoint;
 mod errors;
 mod execution;
 mod explorer;
+mod items;
 mod loaders;
 mod multipart;
 mod mutations;

@@ -6,7 +6,11 @@ use async_graphql::{Context, Object, OutputType, TypeName};
 use data_encoding::BASE64URL_NOPAD;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::{scalars::Cursor, session::Session};
+use super::{
+    items::{Items, PlainFields},
+    scalars::Cursor,
+    session::Session,
+};
 use crate::{
     git::{self, ObjectId},
     model::{Error, Page, PageSize, Result},
@@ -14,9 +18,16 @@ use crate::{
 
 /// The page type of `T`, named `{T}Cursor`. Only the parts that were selected are filled in.
 pub struct Paged<T> {
-    results: Vec<T>,
+    results: Items<T>,
     cursor: Option<Cursor>,
     total: Option<u64>,
+}
+
+impl<T> Paged<T> {
+    pub fn with_plain_fields(mut self, plain_fields: PlainFields<T>) -> Self {
+        self.results.plain_fields = plain_fields;
+        self
+    }
 }
 
 impl<T: OutputType> TypeName for Paged<T> {
@@ -33,7 +44,7 @@ impl<T: OutputType> TypeName for Paged<T> {
 #[Object(name_type)]
 impl<T: OutputType> Paged<T> {
     /// The items on this page.
-    async fn results(&self) -> &[T] {
+    async fn results(&self) -> &Items<T> {
         &self.results
     }
 
@@ -79,7 +90,7 @@ impl<'a, 'b, P: Serialize + DeserializeOwned> Pager<'a, 'b, P> {
         let cursor =
             next.map(|place| encode(self.ctx.field().name(), self.size, &place)).transpose()?;
         let total = if selects("totalCount") { Some(total.await?) } else { None };
-        Ok(Paged { results, cursor, total })
+        Ok(Paged { results: Items { items: results, plain_fields: |_| None }, cursor, total })
     }
 
     pub async fn empty<T>(&self) -> Result<Paged<T>> {

@@ -21,7 +21,7 @@ pub fn status_of(error: &Error) -> StatusCode {
             | Limit::GraphqlBody
             | Limit::Push
             | Limit::Artifact => StatusCode::PAYLOAD_TOO_LARGE,
-            Limit::QueryDepth | Limit::QueryCost | Limit::Output => {
+            Limit::QueryDepth | Limit::QueryCost | Limit::Output | Limit::TreeListing => {
                 StatusCode::UNPROCESSABLE_ENTITY
             }
             Limit::Requests | Limit::AnonymousRequests | Limit::FailedSignIns => {

@@ -19,6 +19,7 @@ pub struct Limits {
     pub websockets: u32,
     pub inline_blob: u64,
     pub inline_patch: u64,
+    pub tree_listing: u64,
     /// A minute, for each user. Zero turns every rate limit off.
     pub requests: u32,
     /// A minute, for each address.
@@ -43,6 +44,7 @@ pub enum Limit {
     QueryDepth,
     QueryCost,
     Output,
+    TreeListing,
     RequestTime,
     Push,
     Artifact,
@@ -64,6 +66,7 @@ impl Limit {
             Self::QueryDepth => "max-query-depth",
             Self::QueryCost => "max-query-cost",
             Self::Output => "max-output",
+            Self::TreeListing => "max-tree-listing",
             Self::RequestTime => "max-request-time",
             Self::Push => "max-push",
             Self::Artifact => "max-artifact",

@@ -1,6 +1,9 @@
 //! Every address that the server hands out, built from the public URL.
 
-use std::{fmt::Display, str::FromStr};
+use std::{
+    fmt::{Display, Write},
+    str::FromStr,
+};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use url::{Position, Url};
@@ -13,6 +16,8 @@ use super::{
 /// Everything but RFC 3986's unreserved characters.
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 const PATH: &AsciiSet = &SEGMENT.remove(b'/');
+
+const USUAL_PATH: usize = 64;
 
 #[derive(Debug, Clone)]
 pub struct Urls {
@@ -45,7 +50,10 @@ impl FromStr for Urls {
 impl Urls {
     /// `path` starts with a slash and is already escaped.
     pub fn at(&self, path: impl Display) -> String {
-        format!("{}{path}", self.base)
+        let mut url = String::with_capacity(self.base.len() + USUAL_PATH);
+        // Writing to a string cannot fail.
+        let _ = write!(url, "{}{path}", self.base);
+        url
     }
 
     /// Like [`Urls::at`] without the origin, for links within a page.

@@ -16,8 +16,14 @@ use crate::{http::PlainError, model::Error};
 pub const JSON: &str = "application/json; charset=utf-8";
 
 pub fn json(status: StatusCode, value: &impl Serialize) -> Response {
-    match serde_json::to_vec(value) {
-        Ok(body) => (status, [(CONTENT_TYPE, JSON)], body).into_response(),
+    json_of_about(1 << 11, status, value)
+}
+
+/// Growing a buffer copies it, which is much of the cost of a long list.
+fn json_of_about(bytes: usize, status: StatusCode, value: &impl Serialize) -> Response {
+    let mut body = Vec::with_capacity(bytes);
+    match serde_json::to_writer(&mut body, value) {
+        Ok(()) => (status, [(CONTENT_TYPE, JSON)], body).into_response(),
         Err(error) => PlainError(Error::internal(error)).into_response(),
     }
 }
@@ -49,7 +55,7 @@ pub struct List<T>(pub Vec<T>);
 
 impl<T: Serialize + ToSchema> Reply for List<T> {
     fn respond(self) -> Response {
-        json(StatusCode::OK, &self.0)
+        json_of_about(2 * size_of_val(self.0.as_slice()), StatusCode::OK, &self.0)
     }
 
     fn describe(operation: &mut Operation) {

@@ -1,11 +1,9 @@
 //! Reading rows by position, from either driver, for the queries that every request makes.
 
 use rusqlite::types::FromSql;
-use sea_orm::{
-    ActiveModelTrait, ColumnTrait, ColumnType, EntityTrait, IdenStatic, Iterable, QueryResult,
-    TryGetable, TryIntoModel, Value, sea_query::ValueType,
-};
+use sea_orm::{ColumnType, QueryResult, TryGetable, Value, sea_query::ValueType};
 
+use super::entity::{account, repository, token};
 use crate::model::{Error, Result};
 
 pub(super) type Decode<T> = fn(&mut Cells<'_>) -> Result<T>;
@@ -21,12 +19,40 @@ enum Row<'a> {
     Any(&'a QueryResult),
 }
 
-/// The select list that [`Cells::model`] reads.
-pub(super) fn columns<E: EntityTrait>() -> String {
-    let table = E::default().table_name();
-    let names = E::Column::iter().map(|column| format!(r#""{table}"."{}""#, column.as_str()));
-    names.collect::<Vec<_>>().join(", ")
+/// A whole row of a table.
+pub(super) trait FromCells: Sized {
+    /// The select list that `read` expects.
+    const COLUMNS: &str;
+    fn read(cells: &mut Cells<'_>) -> Result<Self>;
 }
+
+/// sea-orm's own decoding looks each column up by name. The compiler misses no field here.
+macro_rules! from_cells {
+    ($entity:ident in $table:literal: $first:ident $($field:ident)*) => {
+        impl FromCells for $entity::Model {
+            const COLUMNS: &str = concat!(
+                $table, ".", stringify!($first), $(", ", $table, ".", stringify!($field),)*
+            );
+
+            fn read(cells: &mut Cells<'_>) -> Result<Self> {
+                Ok(Self { $first: cells.cell()?, $($field: cells.cell()?,)* })
+            }
+        }
+    };
+}
+
+from_cells!(account in "accounts":
+    id kind name name_key display_name email email_verified site_admin suspended members_create url
+    location bio created updated
+);
+from_cells!(repository in "repositories":
+    id rid owner_id name name_key description search_text homepage topics visibility max_visibility
+    archived template mirror has_issues has_pulls status failure parent_id star_count watcher_count
+    created updated pushed deleted
+);
+from_cells!(token in "tokens":
+    id user_id kind hash label scopes repositories created expires grant_id
+);
 
 impl<'a> Cells<'a> {
     pub fn of_sqlite(row: &'a rusqlite::Row<'a>) -> Self {
@@ -42,15 +68,9 @@ impl<'a> Cells<'a> {
         T::try_from(self.value(&T::column_type())?).map_err(Error::internal)
     }
 
-    /// The next cells, which are [`columns`] of `E`.
-    pub fn model<E: EntityTrait<ActiveModel: TryIntoModel<E::Model>>>(
-        &mut self,
-    ) -> Result<E::Model> {
-        let mut model = <E::ActiveModel as ActiveModelTrait>::default();
-        for column in E::Column::iter() {
-            model.try_set(column, self.value(column.def().get_column_type())?)?;
-        }
-        Ok(model.try_into_model()?)
+    /// The next cells, which are `M::COLUMNS`.
+    pub fn model<M: FromCells>(&mut self) -> Result<M> {
+        M::read(self)
     }
 
     /// Every column is one of these three.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Db,
     accounts::join_account,
-    cells::{Cells, columns},
+    cells::{Cells, FromCells},
     connection::Cost,
     entity::{
         account, collaborator, membership, redirect,
@@ -30,6 +30,8 @@ use crate::model::{
 const MAX_KEYWORDS: usize = 16;
 /// Longer than anything that is searched.
 const MAX_PATTERN: usize = 2048;
+
+const SHORT_PAGE: usize = 50;
 
 /// A repository with its owner, and how the caller is tied to it.
 #[derive(Debug, Clone)]
@@ -54,7 +56,7 @@ pub enum RepoKey<'a> {
 }
 
 /// Narrows a list. The default is every live repository that is listed for the caller.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct RepoFilter {
     pub owner: Option<AccountId>,
     pub owner_name: Option<String>,
@@ -175,10 +177,9 @@ fn listed(rights: &Rights, filter: &RepoFilter) -> Select<Entity> {
 fn whole_rows(rows: Select<Entity>) -> SelectStatement {
     const HAS_FORKS: &str =
         "EXISTS (SELECT 1 FROM repositories AS forks WHERE forks.parent_id = repositories.id)";
-    static COLUMNS: LazyLock<String> =
-        LazyLock::new(|| [columns::<Entity>(), columns::<account::Entity>()].join(", "));
     rows.select_only()
-        .expr(Expr::cust(COLUMNS.as_str()))
+        .expr(Expr::cust(repository::Model::COLUMNS))
+        .expr(Expr::cust(account::Model::COLUMNS))
         .column(membership::Column::Role)
         .column(collaborator::Column::Role)
         .expr(Expr::cust(HAS_FORKS))
@@ -261,6 +262,11 @@ impl Db {
         start: Start,
         size: usize,
     ) -> Result<Page<RepoRow>> {
+        // Nothing is passed over on the way to the top of one's own list.
+        let own = RepoFilter { owner: rights.user, ..RepoFilter::default() };
+        let is_own = rights.user.is_some() && rights.only.is_none() && *filter == own;
+        let is_near = matches!(start, Start::Top | Start::Skip(0)) && size <= SHORT_PAGE;
+        let cost = if is_own && is_near { Cost::Lookup } else { Cost::Scan };
         let by_update = |rows: Select<Entity>| rows.order_by_desc(Column::Updated);
         let rows = listed(rights, filter);
         let rows = match start {
@@ -275,10 +281,7 @@ impl Db {
             }
         };
         let rows = rows.order_by_desc(Column::Id);
-        Ok(Page::take(
-            self.repo_rows(rights.user, rows.limit(size as u64 + 1), Cost::Scan).await?,
-            size,
-        ))
+        Ok(Page::take(self.repo_rows(rights.user, rows.limit(size as u64 + 1), cost).await?, size))
     }
 
     #[boxed]
@@ -331,7 +334,7 @@ impl Db {
         cost: Cost,
     ) -> Result<Vec<RepoRow>> {
         let decode = |row: &mut Cells<'_>| {
-            let (repository, owner) = (row.model::<Entity>()?, row.model::<account::Entity>()?);
+            let (repository, owner) = (row.model()?, row.model()?);
             let ties = Ties { owns: false, membership: row.cell()?, collaboration: row.cell()? };
             Ok(RepoRow { repository, owner, ties, has_forks: row.cell()? })
         };

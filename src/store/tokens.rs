@@ -10,7 +10,7 @@ use sea_orm::{
 use super::{
     Db, Tx,
     accounts::join_account,
-    cells::columns,
+    cells::FromCells,
     connection::Cost,
     entity::{
         account,
@@ -28,15 +28,13 @@ impl Db {
         hash: SecretHash,
     ) -> Result<Option<(Model, account::Model)>> {
         static QUERY: LazyLock<Prepared> = LazyLock::new(|| {
-            let columns = [columns::<Entity>(), columns::<account::Entity>()].join(", ");
+            let columns = [Model::COLUMNS, account::Model::COLUMNS].join(", ");
             let tokens = join_account(Entity::find(), Column::UserId);
             let tokens = tokens.filter(Column::Hash.into_expr().eq(argument(0)));
             Prepared::new(&tokens.select_only().expr(Expr::cust(columns)).into_query())
         });
         let query = QUERY.bind(self.backend(), &[hash.into()]);
-        let found = self.select(query, Cost::Lookup, |row| {
-            Ok((row.model::<Entity>()?, row.model::<account::Entity>()?))
-        });
+        let found = self.select(query, Cost::Lookup, |row| Ok((row.model()?, row.model()?)));
         Ok(found.await?.pop())
     }
 

@@ -128,6 +128,21 @@ fn tree_entries_are_gits_at_every_page_size() {
 }
 
 #[test]
+fn a_list_of_plain_fields_holds_what_their_resolvers_give() {
+    let server = Server::start();
+    let alice = server.user("alice");
+    let repo = host(&alice, "odd", &Git::with_oddities());
+    let entries = |selection: &str| {
+        let field = format!("tree {{ entries(recursive: true) {{ results {{ {selection} }} }} }}");
+        alice.read(&repo, &field).value()["tree"]["entries"]["results"].clone()
+    };
+    let fields = "mode id other: path name kind path id skipped: id @skip(if: true)";
+    assert!(entries(fields)[3]["other"].is_string());
+    // A fragment takes the long way.
+    assert_eq!(entries(fields), entries(&format!("... {{ {fields} }}")));
+}
+
+#[test]
 fn commits_say_what_git_says() {
     let server = Server::start();
     let alice = server.user("alice");

@@ -15,6 +15,7 @@ mod follows;
 mod forks;
 mod history;
 mod imports;
+mod limits;
 mod maintenance;
 mod mirrors;
 mod oauth;

@@ -1,7 +1,5 @@
 //! Code search, compared with `git grep`.
 
-use std::fs;
-
 use crate::support::*;
 
 fn host(git: &Git, settings: &[(&str, &str)]) -> (Server, Caller, Repo) {
@@ -187,21 +185,11 @@ fn huge_lines_are_cut_huge_files_counted_and_output_charged() {
 }
 
 #[test]
-fn a_tree_that_expands_enormously_is_refused_or_stopped() {
+fn a_search_that_runs_out_of_time_gives_no_part_of_the_answer() {
     let git = Git::with_readme();
-    let mut entry = format!("100644 blob {}", git.id("HEAD:README.md"));
-    let mut tree = String::new();
-    for _ in 0..12 {
-        git.write("listing", String::from_iter((0..10).map(|n| format!("{entry}\t{n:0>200}\n"))));
-        let listing = fs::File::open(git.path().join("listing")).unwrap();
-        tree = git.command("mktree").stdin(listing).ok();
-        entry = format!("040000 tree {tree}");
-    }
-    git.run(&format!("update-ref HEAD {}", git.run(&format!("commit-tree -m Expand {tree}"))));
+    git.commit("large", noise(4 << 20).iter().map(|byte| b'a' + byte % 26).collect::<Vec<_>>());
     let (mut server, alice, repo) = host(&git, &[]);
-    assert_contains(&alice.read(&repo, &field("demo", "totalFiles")).message(), "too many files");
-
-    server.restart_with(&[("max-request-time", "200ms")]);
-    let reply = server.anonymous().read(&repo, &field("demo file:nowhere", "totalFiles"));
+    server.restart_with(&[("max-request-time", "20ms")]);
+    let reply = alice.read(&repo, &field("[a-m].{200}[a-m].{200}[^a-z]", "totalFiles"));
     assert_contains(&reply.message(), "max-request-time");
 }

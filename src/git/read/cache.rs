@@ -16,7 +16,7 @@ use tokio::sync::Semaphore;
 
 use super::{
     BString, BlameRange, Change, Commit, Divergence, LineCounts, LogFilter, ObjectId, Outline,
-    history::Graph, last_commits::LastCommits, search::Findings, walk::Walk,
+    history::Graph, last_commits::LastCommits, listing::Listing, search::Findings, walk::Walk,
 };
 use crate::model::{Error, Page, Result, Rid, SearchQuery, Timestamp};
 
@@ -30,6 +30,7 @@ const CACHED_HEADERS: usize = 16_384;
 const COMMIT_CACHE_BYTES: u64 = 16 << 20;
 const WALK_CACHE_BYTES: u64 = 32 << 20;
 const LAST_COMMIT_CACHE_BYTES: u64 = 16 << 20;
+const LISTING_CACHE_BYTES: u64 = 16 << 20;
 const SEARCH_CACHE_BYTES: u64 = 16 << 20;
 const BLAME_CACHE_BYTES: u64 = 4 << 20;
 const DIVERGENCE_CACHE_BYTES: u64 = 8 << 20;
@@ -79,6 +80,7 @@ pub struct Readers {
     pub(super) commits: ByObject<Commit>,
     pub(super) walks: Weighed<(Rid, ObjectId, LogFilter), Mutex<Walk>>,
     pub(super) last_commits: Weighed<(Rid, ObjectId, BString), LastCommits>,
+    pub(super) listings: ByObject<Listing>,
     pub(super) searches: ByQuery<Findings>,
     pub(super) blames: Weighed<(Rid, ObjectId, BString), Vec<BlameRange>>,
     /// By the head and the bases, each after its own repository.
@@ -86,18 +88,14 @@ pub struct Readers {
     pub(super) changes: Weighed<Sides, Page<Change>>,
     pub(super) line_counts: Cache<Sides, LineCounts>,
     pub(super) dates: Cache<(Rid, ObjectId), u64>,
+    /// The most bytes that a listing of a whole tree may take.
+    pub(super) max_listing: u64,
     pub(super) light: Arc<Semaphore>,
     pub(super) heavy: Arc<Semaphore>,
 }
 
-impl Default for Readers {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl Readers {
-    pub fn new() -> Self {
+    pub fn new(max_listing: u64) -> Self {
         Self {
             open: Cache::new(OPEN_REPOSITORIES),
             idle: Mutex::default(),
@@ -108,12 +106,14 @@ impl Readers {
             // So few items make one shard, which lets one long history use the whole budget.
             walks: Cache::with_weighter(32, WALK_CACHE_BYTES, BySize),
             last_commits: Cache::with_weighter(32, LAST_COMMIT_CACHE_BYTES, BySize),
+            listings: Cache::with_weighter(32, LISTING_CACHE_BYTES, BySize),
             searches: Cache::with_weighter(32, SEARCH_CACHE_BYTES, BySize),
             blames: Cache::with_weighter(32, BLAME_CACHE_BYTES, BySize),
             divergences: Cache::with_weighter(32, DIVERGENCE_CACHE_BYTES, BySize),
             changes: Cache::with_weighter(32, CHANGE_CACHE_BYTES, BySize),
             line_counts: Cache::new(CACHED_LINE_COUNTS),
             dates: Cache::new(CACHED_DATES),
+            max_listing,
             light: Arc::new(Semaphore::new(LIGHT_READS)),
             heavy: Arc::new(Semaphore::new(HEAVY_READS)),
         }
@@ -133,6 +133,7 @@ impl Readers {
         self.changes.retain(|(of, ..), _| *of != rid);
         self.line_counts.retain(|(of, ..), _| *of != rid);
         self.dates.retain(|(of, _), _| *of != rid);
+        self.listings.retain(|(of, _), _| *of != rid);
         self.searches.retain(|(of, ..), _| *of != rid);
     }
 
@@ -151,9 +152,9 @@ impl Readers {
         Ok(self.take_idle(&open).unwrap_or_else(|| Handle::new(open)))
     }
 
-    pub(super) fn check_out_idle(&self, rid: Rid, path: &Path) -> Option<Handle> {
-        let open = self.open.get(&rid)?;
-        (open.packs == Stamp::of(&path.join("objects/pack"))).then(|| self.take_idle(&open))?
+    /// For a read that touches no pack, and so need not ask whether they have changed.
+    pub(super) fn check_out_idle(&self, rid: Rid) -> Option<Handle> {
+        self.take_idle(&self.open.get(&rid)?)
     }
 
     fn take_idle(&self, open: &Arc<Open>) -> Option<Handle> {
@@ -227,6 +228,11 @@ pub(super) struct Watched<T>(Mutex<Option<(Stamp, Arc<T>)>>);
 impl<T> Watched<T> {
     fn new() -> Self {
         Self(Mutex::new(None))
+    }
+
+    /// What was loaded last, which may be stale.
+    pub fn peek(&self) -> Option<Arc<T>> {
+        lock(&self.0).as_ref().map(|(_, value)| value.clone())
     }
 
     pub fn get(

@@ -2,7 +2,11 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use super::{BString, Entry, ObjectId, Reader, TreePlace, cache::remember};
+use gix::objs::tree::EntryRef;
+
+use super::{
+    BString, Entry, EntryKind, ObjectId, Reader, TreePlace, cache::remember, tree::records,
+};
 use crate::model::{Error, Page, Result};
 
 /// What became of one file.
@@ -96,7 +100,9 @@ impl Reader {
         new: ObjectId,
     ) -> Result<Differing> {
         let root = |id| self.commit(id).map(|commit| TreePlace::of_commit(&commit));
-        let mut pending = self.differing(old.map(root).transpose()?, Some(root(new)?))?;
+        let mut spent = 0;
+        let mut pending =
+            self.differing(old.map(root).transpose()?, Some(root(new)?), &mut spent)?;
         let mut files = Differing::default();
         while files.modified.len() + files.added.len() + files.deleted.len() < MAX_CHANGES
             && let Some([old, new]) = pending.pop()
@@ -110,30 +116,45 @@ impl Reader {
                     files.deleted.extend(old);
                     files.added.extend(new);
                 }
-                ([old, new], ..) => pending.extend(self.differing(old, new)?),
+                ([old, new], ..) => pending.extend(self.differing(old, new, &mut spent)?),
             }
         }
         Ok(Differing { more: !pending.is_empty(), ..files })
     }
 
     /// The old and new entry of each name that differs, last name first. A file and a folder of
-    /// one name are never paired.
+    /// one name are never paired. `spent` counts the bytes of all entries so far.
     fn differing(
         &self,
         old: Option<TreePlace>,
         new: Option<TreePlace>,
+        spent: &mut usize,
     ) -> Result<Vec<[Option<Entry>; 2]>> {
         self.cancel.check()?;
-        let mut pairs = BTreeMap::<BString, [Option<Entry>; 2]>::new();
-        for (side, tree) in [old, new].into_iter().enumerate() {
-            let Some(tree) = tree else { continue };
-            for entry in self.entries(&tree, false, 0, usize::MAX)?.items {
-                let mut key = entry.name().to_owned();
-                key.extend(entry.as_tree().map(|_| b'/'));
-                pairs.entry(key).or_default()[side] = Some(entry);
+        let trees = [old, new];
+        let [old, new] =
+            trees.each_ref().map(|tree| self.folder_data(tree.as_ref().map(|it| it.id)));
+        let (data, mut pairs) = ([old?, new?], BTreeMap::<Vec<u8>, [_; 2]>::new());
+        for (side, data) in data.iter().enumerate() {
+            for record in records(data) {
+                let slash: &[u8] = if record.mode.is_tree() { b"/" } else { b"" };
+                pairs.entry([record.filename, slash].concat()).or_default()[side] = Some(record);
             }
         }
-        let state = |side: &Option<Entry>| side.as_ref().map(|entry| (entry.id, entry.mode));
-        Ok(pairs.into_values().rev().filter(|[old, new]| state(old) != state(new)).collect())
+        let state = |side: &Option<EntryRef<'_>>| {
+            side.map(|record| (record.oid.to_owned(), EntryKind::of(record.mode.value().into())))
+        };
+        let entries = |records: [Option<EntryRef<'_>>; 2]| {
+            let pair = [0, 1].map(|side| Some(trees[side].as_ref()?.child(records[side]?)));
+            let bytes = pair.iter().flatten().map(|entry| size_of::<Entry>() + entry.path.len());
+            *spent += bytes.sum::<usize>();
+            self.require_listable(*spent).map(|()| pair)
+        };
+        pairs
+            .into_values()
+            .rev()
+            .filter(|[old, new]| state(old) != state(new))
+            .map(entries)
+            .collect()
     }
 }

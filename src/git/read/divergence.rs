@@ -81,11 +81,12 @@ impl Reader {
 impl Painter<'_> {
     /// Greater for a child than for its parent, wherever a commit-graph reaches.
     fn generation(&self, id: ObjectId) -> u64 {
-        if self.head.has_corrected_dates() && self.base.has_corrected_dates() {
-            self.head.corrected_date(id).min(self.base.corrected_date(id))
-        } else {
-            self.head.generation(id).min(self.base.generation(id)).into()
-        }
+        let by_date = self.head.has_corrected_dates() && self.base.has_corrected_dates();
+        let of = |side: &History<'_>| {
+            if by_date { side.corrected_date(id) } else { side.generation(id).into() }
+        };
+        let is_one_repository = self.head.reader.rid == self.base.reader.rid;
+        if is_one_repository { of(&self.head) } else { of(&self.head).min(of(&self.base)) }
     }
 
     fn mark(&mut self, id: ObjectId, marks: u8) -> Result<()> {

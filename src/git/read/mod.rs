@@ -14,6 +14,7 @@ mod graph_files;
 mod history;
 mod hunks;
 mod last_commits;
+mod listing;
 mod log;
 mod message;
 mod object;

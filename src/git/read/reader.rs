@@ -87,7 +87,11 @@ impl Objects {
     fn open(self, cancel: Cancel) -> Result<Reader> {
         let Self { readers, rid, path, quarantine } = self;
         let quarantine = quarantine.map(|dir| gix::odb::at(dir, HASH)).transpose()?;
-        let readers = if quarantine.is_some() { Shared::new(Readers::new()) } else { readers };
+        let readers = if quarantine.is_some() {
+            Shared::new(Readers::new(readers.max_listing))
+        } else {
+            readers
+        };
         let handle = readers.check_out(rid, &path)?;
         Ok(Reader {
             readers,
@@ -102,7 +106,7 @@ impl Objects {
 
     /// A reader for a brief read, if that needs nothing opened.
     pub(super) fn already_open(&self, cancel: &Cancel) -> Option<Reader> {
-        let handle = self.shared()?.check_out_idle(self.rid, &self.path)?;
+        let handle = self.shared()?.check_out_idle(self.rid)?;
         let Self { readers, rid, path, .. } = self.clone();
         let (cancel, pace) = (cancel.clone(), Cell::new(Pace::Brief));
         Some(Reader { readers, rid, path, handle, quarantine: None, cancel, pace })

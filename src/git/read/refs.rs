@@ -68,7 +68,7 @@ impl Reader {
 
     /// The default branch, once it exists.
     pub fn head(&self) -> Result<Option<Ref>> {
-        self.follow(b"HEAD")
+        self.first_reference(iter::once("HEAD".into()))
     }
 
     pub fn is_empty(&self) -> Result<bool> {
@@ -77,7 +77,8 @@ impl Reader {
 
     /// The ref with exactly this full name, or HEAD.
     pub fn reference(&self, full_name: &[u8]) -> Result<Option<Ref>> {
-        Ok(self.follow(full_name)?.map(|end| Ref { name: full_name.into(), target: end.target }))
+        let end = self.first_reference(iter::once(full_name.into()))?;
+        Ok(end.map(|end| Ref { name: full_name.into(), target: end.target }))
     }
 
     /// The refs whose names sort after `after`, as `git for-each-ref` lists them.
@@ -108,7 +109,7 @@ impl Reader {
         let mut loose = self.loose_names(folder, after)?.into_iter().peekable();
         let buffer = self.packed()?;
         let records = buffer.as_deref().map_or(&[][..], AsRef::as_ref);
-        let mut packed = packed::Iter::new(seek(records, after.max(folder)), HASH)
+        let mut packed = packed::Iter::new(seek(records, |name| name > after.max(folder)), HASH)
             .map_err(Error::internal)?
             .flatten()
             .map(|record| Ref { name: record.name.as_bstr().into(), target: record.target() })
@@ -128,9 +129,26 @@ impl Reader {
         )
     }
 
+    /// The first of `names` that exists.
+    pub(super) fn first_reference(
+        &self,
+        names: impl Iterator<Item = BString> + Clone,
+    ) -> Result<Option<Ref>> {
+        // One look at `packed-refs` serves for all, if it is the same file afterwards.
+        let mut packed = self.handle.open.packed_refs.peek();
+        loop {
+            let mut found = names.clone().map(|name| self.follow(name, packed.as_deref()));
+            let found = found.find_map(Result::transpose).transpose()?;
+            let now = self.packed()?;
+            if now.as_ref().map(Arc::as_ptr) == packed.as_ref().map(Arc::as_ptr) {
+                return Ok(found);
+            }
+            packed = now;
+        }
+    }
+
     /// The direct ref at the end of a chain of symbolic ones.
-    fn follow(&self, name: &[u8]) -> Result<Option<Ref>> {
-        let mut name = BString::from(name);
+    fn follow(&self, mut name: BString, packed: Option<&packed::Buffer>) -> Result<Option<Ref>> {
         for _ in 0..MAX_SYMBOLIC_DEPTH {
             if !is_full_name(&name) {
                 break;
@@ -143,7 +161,7 @@ impl Reader {
                     }
                     None => ObjectId::from_hex(content.trim_ascii()).ok(),
                 },
-                None => self.packed_target(&name)?,
+                None => packed.and_then(|packed| packed_target(packed.as_ref(), &name)),
             };
             return Ok(target.map(|target| Ref { name, target }));
         }
@@ -174,12 +192,6 @@ impl Reader {
         Ok(names)
     }
 
-    fn packed_target(&self, name: &BString) -> Result<Option<ObjectId>> {
-        let Some(buffer) = self.packed()? else { return Ok(None) };
-        let first = buffer.iter_prefixed(name.clone()).map_err(Error::internal)?.flatten().next();
-        Ok(first.filter(|record| record.name.as_bstr() == name).map(|record| record.target()))
-    }
-
     fn packed(&self) -> Result<Option<Arc<packed::Buffer>>> {
         let refs = &self.handle.repo.refs;
         let stamp = Stamp::of(&refs.packed_refs_path());
@@ -208,8 +220,13 @@ fn unless_absent<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     })
 }
 
-/// The sorted packed records whose names come after `after`. gix seeks only to a prefix.
-fn seek<'a>(records: &'a [u8], after: &[u8]) -> &'a [u8] {
+fn packed_target(records: &[u8], name: &[u8]) -> Option<ObjectId> {
+    let (id, found) = seek(records, |other| other >= name).lines().next()?.split_once_str(" ")?;
+    ObjectId::from_hex(id).ok().filter(|_| found == name)
+}
+
+/// The sorted packed records from the first whose name `is_reached`. gix seeks only to a prefix.
+fn seek(records: &[u8], is_reached: impl Fn(&[u8]) -> bool) -> &[u8] {
     let line_start = |at: usize| records[..at].rfind_byte(b'\n').map_or(0, |end| end + 1);
     let (mut low, mut high) = (0, records.len());
     while low < high {
@@ -220,7 +237,7 @@ fn seek<'a>(records: &'a [u8], after: &[u8]) -> &'a [u8] {
             start = line_start(start.saturating_sub(1));
         }
         let line = records[start..].lines().next().unwrap_or_default();
-        if line.split_once_str(" ").is_some_and(|(_, name)| name > after) {
+        if line.find_byte(b' ').is_some_and(|space| is_reached(&line[space + 1..])) {
             high = start;
         } else {
             low = middle + 1;
@@ -231,7 +248,9 @@ fn seek<'a>(records: &'a [u8], after: &[u8]) -> &'a [u8] {
 
 #[cfg(test)]
 mod tests {
-    use super::seek;
+    fn seek<'a>(records: &'a [u8], after: &[u8]) -> &'a [u8] {
+        super::seek(records, |name| name > after)
+    }
 
     #[test]
     fn seeking_lands_on_a_record() {

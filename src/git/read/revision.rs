@@ -88,14 +88,10 @@ impl Reader {
     }
 
     fn find_ref(&self, name: &[u8]) -> Result<Option<ObjectId>> {
-        for (before, after) in NAME_RULES {
-            if let Some(found) =
-                self.reference(&[before.as_bytes(), name, after.as_bytes()].concat())?
-            {
-                return Ok(Some(found.target));
-            }
-        }
-        Ok(None)
+        let full = |(before, after): &(&str, &str)| {
+            [before.as_bytes(), name, after.as_bytes()].concat().into()
+        };
+        Ok(self.first_reference(NAME_RULES.iter().map(full))?.map(|found| found.target))
     }
 
     fn find_short_id(&self, hex: &str) -> Result<Option<ObjectId>> {

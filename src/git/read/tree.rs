@@ -2,7 +2,7 @@
 
 use gix::objs::{Kind, TreeRefIter, tree::EntryRef};
 
-use super::{BStr, BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader};
+use super::{BStr, BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader, listing::Listed};
 use crate::model::{Page, Result};
 
 /// Where a path starts.
@@ -34,14 +34,15 @@ impl TreePlace {
         Self { id: origin.root, path: BString::default(), origin }
     }
 
-    fn child(&self, record: EntryRef<'_>) -> Entry {
+    pub(super) fn child(&self, record: EntryRef<'_>) -> Entry {
+        let kind = EntryKind::of(record.mode.value().into());
+        self.below(Listed { path: record.filename, id: record.oid.to_owned(), kind })
+    }
+
+    fn below(&self, Listed { path, id, kind }: Listed<'_>) -> Entry {
         let slash: &[u8] = if self.path.is_empty() { b"" } else { b"/" };
-        Entry {
-            id: record.oid.to_owned(),
-            path: [self.path.as_bytes(), slash, record.filename.as_bytes()].concat().into(),
-            mode: EntryKind::of(record.mode.value().into()) as u32,
-            origin: self.origin,
-        }
+        let path = [self.path.as_bytes(), slash, path].concat().into();
+        Entry { id, path, mode: kind as u32, origin: self.origin }
     }
 }
 
@@ -105,9 +106,8 @@ impl Reader {
         size: usize,
     ) -> Result<Page<Entry>> {
         if recursive {
-            let mut walk = self.descendants(tree)?;
-            walk.by_ref().take(skip).try_for_each(|entry| entry.map(drop))?;
-            return Ok(Page::take(walk.take(size + 1).collect::<Result<Vec<_>>>()?, size));
+            let listing = self.listing(tree.id)?;
+            return Ok(Page::take(listing.after(skip).map(|listed| tree.below(listed)), size));
         }
         let data = self.load(tree.id, Kind::Tree)?;
         Ok(Page::take(records(&data).skip(skip).map(|record| tree.child(record)), size))
@@ -115,26 +115,9 @@ impl Reader {
 
     pub fn count_entries(&self, tree: &TreePlace, recursive: bool) -> Result<usize> {
         if recursive {
-            return self.descendants(tree)?.try_fold(0, |count, entry| entry.map(|_| count + 1));
+            return Ok(self.listing(tree.id)?.len());
         }
         Ok(records(&self.load(tree.id, Kind::Tree)?).count())
-    }
-
-    /// Everything below `tree`, each folder before what is in it.
-    fn descendants(&self, tree: &TreePlace) -> Result<impl Iterator<Item = Result<Entry>>> {
-        let last_first = |tree: &TreePlace| -> Result<Vec<Entry>> {
-            self.cancel.check()?;
-            let data = self.load(tree.id, Kind::Tree)?;
-            let mut entries: Vec<_> = records(&data).map(|record| tree.child(record)).collect();
-            entries.reverse();
-            Ok(entries)
-        };
-        let mut pending = last_first(tree)?;
-        Ok(std::iter::from_fn(move || {
-            let entry = pending.pop()?;
-            let below = entry.as_tree().map_or(Ok(Vec::new()), |folder| last_first(&folder));
-            Some(below.map(|below| pending.extend(below)).map(|()| entry))
-        }))
     }
 
     /// The tree at a path below `tree`, or `tree` itself for an empty path.

@@ -11,7 +11,7 @@ use futures_util::{
     stream::{self, BoxStream},
 };
 
-use super::{Executor, Refusal};
+use super::{Executor, Refusal, to_json};
 use crate::{
     forge::{Caller, Feed, Forge},
     graphql::session::Session,
@@ -54,10 +54,12 @@ impl Executor {
 
     /// A refusal is a response too.
     pub(super) async fn respond(&self, session: Arc<Session>, request: Request) -> Response {
-        let outcome = match self.prepare(session.forge.limits(), request) {
+        let limits = *session.forge.limits();
+        let outcome = match self.prepare(&limits, request) {
             Ok(operation) => self.run(session, operation).await,
             Err(refusal) => Err(refusal),
         };
+        let outcome = outcome.and_then(|it| Ok(to_json(&it, limits.output).map(|_| it)?));
         outcome.unwrap_or_else(Into::into)
     }
 }

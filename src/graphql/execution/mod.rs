@@ -82,6 +82,8 @@ impl Executor {
         Ok(Operation { request, plan })
     }
 
+    /// Returns the response as JSON.
+    ///
     /// A query is dropped when time is up or the client leaves. A mutation under way is finished,
     /// and only what would follow it is refused.
     pub async fn execute(
@@ -89,11 +91,12 @@ impl Executor {
         forge: &Forge,
         caller: Caller,
         operation: Operation,
-    ) -> Result<Response, Refusal> {
+    ) -> Result<Vec<u8>, Refusal> {
         if operation.plan.kind == OperationType::Subscription {
             return Err(Error::invalid("query", "a subscription needs a WebSocket").into());
         }
-        self.run(Arc::new(Session::new(forge.clone(), caller)), operation).await
+        let response = self.run(Arc::new(Session::new(forge.clone(), caller)), operation).await?;
+        Ok(to_json(&response, forge.limits().output)?)
     }
 
     async fn run(&self, session: Arc<Session>, operation: Operation) -> Result<Response, Refusal> {
@@ -132,19 +135,22 @@ impl Executor {
             return Err(Refusal::Malformed(response.errors));
         }
         shape::conform(&mut response, &plan);
-        require_size_within(&response, forge.limits().output)?;
         Ok(response)
     }
 }
 
 /// Resolvers pay for long texts as they go; this counts every byte.
-fn require_size_within(response: &Response, max: u64) -> Result<()> {
-    struct Allowance(u64);
+fn to_json(response: &Response, max: u64) -> Result<Vec<u8>> {
+    struct Bounded(Vec<u8>, u64);
 
-    impl io::Write for Allowance {
+    impl io::Write for Bounded {
         fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-            self.0 = self.0.checked_sub(bytes.len() as u64).ok_or(io::ErrorKind::FileTooLarge)?;
-            Ok(bytes.len())
+            self.write_all(bytes).map(|()| bytes.len())
+        }
+
+        fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+            self.1 = self.1.checked_sub(bytes.len() as u64).ok_or(io::ErrorKind::FileTooLarge)?;
+            self.0.write_all(bytes)
         }
 
         fn flush(&mut self) -> io::Result<()> {
@@ -152,5 +158,7 @@ fn require_size_within(response: &Response, max: u64) -> Result<()> {
         }
     }
 
-    serde_json::to_writer(Allowance(max), response).map_err(|_| too_much_output(max))
+    let mut json = Bounded(Vec::with_capacity(4096), max);
+    serde_json::to_writer(&mut json, response).map_err(|_| too_much_output(max))?;
+    Ok(json.0)
 }

@@ -95,21 +95,24 @@ fn conform_object(
     fields: &Fields,
     failures: Option<&Failures<'_>>,
 ) -> Value {
-    let mut ordered = IndexMap::with_capacity(object.len());
-    for (key, planned) in fields {
-        let failures = failures.and_then(|failures| failures.fields.get(key.as_str()));
-        let value = match object.swap_remove(key) {
-            Some(value) => conform_value(value, planned, failures),
-            None if failures.is_some() => Value::Null,
-            // Skipped, or in a fragment on another type.
-            None => continue,
-        };
-        if planned.is_required && value == Value::Null {
+    let failures_of = |key: &Name| failures.and_then(|failures| failures.fields.get(key.as_str()));
+    if !object.keys().eq(fields.keys()) {
+        // A key that is absent and did not fail was skipped, or is in a fragment on another type.
+        let present = fields.keys().filter_map(|key| {
+            let value = object.swap_remove(key).or_else(|| failures_of(key).map(|_| Value::Null));
+            Some((key.clone(), value?))
+        });
+        object = present.collect();
+    }
+    let mut plans = fields.iter();
+    for (key, value) in &mut object {
+        let Some((_, planned)) = plans.find(|(planned, _)| *planned == key) else { break };
+        *value = conform_value(std::mem::take(value), planned, failures_of(key));
+        if planned.is_required && *value == Value::Null {
             return Value::Null;
         }
-        ordered.insert(key.clone(), value);
     }
-    Value::Object(ordered)
+    Value::Object(object)
 }
 
 fn conform_value(value: Value, planned: &Planned, failures: Option<&Failures<'_>>) -> Value {

@@ -1,6 +1,6 @@
 //! Folders, their entries and READMEs.
 
-use async_graphql::{Context, Object};
+use async_graphql::{Context, Object, Value};
 
 use super::{
     blob::Blob,
@@ -27,6 +27,14 @@ pub struct Tree {
 impl Tree {
     pub fn new(git: &Git, place: TreePlace) -> Self {
         Self { git: git.clone(), place }
+    }
+
+    async fn read<T: Send + 'static>(
+        &self,
+        recursive: bool,
+        work: impl FnOnce(&git::Reader) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        if recursive { self.git.read_heavy(work).await } else { self.git.read(work).await }
     }
 }
 
@@ -87,16 +95,14 @@ impl Tree {
         let size = pager.size;
         let next = EntriesPlace::new(&tree, skip.saturating_add(size));
         let counted = tree.clone();
+        let list = move |git: &git::Reader| git.entries(&tree, recursive, skip, size);
+        let count = move |git: &git::Reader| Ok(git.count_entries(&counted, recursive)? as u64);
         let entries = async {
-            let page = self.git.read(move |git| git.entries(&tree, recursive, skip, size)).await?;
+            let page = self.read(recursive, list).await?;
             Ok(split(page, |_| next, |entry| TreeEntry::new(&self.git, entry)))
         };
-        pager
-            .fill(
-                entries,
-                self.git.read(move |git| Ok(git.count_entries(&counted, recursive)? as u64)),
-            )
-            .await
+        let page = pager.fill(entries, self.read(recursive, count)).await?;
+        Ok(page.with_plain_fields(TreeEntry::plain_field))
     }
 
     /// One entry, at any depth below. Null if there is none.
@@ -120,7 +126,19 @@ impl TreeEntry {
         Self { git: git.clone(), entry }
     }
 
-    /// The raw address of `path` in the commit, or else the tree, that this entry was reached from.
+    /// The same values as the resolvers of these names give.
+    fn plain_field(name: &str) -> Option<fn(&Self) -> Value> {
+        Some(match name {
+            "id" => |it| it.entry.id.to_string().into(),
+            "name" => |it| String::from_utf8_lossy(it.entry.name()).into(),
+            "path" => |it| String::from_utf8_lossy(&it.entry.path).into(),
+            "kind" => |it| EntryKind::from(it.entry.kind()).into(),
+            "mode" => |it| it.entry.mode.into(),
+            _ => return None,
+        })
+    }
+
+    /// The commit, or else the tree, that this entry was reached from.
     fn revision(&self) -> String {
         self.entry.origin.commit.unwrap_or(self.entry.origin.root).to_string()
     }

@@ -11,13 +11,11 @@ use gix::objs::Kind;
 pub use self::{lines::MatchedLine, patterns::Patterns};
 use super::{
     BString, BlobStart, ByteSlice, ObjectId, Reader,
+    listing::Listed,
     object::{LARGEST_LOADED_BLOB, SNIFFED_BYTES},
-    tree::records,
 };
-use crate::model::{Result, bad_query};
+use crate::model::Result;
 
-/// Bounds the list of files to search, since a few small trees can name billions.
-const LARGEST_LISTING: usize = 48 << 20;
 /// Covers the longest query, so that searches which find nothing are bounded in number too.
 const CACHE_ENTRY_BYTES: usize = 2048;
 
@@ -107,31 +105,10 @@ impl Reader {
 
     /// The regular files whose paths pass. Like `git grep`, it leaves out links and submodules.
     fn files_to_search(&self, root: ObjectId, patterns: &Patterns) -> Result<Vec<FoundFile>> {
-        let (mut files, mut weight) = (Vec::new(), 0);
-        // One path is kept, and cut back for each entry, so that depth costs little memory.
-        let mut path = BString::default();
-        let mut pending = vec![(0, BString::default(), root, true)];
-        while let Some((folder_length, name, id, is_tree)) = pending.pop() {
-            self.cancel.check()?;
-            path.truncate(folder_length);
-            path.extend_from_slice(&name);
-            if is_tree {
-                if !path.is_empty() {
-                    path.push(b'/');
-                }
-                let data = self.load(id, Kind::Tree)?;
-                let entries: Vec<_> =
-                    records(&data).filter(|it| it.mode.is_tree() || it.mode.is_blob()).collect();
-                pending.extend(entries.into_iter().rev().map(|entry| {
-                    (path.len(), entry.filename.into(), entry.oid.into(), entry.mode.is_tree())
-                }));
-            } else if patterns.admits_path(&path, &self.cancel)? {
-                let file = FoundFile { path: path.clone(), id, lines: 0 };
-                weight += file.weight();
-                if weight > LARGEST_LISTING {
-                    return Err(bad_query("too many files to search; choose some with `file:`"));
-                }
-                files.push(file);
+        let mut files = Vec::new();
+        for Listed { path, id, kind } in self.listing(root)?.after(0) {
+            if kind.is_file() && patterns.admits_path(path, &self.cancel)? {
+                files.push(FoundFile { path: path.into(), id, lines: 0 });
             }
         }
         Ok(files)
