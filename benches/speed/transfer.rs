@@ -48,7 +48,7 @@ pub fn push(subject: &mut Subject, report: &mut Report) -> Result {
         check("tip", target.text(&["rev-parse", "trunk"])?, subject.tip()?)?;
         Ok(time)
     };
-    let mut round = 0;
+    let (mut round, mut checked) = (0, Vec::new());
     race(subject, report, "Push of the whole branch", || {
         round += 1;
         let (name, scratch) = (format!("pushed-{round}"), TempDir::new()?);
@@ -56,8 +56,19 @@ pub fn push(subject: &mut Subject, report: &mut Report) -> Result {
             (subject.server.create(&name)?, Git::init(scratch.path().to_owned())?);
         // Git goes first, or it would share the processors with our upkeep after the push.
         let git = time(&plain.url(), &plain)?;
+        let careful = Git::init(scratch.path().join("careful.git"))?;
+        careful.text(&["config", "receive.fsckObjects", "true"])?;
+        // Old histories, git's own among them, have these.
+        for flaw in ["badFilemode", "missingTaggerEntry", "zeroPaddedFilemode"] {
+            careful.text(&["config", &format!("receive.fsck.{flaw}"), "ignore"])?;
+        }
+        careful.text(&["config", "core.fsync", "objects,pack-metadata,reference"])?;
+        checked.push(time(&careful.url(), &careful)?);
         Ok([time(&subject.server.git_url(&name), &hosted)?, git])
-    })
+    })?;
+    let checked = format!("{:.2} s", quantile(checked, 0.5));
+    report.note("The same over `file://`, with fsck and fsync as we have them", &checked);
+    Ok(())
 }
 
 fn race(
