@@ -1,15 +1,6 @@
 //! A self-hosted git host whose product is its API.
 //!
-//! Each module imports only from the rows below its own; `docs/architecture.md` has the tour.
-//!
-//! | Layer     | Modules                |
-//! |-----------|------------------------|
-//! | Wiring    | `cli`, `server`        |
-//! | Edges     | `graphql`, `rest`, `oauth`, `transport` |
-//! | Shared    | `http`                 |
-//! | Use cases | `forge`                |
-//! | Storage   | `store`, `git`, `net`  |
-//! | Values    | `model`                |
+//! `docs/architecture.md` has the layers, and follows a request through them.
 
 #![recursion_limit = "256"]
 
@@ -21,6 +12,8 @@ mod http;
 mod model;
 mod net;
 mod oauth;
+#[cfg(test)]
+mod properties;
 mod rest;
 mod server;
 mod store;

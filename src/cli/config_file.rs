@@ -10,14 +10,19 @@ use clap::{Arg, Args, Command, Parser};
 use super::{serve::Serve, settings::Settings};
 use crate::model::{Error, Result, markup};
 
-/// Parses the command line, with the file's values standing in as the defaults.
-pub fn parse<Cli: Parser>() -> Result<Cli> {
+/// Every command takes the shared settings, and every setting has its variable.
+pub fn command<Cli: Parser>() -> Command {
     let shared = ids_of::<Settings>();
-    let command = Cli::command()
+    Cli::command()
         .mut_args(
             |arg| if shared.contains(arg.get_id()) { with_variable(arg).global(true) } else { arg },
         )
-        .mut_subcommand("serve", |serve| serve.mut_args(with_variable));
+        .mut_subcommand("serve", |serve| serve.mut_args(with_variable))
+}
+
+/// Parses the command line, with the file's values standing in as the defaults.
+pub fn parse<Cli: Parser>() -> Result<Cli> {
+    let command = command::<Cli>();
     let first_pass = command.clone().get_matches();
     let named = first_pass.get_one::<PathBuf>("config");
     let beside_data = first_pass.get_one::<PathBuf>("data").map(|data| data.join("spinney.toml"));

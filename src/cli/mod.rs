@@ -5,29 +5,27 @@ mod config_file;
 mod import;
 mod keys;
 mod orgs;
+mod process;
+mod progress;
 mod provider;
 mod serve;
 mod settings;
 mod ssh;
 mod tokens;
+mod upkeep;
 mod users;
 
 use std::{
     fmt::Display,
-    io::{self, IsTerminal, Write},
+    io::{self, Write},
+    path::PathBuf,
     process::ExitCode,
 };
 
 use clap::{Parser, Subcommand};
-use tracing_subscriber::EnvFilter;
 
 use self::settings::Settings;
-use crate::{
-    forge::Forge,
-    graphql,
-    model::{Error, Result},
-    rest,
-};
+use crate::{forge::Forge, graphql, model::Result, rest};
 
 /// A self-hosted git host whose product is its API.
 ///
@@ -62,6 +60,23 @@ enum Command {
     Org(orgs::OrgCommand),
     /// Bring in an existing repository
     Import(import::Import),
+    /// Write the database, repositories, artifacts and keys to one file; the server may run
+    Backup {
+        /// The tar file to write. It holds secrets
+        file: PathBuf,
+    },
+    /// Make a new installation from a backup, on SQLite or on PostgreSQL
+    Restore {
+        /// What `backup` wrote
+        file: PathBuf,
+    },
+    /// Compare the database with the disk and run git fsck; the server may run
+    Check,
+    /// Print a script that completes commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// Print the GraphQL schema
     Schema {
         /// Print the OpenAPI document of the REST API instead
@@ -81,24 +96,12 @@ pub fn run() -> ExitCode {
 }
 
 fn start(cli: Cli) -> Result<()> {
-    start_logging(&cli.settings.log)?;
+    process::keep_files_private();
+    process::start_logging(&cli.settings.log, cli.settings.log_format)?;
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(cli.command.run(cli.settings));
     runtime.shutdown_background();
     outcome
-}
-
-fn start_logging(filter: &str) -> Result<()> {
-    // The migrator's chatter would drown out a command's own output.
-    let filter = EnvFilter::try_new(format!("sea_orm_migration=warn,sqlx=warn,{filter}")).map_err(
-        |error| Error::invalid("log", format!("invalid log filter {filter:?}: {error}")),
-    )?;
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(io::stderr)
-        .with_ansi(io::stderr().is_terminal())
-        .init();
-    Ok(())
 }
 
 impl Command {
@@ -123,6 +126,19 @@ impl Command {
             Self::Import(import) => {
                 with_forge(settings, async |forge| import.run(forge).await).await
             }
+            Self::Backup { file } => upkeep::backup(settings, &file).await,
+            Self::Restore { file } => upkeep::restore(settings, &file).await,
+            Self::Check => upkeep::check(settings).await,
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(
+                    shell,
+                    &mut config_file::command::<Cli>(),
+                    "spinney",
+                    &mut script,
+                );
+                print_line(String::from_utf8_lossy(&script).trim_end())
+            }
             Self::Schema { openapi: false } => print_line(graphql::sdl().trim_end()),
             Self::Schema { openapi: true } => print_line(rest::openapi_document("/")),
         }
@@ -144,5 +160,36 @@ fn print_line(line: impl Display) -> Result<()> {
     match writeln!(io::stdout(), "{line}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn undescribed(command: &clap::Command) -> Vec<String> {
+        let bare = command.get_arguments().filter(|arg| arg.get_help().is_none());
+        let mut found: Vec<_> = bare.map(|arg| arg.get_id().to_string()).collect();
+        found.extend(command.get_about().is_none().then(|| command.get_name().to_owned()));
+        found.extend(command.get_subcommands().flat_map(undescribed));
+        found
+    }
+
+    #[test]
+    fn every_command_and_argument_has_help() {
+        assert_eq!(undescribed(&config_file::command::<Cli>()), [""; 0]);
+    }
+
+    #[test]
+    fn every_setting_is_in_the_manual() {
+        let pages = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap();
+        let manual: String =
+            pages.filter_map(|page| std::fs::read_to_string(page.unwrap().path()).ok()).collect();
+        let command = config_file::command::<Cli>();
+        let serve = command.find_subcommand("serve").unwrap();
+        let settings = command.get_arguments().chain(serve.get_arguments());
+        let names = settings.filter(|arg| !arg.is_hide_set()).filter_map(clap::Arg::get_long);
+        let missing: Vec<_> = names.filter(|name| !manual.contains(&format!("{name}`"))).collect();
+        assert_eq!(missing, [""; 0]);
     }
 }

@@ -4,7 +4,7 @@ use clap::{ArgAction, Args, ValueEnum};
 use url::Url;
 
 use crate::{
-    model::{Error, Result, Secret},
+    model::{Error, Result, Secret, is_open_web_url},
     net::Provider,
 };
 
@@ -110,7 +110,8 @@ impl ProviderSettings {
 }
 
 fn parse_address(text: &str) -> Result<Url, &'static str> {
-    let is_plain =
-        |url: &Url| matches!(url.scheme(), "http" | "https") && !url.authority().contains('@');
-    Url::parse(text).ok().filter(is_plain).ok_or("expected an address such as https://example.org")
+    Url::parse(text)
+        .ok()
+        .filter(is_open_web_url)
+        .ok_or("expected an address such as https://example.org")
 }

@@ -7,13 +7,13 @@ use ipnet::IpNet;
 use tokio::net::TcpListener;
 
 use super::{
-    settings::{DEFAULT_LISTEN, Settings},
+    settings::{DEFAULT_LISTEN, Settings, a_count, parse_interval},
     ssh::SshSettings,
 };
 use crate::{
     forge::Forge,
     model::{Error, Result},
-    server,
+    server::{self, HttpServer},
 };
 
 #[derive(Args)]
@@ -27,12 +27,19 @@ pub struct Serve {
     /// The addresses or networks of reverse proxies whose X-Forwarded-For is believed
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_network)]
     trusted_proxies: Vec<IpNet>,
+    /// HTTP connections at a time
+    #[arg(long, value_name = "N", default_value_t = 4096, value_parser = a_count())]
+    max_connections: usize,
+    /// How long an HTTP client may keep the server waiting
+    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = parse_interval)]
+    max_idle_time: Duration,
     #[command(flatten)]
     ssh: SshSettings,
 }
 
 impl Serve {
     pub async fn run(self, settings: Settings) -> Result<()> {
+        super::process::allow_more_open_files();
         let listener = TcpListener::bind(&self.listen).await.map_err(|error| {
             let problem = format!(
                 "cannot listen on {}: {error}; choose another address with --listen",
@@ -43,7 +50,13 @@ impl Serve {
         let mut config = settings.into_config(Some(listener.local_addr()?))?;
         let ssh = self.ssh.bind(&mut config.urls).await?;
         let forge = Forge::open(config).await?;
-        server::serve(forge, listener, ssh, self.drain_time, self.trusted_proxies).await
+        let http = HttpServer {
+            listener,
+            max_connections: self.max_connections,
+            idle_time: self.max_idle_time,
+            trusted_proxies: self.trusted_proxies,
+        };
+        server::serve(forge, http, ssh, self.drain_time).await
     }
 }
 

@@ -5,7 +5,7 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 use clap::{ArgAction, Args, builder::RangedU64ValueParser};
 use humantime::parse_duration;
 
-use super::provider::ProviderSettings;
+use super::{process::LogFormat, provider::ProviderSettings};
 use crate::{
     forge::{Config, Database},
     model::{Clock, Error, Limits, Result, Urls},
@@ -44,6 +44,9 @@ pub struct Settings {
     /// What to log, such as `warn` or `info,spinney::sql=debug`
     #[arg(long, value_name = "FILTER", default_value = "info")]
     pub log: String,
+    /// How to write the log: for people, or as one JSON object a line
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    pub log_format: LogFormat,
     /// Runs the clock ahead, for tests
     #[arg(long, hide = true, default_value = "0s", value_parser = parse_duration)]
     clock_ahead: Duration,
@@ -87,9 +90,11 @@ struct LimitSettings {
     #[arg(long, value_name = "TIME", default_value = "30m", value_parser = parse_duration)]
     max_import_time: Duration,
     /// Fetches, pushes and large downloads at a time; more wait their turn
-    #[arg(long, value_name = "N", default_value_t = 32)]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=65_536))]
+    #[arg(long, value_name = "N", default_value_t = 32, value_parser = a_count())]
     max_git_processes: usize,
+    /// How long any one git process may run
+    #[arg(long, value_name = "TIME", default_value = "6h", value_parser = parse_interval)]
+    max_git_time: Duration,
     /// WebSockets at a time
     #[arg(long, value_name = "N", default_value_t = 512)]
     max_websockets: u32,
@@ -164,6 +169,7 @@ impl From<LimitSettings> for Limits {
             artifact: settings.max_artifact,
             import_time: settings.max_import_time,
             git_processes: settings.max_git_processes,
+            git_time: settings.max_git_time,
             websockets: settings.max_websockets,
             inline_blob: settings.max_inline_blob,
             inline_patch: settings.max_inline_patch,
@@ -173,6 +179,10 @@ impl From<LimitSettings> for Limits {
             failed_sign_ins: settings.sign_in_limit,
         }
     }
+}
+
+pub fn a_count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=65_536)
 }
 
 pub fn parse_interval(text: &str) -> Result<Duration, &'static str> {

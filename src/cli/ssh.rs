@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use clap::{Args, builder::RangedU64ValueParser};
+use clap::Args;
 use tokio::net::TcpListener;
 
-use super::settings::parse_interval;
+use super::settings::{a_count, parse_interval};
 use crate::{
     model::{Error, Result, SshUrl, Urls},
     transport::SshServer,
@@ -22,8 +22,7 @@ pub struct SshSettings {
     #[arg(long, value_name = "URL")]
     ssh_url: Option<SshUrl>,
     /// SSH connections at a time
-    #[arg(long, value_name = "N", default_value_t = 256)]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=65_536))]
+    #[arg(long, value_name = "N", default_value_t = 256, value_parser = a_count())]
     max_ssh_connections: usize,
     /// How long an SSH client may take to sign in
     #[arg(long, value_name = "TIME", default_value = "60s", value_parser = parse_interval)]

@@ -1,13 +1,17 @@
 //! Files that are uploaded for a commit, and shown on its annotated tags.
 
-use std::{collections::HashMap, path::PathBuf, time::Duration};
+use std::{collections::HashMap, path::PathBuf};
 
 use bytes::Bytes;
 use data_encoding::HEXLOWER;
 use futures_util::{Stream, StreamExt};
 use sha2::{Digest, Sha256};
 
-use super::{Artifact, Caller, Forge, Repo, RepoKey, jobs::Job, lookup::ids_for};
+use super::{
+    Artifact, Caller, Forge, Repo, RepoKey,
+    jobs::{ABANDONED_AFTER, Job},
+    lookup::ids_for,
+};
 use crate::{
     git::{Cancel, StagedFile},
     model::{Action, Conflict, Error, Limit, RepoId, Result, Rid},
@@ -15,8 +19,6 @@ use crate::{
 };
 
 const LONGEST_FILENAME: usize = 255;
-/// How long a file may lie in a repository without its row, before it counts as left by a crash.
-const ABANDONED_AFTER: Duration = Duration::from_hours(1);
 
 /// A file that has arrived and belongs to no repository yet. Dropping it removes it.
 pub struct Upload {

@@ -47,17 +47,14 @@ impl Repo {
         }
     }
 
-    /// The blob that `find` picks by `name`, if it picks one.
-    pub async fn download(
-        &self,
-        name: Vec<u8>,
-        find: fn(&Reader, &[u8]) -> Result<Option<ObjectId>>,
-    ) -> Result<Option<Download>> {
-        let read = move |git: &Reader, name: &[u8]| {
-            find(git, name)?.map(|id| Ok((id, git.blob(id, HELD)?))).transpose()
+    /// The blob that `{ref}/{path}` names, or that a revision alone does.
+    pub async fn download(&self, name: Vec<u8>) -> Result<Option<Download>> {
+        let read = |git: &Reader, name: &[u8]| {
+            git.file_at(name)?.map(|id| Ok((id, git.blob(id, HELD)?))).transpose()
         };
-        let Some((id, start)) = self.objects()?.read_brief(&Cancel::default(), name, read).await?
-        else {
+        let cancel = Cancel::default();
+        let _stop_reading = cancel.on_drop();
+        let Some((id, start)) = self.objects()?.read_brief(&cancel, name, read).await? else {
             return Ok(None);
         };
         match start {

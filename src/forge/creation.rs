@@ -2,7 +2,11 @@
 //! establish.
 
 use super::{
-    Account, Caller, Forge, Repo, accounts::account_named, audit::Audited, organizations::place_in,
+    Account, Caller, Forge, Repo, RepoKey,
+    accounts::account_named,
+    audit::Audited,
+    jobs::{ABANDONED_AFTER, Job},
+    organizations::place_in,
 };
 use crate::{
     git::Staged,
@@ -100,11 +104,16 @@ impl Forge {
         also: impl AsyncFnOnce(&Tx, RepoId) -> Result<()>,
     ) -> Result<Repo> {
         let rid = draft.rid;
+        // Disk and SQL share no transaction, so the tidying is queued before the folder exists.
+        let (tx, tidying) = (self.store.begin().await?, || Job::DiscardFolder { repo: rid });
+        tidying().enqueue(&tx, self.now() + ABANDONED_AFTER).await?;
+        tx.commit().await?;
         staged.install(rid).await?;
         let recorded = async {
             let tx = self.store.begin().await?;
             let repo = self.record_new(&tx, caller, draft).await?;
             also(&tx, repo.id).await?;
+            tidying().withdraw(&tx).await?;
             Ok((tx, repo))
         };
         match recorded.await {
@@ -115,6 +124,13 @@ impl Forge {
                 Err(error)
             }
         }
+    }
+
+    /// The job. It spares a folder that has its row.
+    pub(super) async fn discard_folder(&self, rid: Rid) -> Result<()> {
+        // Read in a transaction, to wait for a row that is being written.
+        let row = self.store.begin().await?.repository(None, RepoKey::Rid(rid)).await?;
+        if row.is_some() { Ok(()) } else { self.storage.remove(rid).await }
     }
 
     async fn record_new(&self, tx: &Tx, caller: &Caller, draft: repository::Model) -> Result<Repo> {

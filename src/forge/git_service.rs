@@ -155,7 +155,7 @@ impl Forge {
             },
             HookStage::PostReceive => {
                 let said = match change.take() {
-                    Some(change) => self.finish_push(change).await,
+                    Some(change) => self.finish_push(change, &hook.updates).await,
                     None => String::new(),
                 };
                 let refusal = self.apply_push_options(repo, &hook.options).await;

@@ -21,8 +21,17 @@ const PERIOD: Duration = Duration::from_mins(15);
 const SPREAD: u32 = 5;
 const REMEMBERED: usize = 100_000;
 
-/// A name, an address or both, in one period.
-type Key = (Option<String>, Option<IpAddr>, i64);
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Guesser {
+    NameAt(String, IpAddr),
+    Name(String),
+    At(IpAddr),
+    /// Apart from the rest, so that strangers cannot keep a user from changing their password.
+    SignedIn(String),
+}
+
+/// With the number of the period.
+type Key = (Guesser, i64);
 
 pub(super) struct Guesses(Cache<Key, Arc<AtomicU32>>);
 
@@ -37,17 +46,22 @@ impl Default for Guesses {
 pub(super) struct Guess(Vec<Arc<AtomicU32>>);
 
 impl Forge {
+    /// `from` is `None` for a user who is signed in.
     pub(super) fn begin_guess(&self, name: &str, from: Option<IpAddr>) -> Result<Guess> {
         let mut guess = Guess(Vec::new());
         let Some(most) = self.limits().wrong_guesses() else { return Ok(guess) };
-        let (name, from) = (Some(lookup_key(name).unwrap_or_default()), from.map(network_of));
+        let (name, wider) = (lookup_key(name).unwrap_or_default(), most.saturating_mul(SPREAD));
         let period = self.now().0 / PERIOD.as_micros() as i64;
-        let mut allowances = vec![((name.clone(), from, period), most)];
-        if from.is_some() {
-            let wider = [(name, None, period), (None, from, period)];
-            allowances.extend(wider.map(|key| (key, most.saturating_mul(SPREAD))));
-        }
-        for (key, most) in allowances {
+        let allowances = match from.map(network_of) {
+            None => vec![(Guesser::SignedIn(name), most)],
+            Some(from) => vec![
+                (Guesser::NameAt(name.clone(), from), most),
+                (Guesser::Name(name), wider),
+                (Guesser::At(from), wider),
+            ],
+        };
+        for (guesser, most) in allowances {
+            let key = (guesser, period);
             let Ok(count) =
                 self.guesses.0.get_or_insert_with(&key, || Ok::<_, Infallible>(Arc::default()));
             let is_over = count.fetch_add(1, Ordering::Relaxed) >= most;

@@ -1,12 +1,17 @@
 //! The kinds of background work, and how they are queued.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use super::Forge;
 use crate::{
     model::{Error, RepoId, Result, Rid, Timestamp},
-    store::{Tx, UNSAVED, entity::job},
+    store::{Db, Tx, UNSAVED, entity::job},
 };
+
+/// How long a file or a folder may lie without its row, before it counts as left by a crash.
+pub(super) const ABANDONED_AFTER: Duration = Duration::from_hours(1);
 
 /// Work that must happen even if the server stops first. A job may run more than once, so each is
 /// written to find its work already done. Stored as JSON: names and fields must stay.
@@ -16,6 +21,7 @@ pub(super) enum Job {
     Purge { repo: RepoId },
     CopyFork { repo: RepoId },
     DiscardArtifactFile { repo: Rid, file: Rid },
+    DiscardFolder { repo: Rid },
     Import { repo: RepoId },
     MirrorDue { repo: RepoId },
     SyncMirror { repo: RepoId },
@@ -45,9 +51,10 @@ impl Lane {
 impl Job {
     fn lane(&self) -> Lane {
         match self {
-            Self::Purge { .. } | Self::CopyFork { .. } | Self::DiscardArtifactFile { .. } => {
-                Lane::DISK
-            }
+            Self::Purge { .. }
+            | Self::CopyFork { .. }
+            | Self::DiscardArtifactFile { .. }
+            | Self::DiscardFolder { .. } => Lane::DISK,
             Self::Import { .. } => Lane::IMPORT,
             Self::MirrorDue { .. } | Self::SyncMirror { .. } => Lane::MIRROR,
             Self::Deliver { .. } => Lane::WEBHOOK,
@@ -62,6 +69,7 @@ impl Job {
             Self::DiscardArtifactFile { repo, file } => {
                 forge.discard_artifact_file(repo, file).await
             }
+            Self::DiscardFolder { repo } => forge.discard_folder(repo).await,
             Self::Import { repo } => forge.finish_import(repo).await,
             Self::MirrorDue { repo } => forge.mirror_due(repo).await,
             Self::SyncMirror { repo } => forge.run_mirror_sync(repo).await,
@@ -70,18 +78,37 @@ impl Job {
         }
     }
 
-    /// Like [`Job::enqueue`], but an equal job that is due sooner stays so.
-    pub async fn enqueue_by(self, tx: &Tx, run_at: Timestamp) -> Result<()> {
-        let payload = serde_json::to_string(&self).map_err(Error::internal)?;
-        let waiting = tx.job_with_payload(&payload).await?.filter(|job| job.lease.is_none());
-        self.enqueue(tx, waiting.map_or(run_at, |job| job.run_at.min(run_at))).await
+    fn payload(&self) -> Result<String> {
+        serde_json::to_string(self).map_err(Error::internal)
+    }
+
+    pub async fn is_queued(&self, db: &Db) -> Result<bool> {
+        Ok(db.job_with_payload(&self.payload()?).await?.is_some())
+    }
+
+    pub async fn withdraw(&self, tx: &Tx) -> Result<()> {
+        match tx.job_with_payload(&self.payload()?).await? {
+            Some(job) => tx.delete(job).await,
+            None => Ok(()),
+        }
     }
 
     /// Queues the job with the change that calls for it. An equal job that is already queued moves
     /// to `run_at` instead.
     pub async fn enqueue(self, tx: &Tx, run_at: Timestamp) -> Result<()> {
-        let payload = serde_json::to_string(&self).map_err(Error::internal)?;
+        self.queue(tx, run_at, false).await
+    }
+
+    /// Like [`Job::enqueue`], but an equal job that waits and is due sooner stays so.
+    pub async fn enqueue_by(self, tx: &Tx, run_at: Timestamp) -> Result<()> {
+        self.queue(tx, run_at, true).await
+    }
+
+    async fn queue(self, tx: &Tx, run_at: Timestamp, or_sooner: bool) -> Result<()> {
+        let payload = self.payload()?;
         if let Some(queued) = tx.job_with_payload(&payload).await? {
+            let may_stay = or_sooner && queued.lease.is_none();
+            let run_at = if may_stay { queued.run_at.min(run_at) } else { run_at };
             let requests = queued.requests + 1;
             return tx
                 .update(job::Model { run_at, requests, attempts: 0, ..queued })

@@ -8,6 +8,7 @@ mod accounts;
 mod archives;
 mod artifacts;
 mod audit;
+mod backup;
 mod blobs;
 mod caller;
 mod collaborators;
@@ -23,6 +24,7 @@ mod git_service;
 mod guesses;
 mod identities;
 mod imports;
+mod inspection;
 mod jobs;
 mod key_holders;
 mod keys;
@@ -35,6 +37,7 @@ mod passwords;
 mod push_options;
 mod ref_changes;
 mod repo;
+mod restoration;
 mod sessions;
 mod settings;
 mod sources;
@@ -42,11 +45,12 @@ mod templates;
 mod tokens;
 mod transfers;
 mod user_keys;
+mod vitals;
 pub mod webhooks;
 mod worker;
 mod writing;
 
-use std::{fs::DirBuilder, ops::Deref, os::unix::fs::DirBuilderExt, path::PathBuf, time::Duration};
+use std::{fs, ops::Deref, path::PathBuf, time::Duration};
 
 use tokio::sync::{Notify, broadcast};
 use tokio_util::task::TaskTracker;
@@ -55,7 +59,7 @@ pub use self::{
     accounts::{NewUser, ProfileChanges, UserChanges},
     artifacts::Upload,
     audit::AuditEntry,
-    blobs::{Content, Download, SNIFF},
+    blobs::{Content, SNIFF},
     caller::Caller,
     collaborators::Collaborator,
     creation::NewRepo,
@@ -66,6 +70,7 @@ pub use self::{
     forks::{ForkSync, NewFork},
     git_service::GitSession,
     identities::{Arrival, Errand, PROVIDER_CALLBACK},
+    inspection::Finding,
     mirrors::Mirror,
     organizations::{Membership, OrgChanges},
     repo::Repo,
@@ -86,7 +91,7 @@ pub use crate::store::{
 };
 use crate::{
     git::{self, Storage},
-    model::{Clock, Error, Limits, RepoId, Result, Shared, Timestamp, Urls},
+    model::{Clock, Error, Limit, Limits, Places, RepoId, Result, Shared, Timestamp, Urls},
     net::{Guard, Provider},
     store::Store,
 };
@@ -105,6 +110,18 @@ pub struct Config {
     pub clock: Clock,
 }
 
+impl Config {
+    fn create_data_dir(&self) -> Result<()> {
+        fs::create_dir_all(&self.data_dir).map_err(|error| {
+            Error::internal(format_args!("cannot create {}: {error}", self.data_dir.display()))
+        })
+    }
+
+    fn guard(&self) -> Guard {
+        Guard { allow_private: self.allow_private_targets }
+    }
+}
+
 /// One installation. Cheap to clone.
 #[derive(Clone)]
 pub struct Forge(Shared<Parts>);
@@ -121,7 +138,9 @@ pub struct Parts {
     jobs_queued: Notify,
     /// Names each repository that is about to have an event.
     stirred: broadcast::Sender<RepoId>,
-    committers: writing::Turns,
+    /// One node's commits to a repository go one at a time, instead of each undoing the others'
+    /// work. It is for speed alone: the compare-and-swap of the ref is what keeps them safe.
+    committers: Places<RepoId>,
 }
 
 impl Deref for Forge {
@@ -137,19 +156,18 @@ impl Forge {
     pub async fn open(config: Config) -> Result<Self> {
         git::check_branch_name(&config.default_branch)?;
         let Config { data_dir, limits, .. } = &config;
-        DirBuilder::new().recursive(true).mode(0o700).create(data_dir).map_err(|error| {
-            Error::internal(format_args!("cannot create {}: {error}", data_dir.display()))
-        })?;
+        config.create_data_dir()?;
+        // First, so that nothing is touched if the data is a newer release's.
+        let store = Store::open(&config.database).await?;
         let storage = Storage::open(data_dir, limits).await?;
         let keys = keys::Keys::open(data_dir)?;
-        let store = Store::open(&config.database).await?;
         let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());
-        let post = webhooks::PostOffice::new(Guard { allow_private: config.allow_private_targets });
+        let post = webhooks::PostOffice::new(config.guard());
         let guesses = guesses::Guesses::default();
         Ok(Self(Shared::new(Parts {
             config,
             stirred: broadcast::Sender::new(256),
-            committers: writing::Turns::default(),
+            committers: Places::new(1),
             post,
             store,
             storage,
@@ -168,12 +186,17 @@ impl Forge {
         &self.config.limits
     }
 
-    fn guard(&self) -> Guard {
-        Guard { allow_private: self.config.allow_private_targets }
-    }
-
     pub fn now(&self) -> Timestamp {
         self.config.clock.now()
+    }
+
+    /// Gives up on `work` when one request's time is over.
+    pub async fn in_request_time<T>(&self, work: impl Future<Output = T>) -> Result<T> {
+        let max = self.limits().request_time;
+        tokio::time::timeout(max, work).await.map_err(|_| {
+            let problem = format!("the request took over {max:?}; ask for less at a time");
+            Error::limit(Limit::RequestTime, problem)
+        })
     }
 
     /// Runs `work` to its end even if the client leaves, so that no change stops halfway.

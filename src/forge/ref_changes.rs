@@ -22,6 +22,13 @@ pub(super) struct RefChange {
     lock: WriteLock,
 }
 
+impl RefChange {
+    async fn apply(&self, updates: &[RefUpdate]) -> Result<()> {
+        self.disk.update_refs(&self.lock, updates).await?;
+        self.disk.make_durable(&self.lock, updates).await
+    }
+}
+
 impl Forge {
     /// Moves refs for a caller of the API, all or none, taking in the objects in `quarantine`.
     pub(super) async fn move_refs(
@@ -35,7 +42,7 @@ impl Forge {
         let change = self.begin_ref_change(repo, push).await?;
         let moved = async {
             quarantine.accept().await?;
-            change.disk.update_refs(&change.lock, &updates).await
+            change.apply(&updates).await
         }
         .await;
         self.finish_ref_change(change).await;
@@ -51,7 +58,7 @@ impl Forge {
             let change = self
                 .begin_as(Action::SyncMirror, mirror, Push::by(mirror, updates.clone()))
                 .await?;
-            let moved = change.disk.update_refs(&change.lock, &updates).await;
+            let moved = change.apply(&updates).await;
             self.finish_ref_change(change).await;
             moved?;
         }
@@ -67,6 +74,7 @@ impl Forge {
     async fn begin_as(&self, action: Action, repo: &Repo, push: Push) -> Result<RefChange> {
         let disk = repo.disk().clone();
         let change = RefChange { repo: repo.id, lock: disk.lock().await?, disk };
+        change.disk.clear_stale_locks(&change.lock, &push.updates).await?;
         self.settle(&change, false).await?;
         // git will refuse the others, and they must not pass for ours if the ref is already there.
         let applicable = move |git: &Reader| standing_at(git, push.updates, |update| update.old);
@@ -82,9 +90,13 @@ impl Forge {
         self.finish(change, false).await;
     }
 
-    /// For a pusher who waits: returns what the synchronous webhooks say, once the lock is free.
-    pub(super) async fn finish_push(&self, change: RefChange) -> String {
-        self.hear_out(self.finish(change, true).await).await
+    /// For a pusher who waits, once git has made `moved`. Returns what to tell them, which is what
+    /// the synchronous webhooks say once the lock is free.
+    pub(super) async fn finish_push(&self, change: RefChange, moved: &[RefUpdate]) -> String {
+        let failure = change.disk.make_durable(&change.lock, moved).await.err();
+        let warning =
+            failure.map(|it| format!("the push may not be on disk yet: {}\n", it.logged()));
+        warning.unwrap_or_default() + &self.hear_out(self.finish(change, true).await).await
     }
 
     /// Bookkeeping never fails a change that git has made: the intent stays, to be settled later.
@@ -114,13 +126,19 @@ impl Forge {
             return Ok(awaited);
         };
         let push: Push = serde_json::from_str(&row.change).map_err(Error::internal)?;
+        // It also waits for a git that has outlived its server.
+        change.disk.clear_stale_locks(&change.lock, &push.updates).await?;
         let inspect = move |git: &Reader| {
             let moved = standing_at(git, push.updates, |update| update.new)?;
             Ok((better_head(git, &moved)?, moved))
         };
         let (head, moved) = change.disk.objects().read(&Cancel::default(), inspect).await?;
         if let Some(branch) = head {
-            change.disk.set_head(&change.lock, &branch).await?;
+            match change.disk.set_head(&change.lock, &branch).await {
+                // An import may bring a name that HEAD cannot hold, which must not stop all writes.
+                Ok(()) | Err(Error::Invalid { .. }) => {}
+                Err(error) => return Err(error),
+            }
         }
         let tx = self.store.begin().await?;
         if !moved.is_empty()

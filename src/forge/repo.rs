@@ -87,9 +87,13 @@ impl Repo {
         Self(Shared::new(Admitted { incoming: Some(incoming.clone()), ..Admitted::clone(&self.0) }))
     }
 
-    /// The metadata that only the disk has.
-    pub async fn outline(&self) -> Result<Arc<Outline>> {
-        self.0.disk.objects().outline(self.updated).await
+    /// The metadata that only the disk has. A damaged repository must not fail the lists that it
+    /// is in, so its default branch has no name.
+    pub async fn outline(&self) -> Arc<Outline> {
+        self.0.disk.objects().outline(self.updated).await.unwrap_or_else(|error| {
+            tracing::error!(repo = %self.id, cause = error.detail(), "cannot read a repository");
+            Arc::new(Outline { default_branch: String::new(), is_empty: self.pushed.is_none() })
+        })
     }
 
     pub(super) fn has_forks(&self) -> bool {

@@ -94,7 +94,7 @@ impl Forge {
         if let Some((owner, name)) = self.urls().repository_at(url) {
             return self.hosted(caller, repo, RepoKey::Name { owner, name }).await;
         }
-        let guard = self.guard();
+        let guard = self.config.guard();
         let host = url.host_str().unwrap_or_default();
         guard.check_host(host).map_err(|refusal| bad_source(refusal.to_string()))?;
         Ok(Source::Network { url: url.clone(), credentials, guard })

@@ -170,7 +170,8 @@ impl Forge {
                 job.run_at = self.now() + backoff(job.attempts);
                 job.last_error = Some(cause);
             }
-            Outcome::Done | Outcome::Interrupted => {}
+            Outcome::Done => job.last_error = None,
+            Outcome::Interrupted => {}
         }
         tx.update(job).await?;
         self.commit(tx).await

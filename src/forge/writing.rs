@@ -1,14 +1,11 @@
 //! Commits and ref changes that need no clone. They take the same path as a push.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, Mutex, PoisonError, Weak},
-};
+use std::sync::Arc;
 
 use super::{Caller, Forge, Repo, RepoKey};
 use crate::{
     git::{self, Cancel, FileEditRequest, NewCommit, ObjectId, Reader, RefUpdate, Signature},
-    model::{Action, Conflict, Error, RepoId, Result},
+    model::{Action, Conflict, Error, Result},
 };
 
 const MAX_CHANGES: usize = 10_000;
@@ -34,24 +31,6 @@ pub struct RefRequest {
     pub expected: Option<String>,
     /// Any revision. `None` deletes the ref.
     pub target: Option<String>,
-}
-
-/// Lets one node's commits to a repository go one at a time, instead of each undoing the others'
-/// work. It is for speed alone: the compare-and-swap of the ref is what keeps them safe.
-#[derive(Default)]
-pub(super) struct Turns(Mutex<HashMap<RepoId, Weak<tokio::sync::Mutex<()>>>>);
-
-impl Turns {
-    async fn take(&self, repo: RepoId) -> tokio::sync::OwnedMutexGuard<()> {
-        let queue = {
-            let mut queues = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-            queues.retain(|_, queue| queue.strong_count() > 0);
-            let queue = queues.get(&repo).and_then(Weak::upgrade).unwrap_or_default();
-            queues.insert(repo, Arc::downgrade(&queue));
-            queue
-        };
-        queue.lock_owned().await
-    }
 }
 
 /// `None` for git's forty zeros.
@@ -84,13 +63,14 @@ impl Forge {
         if request.message.trim().is_empty() {
             return Err(Error::invalid("message", "a commit needs a message"));
         }
-        let request = Arc::new(request);
-        let _turn = self.committers.take(repo.id).await;
+        let expected = request.expected_head.as_deref().map(|id| full_id("expectedHead", id));
+        let (expected, request) = (expected.transpose()?, Arc::new(request));
+        let _turn = self.committers.take(repo.id).await?;
         let mut attempts = 1..ATTEMPTS;
         loop {
-            match self.commit_on_tip(&repo, request.clone()).await {
+            match self.commit_on_tip(&repo, request.clone(), expected).await {
                 Err(Error::Conflict { reason: Conflict::RefChanged, .. })
-                    if request.expected_head.is_none() && attempts.next().is_some() => {}
+                    if expected.is_none() && attempts.next().is_some() => {}
                 outcome => return outcome,
             }
         }
@@ -100,13 +80,14 @@ impl Forge {
         &self,
         repo: &Repo,
         request: Arc<CommitRequest>,
+        expected: Option<Option<ObjectId>>,
     ) -> Result<(Repo, ObjectId)> {
         let author = request.author.clone().map_or_else(|| self.author(repo.caller()), Ok)?;
         let name = git::BString::from(format!("refs/heads/{}", request.branch));
         let branch = name.clone();
         let plan = move |git: &Reader| {
             let parent = git.reference(&branch)?.map(|tip| tip.target);
-            require_expected_tip(git, &request, parent)?;
+            require_expected_tip(git, &request.branch, expected, parent)?;
             let root = parent.map_or(Ok(None), |parent| git.root(parent))?;
             let edits = git.plan_edits(root.as_ref(), &request.changes)?;
             Ok(NewCommit { parent, edits, ..NewCommit::root(author, &request.message) })
@@ -129,7 +110,10 @@ impl Forge {
         let repo = self.authorize(caller, key, Action::Push).await?;
         require_count("updates", requests.len(), MAX_REF_UPDATES)?;
         let resolve = move |git: &Reader| requests.into_iter().map(|it| resolve(git, it)).collect();
-        let updates: Vec<_> = repo.objects()?.read(&Cancel::default(), resolve).await?;
+        let (objects, cancel) = (repo.objects()?, Cancel::default());
+        let _stop_reading = cancel.on_drop();
+        let updates: Vec<_> = self.in_request_time(objects.read(&cancel, resolve)).await??;
+        self.in_request_time(repo.disk().require_whole_targets(&updates)).await??;
         let quarantine = repo.disk().quarantine().await?;
         Ok((self.move_refs(&repo, updates.clone(), quarantine).await?, updates))
     }
@@ -137,14 +121,15 @@ impl Forge {
 
 fn require_expected_tip(
     git: &Reader,
-    request: &CommitRequest,
+    branch: &str,
+    expected: Option<Option<ObjectId>>,
     tip: Option<ObjectId>,
 ) -> Result<()> {
-    let branch = &request.branch;
-    match &request.expected_head {
-        Some(expected) if full_id("expectedHead", expected)? != tip => {
-            let now = tip.map_or("does not exist".to_owned(), |tip| format!("is at {tip}"));
-            Err(Error::conflict(Conflict::RefChanged, format!("{branch} {now}, not at {expected}")))
+    let state = |tip: Option<ObjectId>| tip.map_or("absent".to_owned(), |tip| format!("at {tip}"));
+    match expected {
+        Some(expected) if expected != tip => {
+            let problem = format!("{branch} is {}, not {}", state(tip), state(expected));
+            Err(Error::conflict(Conflict::RefChanged, problem))
         }
         // A mistyped name would otherwise begin a second history.
         None if tip.is_none() && git.head()?.is_some() => {

@@ -40,13 +40,16 @@ impl Git {
             .env("GIT_CONFIG_GLOBAL", &settings.config)
             .env("GIT_ALLOW_PROTOCOL", "file")
             .env("GIT_NO_LAZY_FETCH", "1")
+            // One unreadable ref would otherwise stop every clone. It is safe as nothing prunes.
+            .env("GIT_REF_PARANOIA", "0")
             .env("GIT_TERMINAL_PROMPT", "0")
             .current_dir("/")
             .process_group(0)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        Self { command, supervision: Supervision::default() }
+        let supervision = Supervision { max_time: settings.max_time, ..Supervision::default() };
+        Self { command, supervision }
     }
 
     /// Names the repository outright, so that git never searches parent folders for one.

@@ -5,6 +5,7 @@ use std::{
     io::{self, ErrorKind, Write},
     os::unix::fs::PermissionsExt,
     path::Path,
+    time::Duration,
 };
 
 use tempfile::NamedTempFile;
@@ -39,6 +40,11 @@ pub(super) fn names(folder: &Path) -> io::Result<Vec<String>> {
 /// The folders of loose objects in an object directory.
 pub(super) fn loose_folders(objects: &Path) -> io::Result<Vec<String>> {
     Ok(names(objects)?.into_iter().filter(|name| name.len() == 2).collect())
+}
+
+/// Since it last changed. `None` if it is not there.
+pub(super) fn age(path: &Path) -> Option<Duration> {
+    Some(path.symlink_metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default())
 }
 
 pub(super) fn sync(path: &Path) -> io::Result<()> {

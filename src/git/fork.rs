@@ -19,11 +19,27 @@ impl Storage {
     /// The branches, tags and HEAD of `source`. Where links fail, files are copied if `copy`
     /// allows it; otherwise the answer is `None`.
     pub async fn stage_fork(&self, source: &Repository, copy: bool) -> Result<Option<Staged>> {
+        self.stage_linked(source, &["--heads", "--tags"], copy).await
+    }
+
+    /// All of `source` at one moment, whatever is pushed or repacked meanwhile.
+    pub async fn stage_copy(&self, source: &Repository) -> Result<Staged> {
+        let copy = self.stage_linked(source, &[], true).await?;
+        copy.ok_or_else(|| Error::internal("files can be neither linked nor copied"))
+    }
+
+    /// `kinds` are the options that choose refs for `git show-ref`.
+    async fn stage_linked(
+        &self,
+        source: &Repository,
+        kinds: &[&str],
+        copy: bool,
+    ) -> Result<Option<Staged>> {
         for _ in 0..ATTEMPTS {
             // Refs come first: whatever they name is on disk by then.
             let staged = self.stage(tokio::fs::read(source.path.join("HEAD")).await?).await?;
             let target = staged.repository().path;
-            tokio::fs::write(target.join("packed-refs"), packed_refs(source).await?).await?;
+            tokio::fs::write(target.join("packed-refs"), packed_refs(source, kinds).await?).await?;
             let linker =
                 Linker { from: source.path.join("objects"), to: target.join("objects"), copy };
             match blocking(move || Ok(linker.link_objects())).await? {
@@ -37,8 +53,8 @@ impl Storage {
     }
 }
 
-async fn packed_refs(source: &Repository) -> Result<Vec<u8>> {
-    let git = source.git().args(["show-ref", "--heads", "--tags", "--dereference"]);
+async fn packed_refs(source: &Repository, kinds: &[&str]) -> Result<Vec<u8>> {
+    let git = source.git().args(["show-ref", "--dereference"]).args(kinds);
     let (exit, listing) = git.attempt(&[]).await?;
     // Having no refs is a failure too, but a silent one.
     if !exit.stderr.is_empty() || !listing.is_empty() {

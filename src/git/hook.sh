@@ -1,5 +1,5 @@
 #!/bin/sh
-# Written by spinney at each start. Hands a push to the server on descriptor 3, as fields
+# Written by spinney, which undoes any change. Hands a push to the server on descriptor 3, as fields
 # that end in NUL, and relays its answer. Anything but "accept", silence included, refuses.
 count=${GIT_PUSH_OPTION_COUNT:-0}
 {

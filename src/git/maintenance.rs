@@ -1,11 +1,11 @@
 //! Keeping a repository quick to read and to clone. No object is ever dropped, so it is safe beside
 //! pushes, and for forks that share the files.
 
-use std::{io, path::Path};
+use std::{fs, io, path::Path};
 
 use super::{
     Repository,
-    disk::{self, blocking},
+    disk::{self, blocking, if_present},
 };
 use crate::model::Result;
 
@@ -27,13 +27,29 @@ impl Repository {
     /// changed-path filters. Each step costs about as much as has come since the last.
     pub async fn maintain(&self) -> Result<()> {
         let lock = self.lock().await?;
+        self.clear_stale_locks(&lock, &[]).await?;
         self.git().args(["pack-refs", "--all"]).run().await?;
         drop(lock);
+        self.clear_debris().await?;
         let objects = self.path.join("objects");
         if blocking(move || needs_repack(&objects)).await? {
             let repack = ["repack", "-d", "-n", "-q", "--geometric=2", "--write-midx", "-b"];
             self.git().config("pack.threads", "1").args(repack).run().await?;
         }
+        if self.extend_graph().await.is_ok() {
+            return Ok(());
+        }
+        // git cannot write over a damaged graph, and all that it holds can be computed again.
+        let info = self.path.join("objects/info");
+        blocking(move || {
+            if_present(fs::remove_file(info.join("commit-graph")))?;
+            if_present(fs::remove_dir_all(info.join("commit-graphs")))
+        })
+        .await?;
+        self.extend_graph().await
+    }
+
+    async fn extend_graph(&self) -> Result<()> {
         let graph = ["commit-graph", "write", "--reachable", "--split", "--changed-paths"];
         self.git().args(graph).arg("--no-progress").run().await.map(drop)
     }

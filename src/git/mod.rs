@@ -17,6 +17,7 @@ mod pack_service;
 mod process;
 mod quarantine;
 mod read;
+mod recovery;
 mod ref_update;
 mod remote;
 mod repository;

@@ -15,7 +15,7 @@ use tokio::{
 };
 use tokio_util::sync::CancellationToken;
 
-use crate::model::{Error, Result};
+use crate::model::{Error, Limit, Result};
 
 /// How long git has to remove its lock files after SIGTERM.
 const GRACE: Duration = Duration::from_secs(5);
@@ -53,6 +53,7 @@ impl Exit {
 #[derive(Default)]
 pub(super) struct Supervision {
     pub slot: Option<OwnedSemaphorePermit>,
+    pub max_time: Duration,
     pub patience: Duration,
     pub progress: Option<mpsc::Sender<String>>,
 }
@@ -65,9 +66,9 @@ pub(super) struct Process {
 
 impl Process {
     pub fn supervise(child: Child, errors: ChildStderr, supervision: Supervision) -> Self {
-        let Supervision { slot, patience, progress } = supervision;
+        let Supervision { slot, max_time, patience, progress } = supervision;
         let stop = CancellationToken::new();
-        let ended = Group(child).end(stop.clone(), patience);
+        let ended = Group(child).end(stop.clone(), max_time, patience);
         let task = tokio::spawn(async move {
             let (success, stderr) = tokio::join!(ended, drain(errors, progress));
             drop(slot);
@@ -97,15 +98,27 @@ impl Drop for Process {
 struct Group(Child);
 
 impl Group {
-    async fn end(mut self, stop: CancellationToken, patience: Duration) -> Result<bool> {
-        if stop.run_until_cancelled(self.0.wait()).await.is_none() {
+    async fn end(
+        mut self,
+        stop: CancellationToken,
+        max_time: Duration,
+        patience: Duration,
+    ) -> Result<bool> {
+        let run = timeout(max_time, stop.run_until_cancelled(self.0.wait())).await;
+        if !matches!(run, Ok(Some(_))) {
             for (delay, signal) in [(patience, Signal::TERM), (GRACE, Signal::KILL)] {
                 if timeout(delay, self.0.wait()).await.is_err() {
                     self.signal(signal);
                 }
             }
         }
-        Ok(self.0.wait().await?.success())
+        let success = self.0.wait().await?.success();
+        if run.is_err() && !success {
+            let error = Error::limit(Limit::GitTime, format_args!("git ran for over {max_time:?}"));
+            tracing::warn!("{error}");
+            return Err(error);
+        }
+        Ok(success)
     }
 
     /// A reaped child has no id, so this never reaches a process that reuses the number.

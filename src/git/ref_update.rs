@@ -1,6 +1,6 @@
 //! Changes to refs and to HEAD.
 
-use std::{collections::BTreeSet, ffi::OsStr, os::unix::ffi::OsStrExt, path::Path};
+use std::{collections::BTreeSet, ffi::OsStr, os::unix::ffi::OsStrExt, path::Path, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
@@ -48,7 +48,7 @@ impl RefUpdate {
         }
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         let name = &self.name;
         if name.starts_with(b"refs/replace/") {
             Err(Error::invalid("ref", "refs/replace/ is refused: it disguises history"))
@@ -110,31 +110,55 @@ fn bad_branch(name: &[u8]) -> Error {
 }
 
 impl Repository {
-    /// Applies all the updates durably, or none. Once begun it finishes even if the caller leaves.
+    /// Applies all the updates, or none. Once begun it finishes even if the caller leaves.
     pub async fn update_refs(&self, lock: &WriteLock, updates: &[RefUpdate]) -> Result<()> {
         let held = lock.extend(self)?;
         // Without `start` and `commit`, git would apply a script that a crash cut short.
         let mut script = b"start\0".to_vec();
-        let mut folders = BTreeSet::new();
         for update in updates {
             update.check()?;
             let ids = format!("\0{}\0{}\0", or_null(update.new), or_null(update.old));
             script.extend([b"update ", update.name.as_slice(), ids.as_bytes()].concat());
-            let parents = Path::new(OsStr::from_bytes(&update.name)).ancestors().skip(1);
-            folders.extend(parents.map(|folder| self.path.join(folder)));
         }
         script.extend(b"commit\0");
         let git = self.git().args(["update-ref", "--no-deref", "--stdin", "-z"]);
         tokio::spawn(async move {
             let _held = held;
-            explain(&git.attempt(&script).await?.0)?;
-            // git syncs the files, but not the renames.
-            blocking(move || {
-                folders.iter().try_for_each(|folder| if_present(disk::sync(folder)).map(drop))
-            })
-            .await
+            explain(&git.attempt(&script).await?.0)
         })
         .await?
+    }
+
+    /// `update-ref` only sees that its target exists. A refused or shallow push may have left an
+    /// object without all that it refers to, and a ref to it would make every clone fail.
+    pub async fn require_whole_targets(&self, updates: &[RefUpdate]) -> Result<()> {
+        const GAPS: &[&str] = &["missing", "bad object", "bad tree object", "Could not read"];
+        let targets = updates.iter().filter_map(|update| update.new);
+        let targets: String = targets.map(|id| format!("{id}\n")).collect();
+        let git =
+            self.git().args(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"]);
+        let (exit, _) = git.attempt(targets.as_bytes()).await?;
+        if !exit.success && exit.mentions(GAPS) {
+            return Err(Error::invalid("target", "a target's history is incomplete here; push it"));
+        }
+        exit.check()
+    }
+
+    /// git syncs the files that it writes, but not their renames into place. This syncs the folders
+    /// of `updates`, and those that have gained objects since `lock` was taken.
+    pub async fn make_durable(&self, lock: &WriteLock, updates: &[RefUpdate]) -> Result<()> {
+        // File times are coarser than the clock.
+        let recent = Some(lock.age() + Duration::from_secs(2));
+        let names = updates.iter().map(|update| Path::new(OsStr::from_bytes(&update.name)));
+        let parents = names.flat_map(|name| name.ancestors().skip(1));
+        let refs: BTreeSet<_> = parents.map(|folder| self.path.join(folder)).collect();
+        let objects = self.path.join("objects");
+        blocking(move || {
+            let folders = disk::names(&objects)?.into_iter().map(|name| objects.join(name));
+            let changed = folders.chain([objects.clone()]).filter(|it| disk::age(it) <= recent);
+            changed.chain(refs).try_for_each(|folder| if_present(disk::sync(&folder)).map(drop))
+        })
+        .await
     }
 
     /// Points HEAD at a branch, given by its short name.
@@ -162,7 +186,7 @@ fn explain(exit: &Exit) -> Result<()> {
     let reason = exit.stderr.trim().trim_start_matches("fatal: ").trim_start_matches("commit: ");
     if !exit.success && exit.mentions(INVALID) {
         Err(Error::invalid("ref", reason))
-    } else if !exit.success && exit.mentions(STALE) {
+    } else if !exit.success && exit.mentions(STALE) && !exit.mentions(&["reference broken"]) {
         Err(Error::conflict(Conflict::RefChanged, format!("a ref has changed: {reason}")))
     } else {
         exit.check()

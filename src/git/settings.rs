@@ -1,6 +1,10 @@
 //! The configuration and the hooks that every git process runs with.
 
-use std::path::{Path, PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use rustix::fs::Access;
 
@@ -10,7 +14,7 @@ use crate::model::{Error, Result};
 const HOOK: &str = include_str!("hook.sh");
 
 const CONFIG: &str = "\
-# Written by spinney at each start.
+# Written by spinney, which undoes any change when it starts.
 [core]
 bigFileThreshold = 16m
 fsync = objects,pack-metadata,reference
@@ -66,16 +70,27 @@ const STAGES: [HookStage; 2] = [HookStage::PreReceive, HookStage::PostReceive];
 pub(super) struct Settings {
     pub hooks: PathBuf,
     pub config: PathBuf,
+    pub max_time: Duration,
 }
 
 impl Settings {
-    pub fn install(folder: &Path) -> Result<Self> {
-        let settings = Self { hooks: folder.to_owned(), config: folder.join("gitconfig") };
+    pub fn install(folder: &Path, max_time: Duration) -> Result<Self> {
+        let settings =
+            Self { hooks: folder.to_owned(), config: folder.join("gitconfig"), max_time };
         let flaws = TOLERATED_FLAWS.map(|flaw| format!("{flaw} = ignore\n")).concat();
-        let config = format!("{CONFIG}[receive \"fsck\"]\n{flaws}[fetch \"fsck\"]\n{flaws}");
-        disk::replace(&settings.config, config.as_bytes(), 0o644)?;
+        let config =
+            format!("{CONFIG}[receive \"fsck\"]\n{flaws}[fetch \"fsck\"]\n{flaws}[fsck]\n{flaws}");
+        // What is there already is left alone, so that a server starts on a full disk.
+        let install = |path: &Path, text: &str, access| {
+            let is_usable = rustix::fs::access(path, access).is_ok();
+            match fs::read(path) {
+                Ok(old) if is_usable && old == text.as_bytes() => Ok(()),
+                _ => disk::replace(path, text.as_bytes(), 0o700),
+            }
+        };
+        install(&settings.config, &config, Access::READ_OK)?;
         for stage in STAGES {
-            disk::replace(&folder.join(stage.name()), HOOK.as_bytes(), 0o755)?;
+            install(&folder.join(stage.name()), HOOK, Access::EXEC_OK)?;
         }
         settings.check()?;
         Ok(settings)

@@ -4,6 +4,7 @@ use std::{
     fs::{self, File},
     io::{self, ErrorKind},
     path::Path,
+    time::Duration,
 };
 
 use tempfile::TempDir;
@@ -54,8 +55,9 @@ impl Drop for Scratch {
 /// Whether a folder in `staging/` has lost its maker, who takes the lock before adding anything.
 fn is_abandoned(folder: &Path) -> io::Result<bool> {
     let is_used = disk::names(folder)?.len() > 1;
+    let is_old = disk::age(folder) > Some(Duration::from_mins(1));
     let lock = disk::if_present(File::options().append(true).open(folder.join("lock")))?;
-    Ok(is_used && lock.is_some_and(|lock| lock.try_lock().is_ok()))
+    Ok(lock.map_or(is_old, |lock| (is_used || is_old) && lock.try_lock().is_ok()))
 }
 
 /// A repository that nobody else can see yet. Dropping it removes it.

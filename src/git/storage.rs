@@ -17,11 +17,10 @@ use super::{
     Readers, Repository,
     command::Git,
     disk::{blocking, if_present},
-    lock::Queues,
     settings::Settings,
     staging::Scratch,
 };
-use crate::model::{Error, Limit, Limits, Result, Rid, Shared};
+use crate::model::{Error, Limit, Limits, Places, Result, Rid, Shared};
 
 /// The first version with `core.fsync`.
 const OLDEST_GIT: (u32, u32) = (2, 36);
@@ -32,7 +31,7 @@ const FETCHES: usize = 8;
 pub struct Storage(pub(super) Shared<Parts>);
 
 pub(super) struct Parts {
-    repositories: PathBuf,
+    pub repositories: PathBuf,
     slots: Arc<Semaphore>,
     /// Imports and syncs wait here, so that slow sources never hold up a push.
     pub fetches: Semaphore,
@@ -40,7 +39,8 @@ pub(super) struct Parts {
     pub settings: Settings,
     pub max_push: u64,
     pub readers: Shared<Readers>,
-    pub queues: Queues,
+    /// This process's writers wait here in order, so only the first of them polls the lock file.
+    pub writers: Places<Rid>,
 }
 
 impl Storage {
@@ -52,7 +52,9 @@ impl Storage {
         for folder in [&repositories, &staging, &hooks] {
             tokio::fs::create_dir_all(folder).await?;
         }
-        let settings = tokio::task::spawn_blocking(move || Settings::install(&hooks)).await??;
+        let max_time = limits.git_time;
+        let settings =
+            tokio::task::spawn_blocking(move || Settings::install(&hooks, max_time)).await??;
         check_version(&String::from_utf8_lossy(&Git::new(&settings).arg("version").run().await?))?;
         Ok(Self(Shared::new(Parts {
             repositories,
@@ -62,7 +64,7 @@ impl Storage {
             settings,
             max_push: limits.push,
             readers: Shared::new(Readers::new(limits.tree_listing)),
-            queues: Queues::default(),
+            writers: Places::new(1),
         })))
     }
 
@@ -86,6 +88,10 @@ impl Storage {
         .await?;
         self.0.readers.forget(rid);
         Ok(())
+    }
+
+    pub fn free_slots(&self) -> usize {
+        self.0.slots.available_permits()
     }
 
     /// A place among the processes that clients keep alive. Short commands of our own take none,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Request, Response as Answer, http::parse_query_string};
+use async_graphql::{Request, http::parse_query_string};
 use axum::{
     Extension, Router,
     body::Body,
@@ -18,7 +18,7 @@ use serde_json::json;
 
 use super::{
     errors,
-    execution::{Executor, Refusal},
+    execution::{Answer, Executor, Refusal},
     explorer, multipart, websocket,
 };
 use crate::{
@@ -107,14 +107,20 @@ async fn run(
         Err(refusal) => Err(refusal),
     };
     match outcome {
-        Ok(json) => Ok((HEADERS, json).into_response()),
+        Ok(Answer { json, is_outage }) => {
+            let status = if is_outage { StatusCode::SERVICE_UNAVAILABLE } else { StatusCode::OK };
+            Ok((status, HEADERS, json).into_response())
+        }
         Err(Refusal::Malformed(errors)) => {
             Ok(json_reply(StatusCode::UNPROCESSABLE_ENTITY, &json!({ "errors": errors })))
         }
         Err(Refusal::Failed(error @ Error::LimitExceeded { limit, .. }))
             if limit != Limit::QueryText =>
         {
-            Ok(json_reply(StatusCode::OK, &Answer::from_errors(vec![errors::of_request(error)])))
+            Ok(json_reply(
+                StatusCode::OK,
+                &async_graphql::Response::from_errors(vec![errors::of_request(error)]),
+            ))
         }
         Err(Refusal::Failed(error)) => Err(error.into()),
     }

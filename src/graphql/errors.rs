@@ -1,5 +1,7 @@
 //! Errors as GraphQL clients see them.
 
+use std::sync::Arc;
+
 use async_graphql::{ErrorExtensionValues, ServerError};
 
 use crate::model::Error;
@@ -23,7 +25,7 @@ impl From<Error> for async_graphql::Error {
         };
         Self {
             message: error.to_string(),
-            source: None,
+            source: Some(Arc::new(error.clone())),
             extensions: Some(extensions(code, detail)),
         }
     }
@@ -33,6 +35,11 @@ impl From<Error> for async_graphql::Error {
 pub fn of_request(error: Error) -> ServerError {
     let async_graphql::Error { message, extensions, .. } = error.into();
     ServerError { extensions, ..ServerError::new(message, None) }
+}
+
+/// Whether it is a fault that passes, such as a full disk.
+pub fn is_passing(error: &ServerError) -> bool {
+    matches!(error.source::<Error>(), Some(Error::Unavailable { .. }))
 }
 
 /// The library's own errors are all about the query's text or its variables, and have no code.

@@ -17,7 +17,7 @@ use serde_json::Value;
 
 use crate::{
     forge::{self, Caller, Forge},
-    http::strip_bom,
+    http::{body_failure, strip_bom},
     model::{Error, Limit, Result},
 };
 
@@ -52,7 +52,7 @@ pub async fn read(
     // The parser holds whatever is not a file's content, such as headers that never end.
     let held = AtomicU64::new(0);
     let body = body.into_data_stream().map(|chunk| {
-        let chunk = chunk.map_err(|error| malformed(format!("cannot read it: {error}")))?;
+        let chunk = chunk.map_err(|error| body_failure(&error))?;
         let length = chunk.len() as u64;
         if held.fetch_add(length, Ordering::Relaxed) + length > max.saturating_add(READ_AHEAD) {
             return Err(too_large(max));

@@ -157,3 +157,20 @@ fn decode<P: DeserializeOwned>(field: &str, cursor: &Cursor) -> Result<(i64, P)>
         )),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn a_cursor_reads_back_in_its_own_field_alone(size in 1..1000_usize, place: (u64, String)) {
+            let cursor = encode("log", size, &place).unwrap();
+            assert_eq!(decode("log", &cursor).ok(), Some((size as i64, place)));
+            assert!(decode::<(u64, String)>("entries", &cursor).is_err());
+            assert!(decode::<(u64, String)>("log", &Cursor(cursor.0[1..].to_owned())).is_err());
+        }
+    }
+}

@@ -14,8 +14,15 @@ pub async fn read_body(body: Body, max: u64, limit: Limit) -> Result<Bytes> {
     match Limited::new(body, usize::try_from(max).unwrap_or(usize::MAX)).collect().await {
         Ok(body) => Ok(body.to_bytes()),
         Err(error) if error.is::<LengthLimitError>() => Err(too_large()),
-        Err(error) => Err(Error::invalid("body", format!("cannot read the request body: {error}"))),
+        Err(error) => Err(body_failure(&*error)),
     }
+}
+
+/// Why a body stopped coming.
+pub fn body_failure(error: &(dyn std::error::Error + 'static)) -> Error {
+    let mut causes = std::iter::successors(Some(error), |error| error.source());
+    let ours = causes.find_map(|cause| cause.downcast_ref::<Error>().cloned());
+    ours.unwrap_or_else(|| Error::invalid("body", format!("cannot read the request body: {error}")))
 }
 
 /// Some editors and shells begin a UTF-8 file with a byte-order mark.

@@ -37,6 +37,16 @@ const MALFORMED: Error = Error::Unauthenticated(
 #[derive(Clone)]
 pub struct Credentials(pub Result<Caller>);
 
+impl Credentials {
+    /// For routes that ignore tokens, good or bad, but count against the rate limit.
+    pub fn within_rate(self) -> Result<()> {
+        match self.0 {
+            Err(error @ Error::LimitExceeded { .. }) => Err(error),
+            _ => Ok(()),
+        }
+    }
+}
+
 impl FromRequestParts<App> for Credentials {
     type Rejection = Infallible;
 
@@ -55,6 +65,10 @@ pub struct Admission {
 }
 
 impl Admission {
+    pub fn new(gate: Arc<Gate>, address: IpAddr) -> Self {
+        Self { gate, address }
+    }
+
     /// From the value of an `Authorization` header.
     pub async fn identify(&self, authorization: &str) -> Result<Caller> {
         self.gate.forge.authenticate(&token_in(authorization).ok_or(MALFORMED)?).await
@@ -82,6 +96,10 @@ impl Gate {
         Self { rates: Rates::new(forge.limits()), forge, trusted_proxies }
     }
 
+    pub fn trusts(&self, proxy: IpAddr) -> bool {
+        self.trusted_proxies.iter().any(|trusted| trusted.contains(&proxy.to_canonical()))
+    }
+
     /// The middleware. It refuses nothing itself, but leaves the outcome for [`Credentials`].
     pub async fn pass(
         State(gate): State<Arc<Self>>,
@@ -94,7 +112,7 @@ impl Gate {
         let known = caller.as_ref().ok();
         let scopes = known.and_then(Caller::token).map(|token| token.scopes);
         let address = gate.client_address(peer.ip(), &parts.headers);
-        let admission = Admission { gate: gate.clone(), address };
+        let admission = Admission::new(gate.clone(), address);
         let (allowance, now) = (admission.allowance(known), gate.forge.now());
         let refusal = allowance.as_ref().and_then(Allowance::refusal);
         parts.extensions.insert(admission);
@@ -141,7 +159,7 @@ impl Gate {
             .flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','))
             .map(|hop| str::from_utf8(hop).ok()?.trim().parse::<IpAddr>().ok());
         let mut address = peer;
-        while self.trusted_proxies.iter().any(|proxy| proxy.contains(&address.to_canonical()))
+        while self.trusts(address)
             && let Some(Some(hop)) = hops.next()
         {
             address = hop;
@@ -157,16 +175,41 @@ fn token_in_url(request: &Parts) -> Option<Secret> {
 }
 
 fn token_in(authorization: &str) -> Option<Secret> {
-    let (scheme, value) = authorization.trim().split_once(' ')?;
-    let token = match scheme.to_ascii_lowercase().as_str() {
-        "bearer" | "token" => value.trim().to_owned(),
-        "basic" => {
-            let pair = String::from_utf8(BASE64.decode(value.trim().as_bytes()).ok()?).ok()?;
-            let (user, password) = pair.split_once(':')?;
-            // `https://TOKEN@host` puts the token in the user's place.
-            (if password.is_empty() { user } else { password }).to_owned()
+    if let Some((user, password)) = basic_pair(authorization) {
+        // `https://TOKEN@host` puts the token in the user's place.
+        return Some(if password.is_empty() { user } else { password }.into());
+    }
+    let token = value_of(authorization, "bearer").or_else(|| value_of(authorization, "token"))?;
+    Some(token.to_owned().into())
+}
+
+/// The user and the password in an `Authorization` header of the scheme Basic.
+pub fn basic_pair(authorization: &str) -> Option<(String, String)> {
+    let pair = BASE64.decode(value_of(authorization, "basic")?.as_bytes()).ok()?;
+    let (user, password) = str::from_utf8(&pair).ok()?.split_once(':')?;
+    Some((user.to_owned(), password.to_owned()))
+}
+
+fn value_of<'a>(authorization: &'a str, scheme: &str) -> Option<&'a str> {
+    let (named, value) = authorization.trim().split_once(' ')?;
+    named.eq_ignore_ascii_case(scheme).then_some(value.trim())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn each_scheme_gives_the_token(token in "[!-9;-~]{1,20}", user in "[a-zé]{0,5}") {
+            let basic = |pair: String| format!("Basic {}", BASE64.encode(pair.as_bytes()));
+            let pairs = [format!("{user}:{token}"), format!("{token}:")].map(basic);
+            for header in [format!("Bearer {token}"), format!("TOKEN  {token} ")].iter().chain(&pairs) {
+                assert_eq!(token_in(header).unwrap().expose(), token);
+            }
+            assert!(token_in(&format!("Digest {token}")).is_none());
         }
-        _ => return None,
-    };
-    Some(token.into())
+    }
 }

@@ -10,8 +10,8 @@ use axum::{
 use tokio_util::io::ReaderStream;
 
 use crate::{
-    forge::{Content, Download, Repo},
-    git::{ObjectId, Reader},
+    forge::{Content, Repo},
+    git::ObjectId,
     model::{Error, Result},
 };
 
@@ -32,24 +32,26 @@ const IMAGES: [(&str, &str); 6] = [
 pub async fn file_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Response> {
     let lower_case = ref_and_path.to_ascii_lowercase();
     let image = IMAGES.iter().find(|(ending, _)| lower_case.ends_with(ending.as_bytes()));
-    let file = repo.download(ref_and_path, Reader::file_at).await?;
-    let file = file.ok_or_else(|| Error::not_found("file"))?;
-    Ok(send(file, image.map(|(_, media_type)| *media_type)))
+    respond(repo, ref_and_path, "file", image.map(|(_, media_type)| *media_type)).await
 }
 
 /// The blob `id`, as bytes of no particular type.
 pub async fn blob_response(repo: &Repo, id: ObjectId) -> Result<Response> {
-    let blob = repo.download(id.to_string().into(), Reader::file_at).await?;
-    Ok(send(blob.ok_or_else(|| Error::not_found("blob"))?, Some(BINARY)))
+    respond(repo, id.to_string().into(), "blob", Some(BINARY)).await
 }
 
 /// Like [`file_response`], but even a picture is only bytes.
 pub async fn text_or_bytes_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Response> {
-    let file = repo.download(ref_and_path, Reader::file_at).await?;
-    Ok(send(file.ok_or_else(|| Error::not_found("blob"))?, None))
+    respond(repo, ref_and_path, "blob", None).await
 }
 
-fn send(download: Download, media_type: Option<&'static str>) -> Response {
+async fn respond(
+    repo: &Repo,
+    name: Vec<u8>,
+    noun: &str,
+    media_type: Option<&'static str>,
+) -> Result<Response> {
+    let download = repo.download(name).await?.ok_or_else(|| Error::not_found(noun))?;
     let media_type = media_type.unwrap_or(if download.is_text { TEXT } else { BINARY });
     let body = match download.content {
         Content::Held(bytes) => Body::from(bytes),
@@ -61,5 +63,5 @@ fn send(download: Download, media_type: Option<&'static str>) -> Response {
         (CONTENT_SECURITY_POLICY, "default-src 'none'; style-src 'unsafe-inline'; sandbox"),
     ];
     let etag = [(ETAG, format!("\"{}\"", download.id))];
-    (headers, etag, [(CONTENT_LENGTH, download.size)], body).into_response()
+    Ok((headers, etag, [(CONTENT_LENGTH, download.size)], body).into_response())
 }

@@ -27,9 +27,13 @@ pub fn status_of(error: &Error) -> StatusCode {
             Limit::Requests | Limit::AnonymousRequests | Limit::FailedSignIns => {
                 StatusCode::TOO_MANY_REQUESTS
             }
-            Limit::RequestTime | Limit::SshIdleTime | Limit::GitProcesses | Limit::WebSockets => {
-                StatusCode::SERVICE_UNAVAILABLE
-            }
+            Limit::IdleTime => StatusCode::REQUEST_TIMEOUT,
+            Limit::RequestTime
+            | Limit::GitTime
+            | Limit::Connections
+            | Limit::SshIdleTime
+            | Limit::GitProcesses
+            | Limit::WebSockets => StatusCode::SERVICE_UNAVAILABLE,
         },
         Error::Unavailable { .. } => StatusCode::SERVICE_UNAVAILABLE,
         Error::Internal { .. } => StatusCode::INTERNAL_SERVER_ERROR,

@@ -18,8 +18,8 @@ use tokio_util::sync::CancellationToken;
 
 pub use self::{
     attachment::{archive_response, artifact_response},
-    body::{read_body, strip_bom},
-    credentials::{Admission, Credentials, Gate},
+    body::{body_failure, read_body, strip_bom},
+    credentials::{Admission, Credentials, Gate, basic_pair},
     download::{blob_response, file_response, text_or_bytes_response},
     failure::{PlainError, status_of},
     revalidation::revalidate,

@@ -1,12 +1,12 @@
-//! Who may do what. Every interface ends up here, and nowhere else decides.
+//! Who may do what to a repository. Every interface ends up here, and nowhere else decides.
 //!
 //! A request may do what both its user's role and its credential's scopes allow.
 
 use std::{fmt, str::FromStr};
 
 use super::{
-    AccountId, Conflict, Denial, Error, OrgRole, RepoId, RepoSet, RepoStatus, Result, Role, Scope,
-    Scopes, Visibility, role::vocabulary,
+    AccountId, Action, Conflict, Denial, Error, OrgRole, RepoId, RepoSet, RepoStatus, Result, Role,
+    Scope, Scopes, Visibility, action::Rule, role::vocabulary,
 };
 
 vocabulary! {
@@ -54,82 +54,6 @@ pub struct Standing {
     pub archived: bool,
     pub mirror: bool,
     pub status: RepoStatus,
-}
-
-/// Something that can be done to a repository.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Action {
-    ReadMetadata,
-    ReadObjects,
-    ReadCollaborators,
-    ReadAuditLog,
-    ReadDeployKeys,
-    Fork,
-    /// Star or watch it, which changes the user and not the repository.
-    Follow,
-    /// Change refs, by any means but a mirror's sync.
-    Push,
-    SyncMirror,
-    /// Upload or delete an artifact.
-    ChangeArtifacts,
-    SetTopics,
-    /// Have pushes wait for a webhook, and show its answer.
-    AnswerPushes,
-    /// Have a webhook refuse pushes.
-    VetoPushes,
-    /// What any request to change settings takes, even one that changes nothing.
-    OpenSettings,
-    /// Description, default branch and feature flags.
-    Maintain,
-    /// Rename it, or make it more visible.
-    Administer,
-    /// Archive or unarchive it, or make it less visible.
-    Restrict,
-    Grant,
-    /// Remove a collaborator or lower their role.
-    Revoke,
-    Transfer,
-    Delete,
-}
-
-/// What an action takes.
-struct Rule {
-    scope: Scope,
-    role: Option<Role>,
-    while_archived: bool,
-    /// Completes "you need the write role to ...".
-    verb: &'static str,
-}
-
-impl Action {
-    fn rule(self) -> Rule {
-        use Role::{Admin, Maintain, Write};
-        use Scope::*;
-        let (scope, role, while_archived, verb) = match self {
-            Self::ReadMetadata => (RepositoriesRead, None, true, "read it"),
-            Self::ReadObjects => (ObjectsRead, None, true, "read its git data"),
-            Self::ReadCollaborators => (AclsRead, None, true, "list its collaborators"),
-            Self::ReadAuditLog => (AclsRead, Some(Admin), true, "read its audit log"),
-            Self::ReadDeployKeys => (AclsRead, Some(Admin), true, "list its deploy keys"),
-            Self::Fork => (ObjectsRead, None, true, "fork it"),
-            Self::Follow => (ProfileWrite, None, true, "star or watch it"),
-            Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
-            Self::SyncMirror => (ObjectsWrite, Some(Write), false, "sync it"),
-            Self::ChangeArtifacts => (ObjectsWrite, Some(Write), false, "change its artifacts"),
-            Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
-            Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),
-            Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),
-            Self::OpenSettings => (RepositoriesWrite, Some(Maintain), true, "change its settings"),
-            Self::Maintain => (RepositoriesWrite, Some(Maintain), false, "change its settings"),
-            Self::Administer => (RepositoriesWrite, Some(Admin), false, "rename or publish it"),
-            Self::Restrict => (RepositoriesWrite, Some(Admin), true, "archive or hide it"),
-            Self::Grant => (AclsWrite, Some(Admin), false, "grant access to it"),
-            Self::Revoke => (AclsWrite, Some(Admin), true, "take access to it away"),
-            Self::Transfer => (RepositoriesWrite, Some(Admin), true, "transfer it"),
-            Self::Delete => (RepositoriesWrite, Some(Admin), true, "delete it"),
-        };
-        Rule { scope, role, while_archived, verb }
-    }
 }
 
 impl Ties {
@@ -269,95 +193,6 @@ impl Rights {
     pub fn require_deploy_key_maker(&self, role: Role) -> Result<()> {
         self.require_attempt(Action::Grant)?;
         self.require_scope(objects_scope(role))
-    }
-
-    /// What creating any repository takes, wherever it is to go.
-    pub fn require_creation(&self) -> Result<()> {
-        self.require_scope(Scope::RepositoriesWrite)?;
-        self.require_unlimited("create or fork repositories")
-    }
-
-    pub fn require_creation_for_user(&self, owner: AccountId) -> Result<()> {
-        if self.controls(owner) {
-            return Ok(());
-        }
-        Err(Error::forbidden(Denial::Policy, "you cannot create repositories for another user"))
-    }
-
-    /// `place` is the caller's place in the organization. A site admin needs none, nor the
-    /// `admin` scope.
-    pub fn require_creation_in_org(
-        &self,
-        place: Option<OrgRole>,
-        members_create: bool,
-    ) -> Result<()> {
-        match place {
-            _ if self.is_site_admin => Ok(()),
-            Some(OrgRole::Owner) => Ok(()),
-            Some(OrgRole::Member) if members_create => Ok(()),
-            Some(OrgRole::Member) => Err(Error::forbidden(
-                Denial::Policy,
-                "only the organization's owners may create repositories in it",
-            )),
-            None => {
-                Err(Error::forbidden(Denial::Outsider, "you are not a member of the organization"))
-            }
-        }
-    }
-
-    pub fn require_org_owner(&self, place: Option<OrgRole>) -> Result<()> {
-        if place == Some(OrgRole::Owner) || self.administers_site() {
-            return Ok(());
-        }
-        Err(Error::forbidden(Denial::Policy, "only the organization's owners may do this"))
-    }
-
-    /// Gogs' rule, under which no role in a repository stands in for owning it.
-    pub fn require_owner(&self, owner: AccountId, place: Option<OrgRole>) -> Result<()> {
-        if self.controls(owner) || place == Some(OrgRole::Owner) {
-            return Ok(());
-        }
-        Err(Error::forbidden(Denial::Policy, "only the owner may do this"))
-    }
-
-    /// Offers name repositories that lie outside any token's limit.
-    pub fn require_offers_reader(&self) -> Result<()> {
-        self.require_signed_in()?;
-        self.require_scope(Scope::RepositoriesRead)?;
-        self.require_unlimited("see transfer offers")
-    }
-
-    /// What managing tokens, keys, passwords and organizations takes.
-    pub fn require_account_control(&self) -> Result<()> {
-        self.require_signed_in()?;
-        if self.credential == Some(CredentialKind::OAuth) {
-            let problem = "an OAuth token cannot manage an account; use a personal token";
-            return Err(Error::forbidden(Denial::Credential, problem));
-        }
-        self.require_unlimited("manage an account")?;
-        self.scopes.require_all(Scopes::FULL)
-    }
-
-    pub fn require_site_admin(&self) -> Result<()> {
-        self.require_signed_in()?;
-        if !self.is_site_admin {
-            return Err(Error::forbidden(Denial::Policy, "only a site admin may do this"));
-        }
-        self.require_scope(Scope::Admin)?;
-        self.require_unlimited("administer the site")
-    }
-
-    /// Whether the caller is `account` or administers the site, and so sees its email address.
-    pub fn controls(&self, account: AccountId) -> bool {
-        self.user == Some(account) || self.administers_site()
-    }
-
-    fn require_unlimited(&self, verb: &str) -> Result<()> {
-        if self.only.is_some() {
-            let problem = format!("a token limited to chosen repositories cannot {verb}");
-            return Err(Error::forbidden(Denial::Credential, problem));
-        }
-        Ok(())
     }
 }
 

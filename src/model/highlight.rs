@@ -8,8 +8,10 @@ use std::{
 use maud::html;
 use syntect::{
     easy::ScopeRegionIterator,
-    parsing::{ParseState, Scope, ScopeStack, SyntaxSet},
+    parsing::{ParseState, Scope, ScopeStack},
 };
+
+use super::language::SYNTAXES;
 
 /// Grammars backtrack, so highlighting stops at a line this long, or after this much time.
 const LONGEST_LINE: usize = 2000;
@@ -26,8 +28,6 @@ const STAND_INS: [(&str, &str); 8] = [
     ("ts", "js"),
     ("tsx", "js"),
 ];
-
-static SYNTAXES: LazyLock<SyntaxSet> = LazyLock::new(SyntaxSet::load_defaults_newlines);
 
 static CLASSES: LazyLock<Vec<(Scope, &str)>> = LazyLock::new(|| {
     let classes = [

@@ -1,6 +1,8 @@
 //! Values and rules that need no I/O. Every other layer builds on these.
 
 mod access;
+mod account_rules;
+mod action;
 mod error;
 mod events;
 pub mod highlight;
@@ -12,6 +14,7 @@ mod names;
 mod network;
 pub mod oauth;
 mod page;
+mod places;
 mod role;
 mod scope;
 mod search_query;
@@ -25,7 +28,8 @@ mod time;
 mod topics;
 mod urls;
 
-pub use access::{Action, CredentialKind, Rights, Standing, Ties};
+pub use access::{CredentialKind, Rights, Standing, Ties};
+pub use action::Action;
 pub use error::{Conflict, Denial, Error, Result};
 pub use events::{EventKind, EventKinds};
 pub use ids::{AccountId, RepoId, RepoSet, Rid, TokenId};
@@ -34,6 +38,7 @@ pub use limits::{Limit, Limits};
 pub use names::{AccountName, Email, RepoName, lookup_key};
 pub use network::network_of;
 pub use page::{Page, PageSize};
+pub use places::{Place, Places};
 pub use role::{AccountKind, FollowKind, OrgRole, RepoStatus, Role, Visibility, WatchLevel};
 pub use scope::{Scope, Scopes};
 pub use search_query::{Case, SearchQuery, Subject, Term, bad_query};
@@ -44,4 +49,4 @@ pub use ssh_key::SshKey;
 pub use ssh_url::SshUrl;
 pub use time::{Clock, Timestamp, build_date};
 pub use topics::Topics;
-pub use urls::Urls;
+pub use urls::{Urls, is_open_web_url};

@@ -114,3 +114,20 @@ impl From<Email> for String {
         email.0
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn a_name_that_passes_is_found_and_is_one_plain_segment(text in "([aZ0._~/é -]|\\.git){0,6}") {
+            if let Ok(name) = text.parse::<RepoName>() {
+                assert_eq!(lookup_key(&text), Some(name.key()));
+                assert!(!text.contains(['/', ' ']) && !text.starts_with('.') && !text.ends_with(".git"));
+            }
+        }
+    }
+}

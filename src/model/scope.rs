@@ -203,4 +203,22 @@ mod tests {
             assert!(word.parse::<Scopes>().unwrap_err().to_string().contains(word));
         }
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn scopes_read_back_from_either_way_of_writing_them(
+            text in "((git.sr.ht/)?(OBJECTS|acls|PROFILE|repo|info|user|admin|é)(:RO|:rw|:read|:write|:)?[ ,\t]){0,4}",
+        ) {
+            match text.parse::<Scopes>() {
+                Ok(scopes) => {
+                    assert_eq!(scopes.to_string().parse().ok(), Some(scopes));
+                    assert_eq!(scopes.spellings().join(", ").parse().ok(), Some(scopes));
+                    assert_eq!(scopes.has(Scope::Admin), text.contains("admin"));
+                }
+                Err(error) => assert!(matches!(error, Error::Invalid { field: "scopes", .. })),
+            }
+        }
+    }
 }

@@ -139,7 +139,7 @@ fn quoted(text: &str) -> Result<(String, &str)> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
+    use proptest::prelude::*;
 
     use super::*;
 
@@ -171,11 +171,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            rng_seed: RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::properties::seeded())]
 
         #[test]
         fn what_is_written_is_read_back(terms in terms(), gap in "[ \t\n]{1,3}") {

@@ -84,3 +84,23 @@ pub fn bad_source(message: impl Into<String>) -> Error {
 fn decoded(text: &str) -> String {
     percent_decode_str(text).decode_utf8_lossy().into_owned()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn an_address_reads_back_without_its_credentials(
+            text in "(https?|git|ssh)://(user:hunter2@|hunter2@)?(host|\\[::1\\]|)(:1)?(/|a|%0a|%2f|#|é|\\.\\.){0,4}",
+        ) {
+            if let Ok((address, credentials)) = Address::parse(&text) {
+                assert_eq!(credentials.is_some(), text.contains("hunter2"));
+                let (again, none) = Address::parse(&address.to_string()).unwrap();
+                assert!(again == address && none.is_none());
+            }
+        }
+    }
+}

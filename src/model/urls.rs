@@ -29,16 +29,17 @@ pub struct Urls {
     pub ssh: Option<SshUrl>,
 }
 
+/// Whether it is http or https, without credentials.
+pub fn is_open_web_url(url: &Url) -> bool {
+    matches!(url.scheme(), "http" | "https") && !url.authority().contains('@')
+}
+
 impl FromStr for Urls {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let is_plain = |url: &Url| {
-            matches!(url.scheme(), "http" | "https")
-                && url.username().is_empty()
-                && url.query().is_none()
-                && url.fragment().is_none()
-        };
+        let is_plain =
+            |url: &Url| is_open_web_url(url) && url.query().is_none() && url.fragment().is_none();
         let url = Url::parse(text).ok().filter(is_plain).ok_or_else(|| {
             Error::invalid("public-url", "expected an address such as https://git.example.org/code")
         })?;

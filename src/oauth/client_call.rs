@@ -9,16 +9,15 @@ use axum::{
     },
     response::{IntoResponse, Response},
 };
-use data_encoding::BASE64;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::{failure::Failure, parameters::Parameters};
 use crate::{
     forge::{Forge, oauth::AuthenticatedClient},
-    http::{App, Credentials, read_body},
+    http::{App, Credentials, basic_pair, read_body},
     model::{
-        Error, Limit, Secret,
+        Limit, Secret,
         oauth::{OAuthResult, Refusal},
     },
 };
@@ -37,16 +36,22 @@ impl FromRequest<App> for ClientCall {
     async fn from_request(request: Request, app: &App) -> Result<Self, Failure> {
         let (mut parts, body) = request.into_parts();
         // The gate took the client's secret for a bad token. Only its rate limit matters here.
-        let Ok(Credentials(caller)) = Credentials::from_request_parts(&mut parts, app).await;
-        if let Err(error @ Error::LimitExceeded { .. }) = caller {
-            return Err(error.into());
-        }
+        let Ok(credentials) = Credentials::from_request_parts(&mut parts, app).await;
         let forge = app.forge.clone();
         let body = read_body(body, forge.limits().rest_body, Limit::RestBody).await?;
+        let form = Parameters::parse(&body);
+        if let Err(refusal) = credentials.within_rate() {
+            // A device gives up at any other answer (RFC 8628, section 3.5).
+            let is_poll = matches!(form.optional("device_code"), Ok(Some(_)));
+            return Err(if is_poll {
+                Refusal::SlowDown.because(refusal).into()
+            } else {
+                refusal.into()
+            });
+        }
         if !body.is_empty() && !is_form(&parts.headers) {
             return Err(Refusal::InvalidRequest.because(format!("the body must be {FORM}")).into());
         }
-        let form = Parameters::parse(&body);
         let (id, secret) = client_credentials(&parts.headers, &form)?;
         let client = forge.authenticate_client(&id, secret.as_ref()).await?;
         Ok(Self { forge, client, form })
@@ -82,10 +87,7 @@ fn client_credentials(
 
 /// Clients escape both halves (RFC 6749, section 2.3.1).
 fn basic_credentials(headers: &HeaderMap) -> Option<(String, String)> {
-    let (scheme, value) = headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
-    let encoded = scheme.eq_ignore_ascii_case("basic").then_some(value.trim())?;
-    let pair = String::from_utf8(BASE64.decode(encoded.as_bytes()).ok()?).ok()?;
-    let (id, secret) = pair.split_once(':')?;
+    let (id, secret) = basic_pair(headers.get(AUTHORIZATION)?.to_str().ok()?)?;
     let unescape = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
-    Some((unescape(id), unescape(secret)))
+    Some((unescape(&id), unescape(&secret)))
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::{AUTHORIZE, DEVICE, INTROSPECT, REVOKE, TOKEN, failure::Failure, tokens::GRANT_TYPES};
 use crate::{
     http::{App, Credentials},
-    model::{Error, Scopes, Urls, oauth::pkce},
+    model::{Scopes, Urls, oauth::pkce},
 };
 
 const WITH_SECRET: [&str; 2] = ["client_secret_basic", "client_secret_post"];
@@ -18,12 +18,10 @@ pub fn issuer(urls: &Urls) -> String {
 
 pub async fn describe(
     State(app): State<App>,
-    Credentials(caller): Credentials,
+    credentials: Credentials,
 ) -> Result<Json<Value>, Failure> {
     // A client whose token has expired still needs to find the token endpoint.
-    if let Err(error @ Error::LimitExceeded { .. }) = caller {
-        return Err(error.into());
-    }
+    credentials.within_rate()?;
     let urls = app.forge.urls();
     let mut scopes = Scopes::FULL.spellings();
     scopes.extend(Scopes::READ.iter().map(|scope| scope.as_str()));

@@ -1,8 +1,8 @@
 //! Where each dialect lives, and how it says that a request failed.
 
 use axum::{
-    http::{HeaderName, HeaderValue, StatusCode, header::WWW_AUTHENTICATE},
-    response::Response,
+    http::{HeaderName, StatusCode, header::WWW_AUTHENTICATE},
+    response::{IntoResponse, Response},
 };
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -118,29 +118,33 @@ impl Dialect {
             other => other,
         };
         let status = self.status(&error);
-        let (mut response, header) = match &error {
-            Error::Unauthenticated(cause) if sent_token && self != Self::Sourcehut => {
-                // GitHub's clients pick their exception by these very words.
-                let message = "Bad credentials".to_owned();
-                let problem = Problem { error: (*cause).to_owned(), message, field: None };
-                let challenge = r#"Bearer realm="spinney", error="invalid_token""#;
-                (json(status, &problem), (WWW_AUTHENTICATE, challenge.to_owned()))
+        let challenge =
+            |more: &str| [(WWW_AUTHENTICATE, format!(r#"Bearer realm="spinney"{more}"#))];
+        match &error {
+            Error::Unauthenticated(cause) if sent_token => {
+                let cause = (*cause).to_owned();
+                let response = if self == Self::Sourcehut {
+                    self.envelope(status, None, cause)
+                } else {
+                    // GitHub's clients pick their exception by these very words.
+                    let message = "Bad credentials".to_owned();
+                    json(status, &Problem { error: cause, message, field: None })
+                };
+                (challenge(r#", error="invalid_token""#), response).into_response()
             }
-            Error::Unauthenticated(cause) => (
-                self.envelope(status, None, (*cause).to_owned()),
-                (WWW_AUTHENTICATE, r#"Bearer realm="spinney""#.to_owned()),
-            ),
+            Error::Unauthenticated(cause) => {
+                (challenge(""), self.envelope(status, None, (*cause).to_owned())).into_response()
+            }
             Error::InsufficientScope(scope) => {
                 let scope = self.spell(*scope);
-                let message = format!("token lacks required scope: {scope}");
-                (self.envelope(status, None, message), (ACCEPTED_SCOPES, scope))
+                let challenge =
+                    challenge(&format!(r#", error="insufficient_scope", scope="{scope}""#));
+                let response =
+                    self.envelope(status, None, format!("token lacks required scope: {scope}"));
+                (challenge, [(ACCEPTED_SCOPES, scope)], response).into_response()
             }
-            _ => return self.envelope(status, field_of(&error).map(Into::into), error.to_string()),
-        };
-        if let Ok(value) = HeaderValue::try_from(header.1) {
-            response.headers_mut().insert(header.0, value);
+            _ => self.envelope(status, field_of(&error).map(Into::into), error.to_string()),
         }
-        response
     }
 
     fn invalid(self) -> StatusCode {

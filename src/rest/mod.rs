@@ -14,10 +14,11 @@ mod routing;
 mod sourcehut;
 mod v1;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use axum::{
     Router,
+    body::Bytes,
     extract::{Request, State},
     http::header::CONTENT_TYPE,
     routing::{any, get},
@@ -26,7 +27,7 @@ use axum::{
 pub use self::sourcehut::payload;
 use self::{dialect::Dialect, endpoint::Table, routing::Routes};
 use crate::{
-    http::{App, Credentials},
+    http::{App, Credentials, PlainError},
     model::Result,
 };
 
@@ -40,8 +41,11 @@ pub fn routes() -> Result<Router<App>> {
     let serve = any(async move |State(app): State<App>, caller: Credentials, request: Request| {
         routes.serve(app.forge, caller, request).await
     });
-    let document = get(async |State(app): State<App>| {
-        ([(CONTENT_TYPE, reply::JSON)], openapi_document(&app.forge.urls().at("")))
+    let text = Arc::new(OnceLock::new());
+    let document = get(async move |State(app): State<App>, credentials: Credentials| {
+        let write = || Bytes::from(openapi_document(&app.forge.urls().at("")));
+        let reply = || ([(CONTENT_TYPE, reply::JSON)], text.get_or_init(write).clone());
+        credentials.within_rate().map(|()| reply()).map_err(PlainError)
     });
     Ok(Router::new()
         .route("/api/openapi.json", document)

@@ -23,7 +23,7 @@ use crate::{
     forge::Forge,
     git::Cancel,
     http::{Credentials, revalidate},
-    model::{Error, Limit, Result, Scope},
+    model::{Error, Result, Scope},
 };
 
 type Paths = matchit::Router<Vec<Endpoint>>;
@@ -93,10 +93,7 @@ async fn run(endpoint: &Endpoint, call: Call, request: Request) -> Result<Respon
         return Ok(forge.uninterrupted(answer).await??);
     }
     let _stop_reading = cancel.on_drop();
-    let max = forge.limits().request_time;
-    let response = tokio::time::timeout(max, answer).await.map_err(|_| {
-        Error::limit(Limit::RequestTime, format_args!("the request took over {max:?}"))
-    })??;
+    let response = forge.in_request_time(answer).await??;
     if endpoint.scope == Some(Scope::ObjectsRead) {
         return Ok(revalidate(&head.headers, response).await?);
     }

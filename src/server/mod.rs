@@ -1,21 +1,23 @@
 //! Putting the edges together, and running them until told to stop.
 
+mod connections;
 mod cors;
 mod first_run;
+mod metrics;
+mod pace;
 mod payloads;
 mod request_log;
 
-use std::{net::SocketAddr, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
-use axum::{Router, middleware, routing::get, serve::ListenerExt};
-use ipnet::IpNet;
+use axum::{Router, middleware, routing::get};
 use tokio::{
-    net::TcpListener,
     signal::unix::{SignalKind, signal},
     sync::Semaphore,
 };
 use tokio_util::sync::CancellationToken;
 
+pub use self::connections::HttpServer;
 use crate::{
     forge::Forge,
     graphql,
@@ -27,15 +29,15 @@ use crate::{
 /// Serves until SIGTERM or SIGINT, then gives requests under way `drain` to finish.
 pub async fn serve(
     forge: Forge,
-    listener: TcpListener,
+    http: HttpServer,
     ssh: Option<transport::SshServer>,
     drain: Duration,
-    trusted_proxies: Vec<IpNet>,
 ) -> Result<()> {
     let stop = stop_on_signal()?;
-    let gate = Gate::new(forge.clone(), trusted_proxies);
+    let gate = Arc::new(Gate::new(forge.clone(), http.trusted_proxies.clone()));
     let websockets = Arc::new(Semaphore::new(forge.limits().websockets as usize));
-    let router = router(App { forge: forge.clone(), stop: stop.clone(), websockets }, gate)?;
+    let router =
+        router(App { forge: forge.clone(), stop: stop.clone(), websockets }, gate.clone())?;
     if let Some(token) = forge.create_first_admin().await? {
         print!("{}", first_run::welcome(forge.urls(), &token));
     }
@@ -43,14 +45,11 @@ pub async fn serve(
     if let Some(ssh) = &ssh {
         ssh.announce(&forge)?;
     }
-    tracing::info!("listening on http://{}", listener.local_addr()?);
+    tracing::info!("listening on http://{}", http.listener.local_addr()?);
 
-    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
-    let ssh = ssh.map(|ssh| tokio::spawn(ssh.serve(forge.clone(), stop.clone())));
+    let ssh = ssh.map(|ssh| tokio::spawn(ssh.serve(forge.clone(), gate.clone(), stop.clone())));
     let serving = async {
-        axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>())
-            .with_graceful_shutdown(stop.clone().cancelled_owned())
-            .await?;
+        http.serve(router, &gate, &stop).await;
         if let Some(ssh) = ssh {
             ssh.await?;
         }
@@ -68,7 +67,7 @@ pub async fn serve(
     }
 }
 
-fn router(app: App, gate: Gate) -> Result<Router> {
+fn router(app: App, gate: Arc<Gate>) -> Result<Router> {
     let executor = Arc::new(graphql::Executor::new()?);
     app.forge.render_payloads_with(payloads::Edges(executor.clone()));
     let router = Router::new()
@@ -78,11 +77,12 @@ fn router(app: App, gate: Gate) -> Result<Router> {
         .merge(transport::routes())
         .merge(web::routes())
         .fallback(|| async { PlainError(Error::not_found("page")) })
-        .layer(middleware::from_fn_with_state(Arc::new(gate), Gate::pass))
+        .layer(middleware::from_fn_with_state(gate, Gate::pass))
         .layer(cors::layer())
         .merge(web::asset_routes())
         // Outside the gate, so that a probe is never refused.
         .route("/healthz", get(|| async { "ok\n" }))
+        .route("/metrics", get(metrics::serve))
         .layer(middleware::from_fn(request_log::trace));
     Ok(router.with_state(app))
 }

@@ -23,6 +23,7 @@ pub async fn trace(request: Request, next: Next) -> Response {
         let outcome = AssertUnwindSafe(next.run(request)).catch_unwind().await;
         let response = outcome
             .unwrap_or_else(|_| PlainError(Error::internal("the handler panicked")).into_response());
+        super::metrics::record(uri.path(), response.status(), started.elapsed());
         // The path alone: a query string may hold a secret.
         tracing::info!(%method, path = uri.path(), status = response.status().as_u16(), elapsed = ?started.elapsed());
         response

@@ -74,7 +74,7 @@ impl<'a> Cells<'a> {
     }
 
     /// Every column is one of these three.
-    fn value(&mut self, kind: &ColumnType) -> Result<Value> {
+    pub fn value(&mut self, kind: &ColumnType) -> Result<Value> {
         Ok(match kind {
             ColumnType::BigInteger => Value::BigInt(self.raw()?),
             ColumnType::Boolean => Value::Bool(self.raw()?),

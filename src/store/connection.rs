@@ -5,19 +5,14 @@ use std::{ops::Deref, path::PathBuf, time::Duration};
 use async_trait::async_trait;
 use sea_orm::{
     ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseExecutor, DatabaseTransaction,
-    DbBackend, DbErr, RuntimeErr, SqliteTransactionMode, Statement, TransactionOptions,
+    DbBackend, IsolationLevel, SqliteTransactionMode, Statement, TransactionOptions,
     TransactionTrait,
-    sqlx::{
-        self,
-        sqlite::{SqliteJournalMode, SqliteSynchronous},
-    },
+    sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
 };
-use sea_orm_migration::MigratorTrait;
 
 use super::{
     cells::{Cells, Decode},
     direct::Direct,
-    migrations::Migrator,
 };
 use crate::boxed;
 use crate::model::{Error, Result, Shared};
@@ -25,8 +20,12 @@ use crate::model::{Error, Result, Shared};
 const READERS: u32 = 4;
 const POSTGRES_READERS: u32 = 8;
 const PATIENCE: Duration = Duration::from_secs(20);
-/// Makes PostgreSQL's writers take turns, as SQLite's do. The key spells "spinney".
-const TAKE_TURN: &str = "SELECT pg_advisory_xact_lock(32493220412351865)";
+/// How long a read waits for PostgreSQL, which is how soon an outage is reported.
+const READ_PATIENCE: Duration = Duration::from_secs(5);
+/// Makes PostgreSQL's writers take turns, as SQLite's do. The key spells "spinney". A node that
+/// vanishes during its turn loses it.
+const TAKE_TURN: &str = "SET LOCAL idle_in_transaction_session_timeout = '15s'; \
+    SELECT pg_advisory_xact_lock(32493220412351865)";
 
 /// Where the database is.
 #[derive(Clone)]
@@ -88,22 +87,37 @@ impl Store {
     /// Connects, and brings the schema up to date.
     #[boxed]
     pub async fn open(database: &Database) -> Result<Self> {
-        let readers = match database {
-            Database::Sqlite(_) => READERS,
-            Database::Postgres(_) => POSTGRES_READERS,
+        let store = Self::connect(database).await?;
+        let tx = store.begin().await?;
+        tx.migrate().await?;
+        tx.commit().await.map(|()| store)
+    }
+
+    #[boxed]
+    pub async fn connect(database: &Database) -> Result<Self> {
+        let (readers, patience) = match database {
+            Database::Sqlite(_) => (READERS, PATIENCE),
+            Database::Postgres(_) => (POSTGRES_READERS, READ_PATIENCE),
         };
         let direct = match database {
             Database::Sqlite(path) => Some(Shared::new(Direct::new(path.clone(), PATIENCE))),
             Database::Postgres(_) => None,
         };
         // The writer goes first and alone: switching to WAL needs the file to itself.
-        let writer = Shared::new(connect(database, 1).await?);
-        let store =
-            Self { reader: Db(Box::new(connect(database, readers).await?), direct), writer };
-        let tx = store.begin().await?;
-        Migrator::up(tx.executor(), None).await?;
-        tx.commit().await?;
-        Ok(store)
+        let writer = Shared::new(connect(database, 1, PATIENCE).await?);
+        Ok(Self {
+            reader: Db(Box::new(connect(database, readers, patience).await?), direct),
+            writer,
+        })
+    }
+
+    /// The database as it is at the first read, for as long as this is held. Writers go on.
+    #[boxed]
+    pub async fn snapshot(&self) -> Result<Db> {
+        let reader = self.reader.executor();
+        let is_postgres = reader.get_database_backend() == DbBackend::Postgres;
+        let isolation = is_postgres.then_some(IsolationLevel::RepeatableRead);
+        Ok(Db(Box::new(reader.begin_with_config(isolation, None).await?), None))
     }
 
     pub fn read(&self) -> &Db {
@@ -116,12 +130,15 @@ impl Store {
         // A task of its own, since a `BEGIN` cancelled midway returns its connection to the pool
         // with the transaction still open.
         let begin = tokio::spawn(async move {
+            let is_postgres = writer.get_database_backend() == DbBackend::Postgres;
             let options = TransactionOptions {
+                // Any stricter default would read from before the turn was taken.
+                isolation_level: is_postgres.then_some(IsolationLevel::ReadCommitted),
                 sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
                 ..TransactionOptions::default()
             };
             let tx = writer.begin_with_options(options).await?;
-            if tx.get_database_backend() == DbBackend::Postgres {
+            if is_postgres {
                 tx.execute_unprepared(TAKE_TURN).await?;
             }
             Ok(Tx(Db(Box::new(tx), None)))
@@ -140,7 +157,11 @@ impl Store {
     }
 }
 
-async fn connect(database: &Database, connections: u32) -> Result<DatabaseConnection> {
+async fn connect(
+    database: &Database,
+    connections: u32,
+    patience: Duration,
+) -> Result<DatabaseConnection> {
     let mut options = match database {
         Database::Postgres(url) => ConnectOptions::new(url),
         Database::Sqlite(path) => {
@@ -152,12 +173,14 @@ async fn connect(database: &Database, connections: u32) -> Result<DatabaseConnec
                     .create_if_missing(true)
                     .journal_mode(SqliteJournalMode::Wal)
                     .synchronous(SqliteSynchronous::Full)
+                    // On macOS a plain fsync stops at the drive's cache.
+                    .pragma("fullfsync", "ON")
                     .busy_timeout(PATIENCE)
             });
             options
         }
     };
-    options.max_connections(connections).acquire_timeout(PATIENCE).sqlx_logging(false);
+    options.max_connections(connections).acquire_timeout(patience).sqlx_logging(false);
     let mut connection = sea_orm::Database::connect(options).await?;
     connection.set_metric_callback(|query| {
         tracing::debug!(target: "spinney::sql", elapsed = ?query.elapsed, "{}", query.statement.sql);
@@ -208,23 +231,5 @@ impl Deref for Tx {
 
     fn deref(&self) -> &Db {
         &self.0
-    }
-}
-
-impl From<DbErr> for Error {
-    fn from(error: DbErr) -> Self {
-        let is_lost = match &error {
-            DbErr::ConnectionAcquire(_) | DbErr::Conn(_) => true,
-            DbErr::Exec(RuntimeErr::SqlxError(cause))
-            | DbErr::Query(RuntimeErr::SqlxError(cause)) => {
-                matches!(**cause, sqlx::Error::Io(_))
-            }
-            _ => false,
-        };
-        if is_lost {
-            Self::unavailable("the database is out of reach", error)
-        } else {
-            Self::internal(error)
-        }
     }
 }

@@ -28,12 +28,6 @@ pub(super) struct Direct {
     pub scans: Semaphore,
 }
 
-impl From<rusqlite::Error> for Error {
-    fn from(error: rusqlite::Error) -> Self {
-        Self::internal(error)
-    }
-}
-
 impl Direct {
     pub fn new(path: PathBuf, patience: Duration) -> Self {
         Self { path, patience, idle: Mutex::default(), scans: Semaphore::new(SCANS) }

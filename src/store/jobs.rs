@@ -1,6 +1,6 @@
 //! The job queue's rows.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder};
 
 use super::{
     Db,
@@ -24,6 +24,16 @@ impl Db {
     #[boxed]
     pub async fn job_with_payload(&self, payload: &str) -> Result<Option<Model>> {
         Ok(Entity::find().filter(Column::Payload.eq(payload)).one(&self.executor()).await?)
+    }
+
+    #[boxed]
+    pub async fn count_due_jobs(&self, now: Timestamp) -> Result<u64> {
+        Ok(Entity::find().filter(Column::RunAt.lte(now)).count(&self.executor()).await?)
+    }
+
+    #[boxed]
+    pub async fn count_failing_jobs(&self) -> Result<u64> {
+        Ok(Entity::find().filter(Column::LastError.is_not_null()).count(&self.executor()).await?)
     }
 
     /// The job as it is now, unless another run has taken it over.

@@ -1,6 +1,6 @@
 //! Writing repositories, and what hangs off their names.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
 use super::{
     Db, Tx, UNSAVED,
@@ -10,6 +10,18 @@ use crate::boxed;
 use crate::model::{AccountId, Conflict, Error, RepoId, Result};
 
 impl Db {
+    /// With their full names, deleted ones too, oldest first. For the operator.
+    #[boxed]
+    pub async fn every_repository(&self) -> Result<Vec<(repository::Model, String)>> {
+        let rows = repository::Entity::find().order_by_asc(repository::Column::Id);
+        let rows = self.with_accounts(rows, repository::Column::OwnerId).await?.into_iter();
+        let named = rows.map(|(repo, owner)| {
+            let name = format!("{}/{}", owner.name, repo.name);
+            (repo, name)
+        });
+        Ok(named.collect())
+    }
+
     /// The row whoever may see it, deleted or not. For the server's own work.
     #[boxed]
     pub async fn repository_row(&self, id: RepoId) -> Result<Option<repository::Model>> {

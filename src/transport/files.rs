@@ -21,7 +21,8 @@ pub async fn raw(
 ) -> Result<Response, PlainError> {
     let key = RepoKey::Name { owner: path.text(0), name: path.text(1) };
     let repo = app.forge.authorize(&caller?, key, Action::ReadObjects).await?;
-    Ok(revalidate(&headers, file_response(&repo, path.rest(3)).await?).await?)
+    let response = app.forge.in_request_time(file_response(&repo, path.rest(3))).await??;
+    Ok(revalidate(&headers, response).await?)
 }
 
 /// `/query/blob/{repository id}/{blob id}`
@@ -48,7 +49,8 @@ pub async fn archive(
 ) -> Result<Response, PlainError> {
     let key = RepoKey::Name { owner: path.text(0), name: path.text(1) };
     let repo = app.forge.authorize(&caller?, key, Action::ReadObjects).await?;
-    Ok(revalidate(&headers, archive_response(&repo, &path.rest(3)).await?).await?)
+    let response = app.forge.in_request_time(archive_response(&repo, &path.rest(3))).await??;
+    Ok(revalidate(&headers, response).await?)
 }
 
 /// `/query/artifact/{checksum}/{filename}`

@@ -30,8 +30,7 @@ pub async fn named(
     path: Segments,
 ) -> Result<Response, PageError> {
     let (forge, owner, name) = (&visitor.forge, path.text(0), path.text(1));
-    let caller =
-        bearer.ok().filter(|caller| caller.user().is_some()).unwrap_or(visitor.caller.clone());
+    let caller = Some(bearer?).filter(|it| it.user().is_some()).unwrap_or(visitor.caller.clone());
     let found = match name {
         "" => forge.owner_named(owner).await.map(drop),
         _ if !SECTIONS.contains(&path.text(2)) => Err(Error::not_found("page")),

@@ -49,6 +49,9 @@ fn bad_tokens_count_against_the_address() {
     let wrong = alice.with_token("spn_wrong");
     assert_eq!(statuses([&wrong, &wrong, &wrong, &anonymous, &alice]), [401, 401, 429, 429, 200]);
     assert_contains(&anonymous.query("__typename").message(), "anonymous-rate-limit");
+    assert_eq!(anonymous.get("/api/openapi.json").status(), 429);
+    let poll = anonymous.request(Method::POST, "/oauth2/token").form(&[("device_code", "a")]);
+    assert_eq!(Reply::of(poll).body["error"], "slow_down");
 }
 
 #[test]

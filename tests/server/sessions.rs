@@ -66,6 +66,17 @@ fn wrong_passwords_look_like_wrong_names_and_are_throttled() {
 }
 
 #[test]
+fn strangers_guesses_do_not_keep_a_user_from_changing_their_password() {
+    let (server, alice) = with_alice(&[("rate-limit", "6000"), ("sign-in-limit", "1")]);
+    assert_eq!(Browser::new(&server).sign_in("alice", "guess").status, 401);
+    let change = |current| {
+        alice.mutate(&format!(r#"changePassword(current: {current:?}, new: "another one")"#))
+    };
+    assert_eq!(change(PASSWORD).value(), true);
+    assert_eq!([change("guess").code(), change("guess").code()], ["INVALID", "LIMIT_EXCEEDED"]);
+}
+
+#[test]
 fn a_forged_form_does_nothing() {
     let (server, _) = with_alice(&[]);
     let credentials = [("username", "alice"), ("password", PASSWORD)];

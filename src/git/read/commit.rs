@@ -198,4 +198,21 @@ mod tests {
             assert_eq!(Signature::decode(line.as_bytes(), UTF_8).time.to_rfc3339(), expected);
         }
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn any_commit_with_a_tree_is_read(
+            rest in "(author |committer |gpgsig |parent |encoding |latin1|[ <>\n:é+0-9-]|Key: ){0,30}",
+        ) {
+            let tree = ObjectId::from_hex(&[b'1'; 40]).unwrap();
+            let data = format!("tree {tree}\n{rest}");
+            let commit = Commit::decode(tree, data.as_bytes()).unwrap();
+            assert_eq!(commit.tree, tree);
+            assert!(!commit.summary().contains('\n'));
+            assert!(commit.trailers().iter().all(|(key, _)| commit.message.contains(key)));
+            assert!(commit.signature().is_none_or(|it| it.payload.len() < data.len()));
+        }
+    }
 }

@@ -14,7 +14,7 @@ use super::{
     commit::time_and_parents,
     graph_files::date_corrections,
 };
-use crate::model::{Error, Result};
+use crate::model::Result;
 
 /// One version of a repository's commit-graph.
 pub(super) struct Graph {
@@ -35,6 +35,14 @@ impl Graph {
     /// What is read goes by position, so that of a graph written since would be other commits'.
     fn read<T>(&self, read: fn(&Path) -> Option<T>) -> Option<T> {
         read(&self.info).filter(|_| Self::stamp(&self.info) == self.stamp)
+    }
+
+    /// `None` also where the file is damaged: gix panics at a position past its end.
+    fn time_and_parents(&self, id: ObjectId) -> Option<(u64, Vec<ObjectId>)> {
+        let (commit, count) = (self.commits.commit_by_id(id)?, self.commits.num_commits());
+        let positions = commit.iter_parents().map(|at| at.ok().filter(|at| at.0 < count));
+        let parents = positions.map(|at| Some(self.commits.id_at(at?).to_owned()));
+        Some((commit.committer_timestamp(), parents.collect::<Option<_>>()?))
     }
 
     fn filters(&self) -> Option<&Filters> {
@@ -71,12 +79,8 @@ impl<'a> History<'a> {
 
     pub(super) fn time_and_parents(&self, id: ObjectId) -> Result<(u64, Vec<ObjectId>)> {
         self.reader.cancel.check()?;
-        if let Some(Graph { commits, .. }) = self.graph.as_deref()
-            && let Some(commit) = commits.commit_by_id(id)
-        {
-            let parents = commit.iter_parents().map(|at| at.map(|at| commits.id_at(at).to_owned()));
-            let parents = parents.collect::<Result<_, _>>().map_err(Error::internal)?;
-            return Ok((commit.committer_timestamp(), parents));
+        if let Some(found) = self.graph.as_ref().and_then(|graph| graph.time_and_parents(id)) {
+            return Ok(found);
         }
         Ok(time_and_parents(&self.reader.load(id, Kind::Commit)?))
     }

@@ -19,7 +19,6 @@ mod log;
 mod message;
 mod object;
 mod outline;
-mod range;
 mod reader;
 mod readme;
 mod ref_search;

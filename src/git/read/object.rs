@@ -9,6 +9,8 @@ use crate::model::{Error, Result};
 
 /// gix loads a blob whole, so a larger one is left on disk.
 pub(super) const LARGEST_LOADED_BLOB: u64 = 8 << 20;
+/// Of a commit, a tag or a tree. A small push can hold one that inflates to gigabytes.
+const LARGEST_RECORD: u64 = 64 << 20;
 /// How much of a file git looks at to tell text from binary.
 pub(super) const SNIFFED_BYTES: usize = 8000;
 
@@ -122,8 +124,13 @@ impl Reader {
 
     pub(super) fn load_from_disk(&self, id: ObjectId, kind: Kind) -> Result<Vec<u8>> {
         // The header comes first, lest an id that names a huge blob be loaded as a tree.
-        if self.size(id, kind)? == 0 {
-            return Ok(Vec::new());
+        match self.size(id, kind)? {
+            0 => return Ok(Vec::new()),
+            size if size > LARGEST_RECORD && kind != Kind::Blob => {
+                let problem = format!("the {kind} {id} has {size} bytes; only git can read it");
+                return Err(Error::invalid("id", problem));
+            }
+            _ => {}
         }
         let mut buffer = Vec::new();
         if let Some(quarantine) = &self.quarantine

@@ -260,4 +260,22 @@ mod tests {
         assert_eq!(seek(records, b"bb"), b"4 c\n^5\n");
         assert_eq!(seek(records, b"c"), b"");
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn a_packed_ref_is_found_exactly_if_it_is_there(
+            refs in proptest::collection::btree_map("[ab/]{1,3}", proptest::bool::ANY, 0..12),
+            sought in "[ab/]{1,3}",
+        ) {
+            let id = "1".repeat(40);
+            let line = |(name, is_tag): (&String, &bool)| {
+                format!("{id} {name}\n{}", if *is_tag { format!("^{id}\n") } else { String::new() })
+            };
+            let records: String = refs.iter().map(line).collect();
+            let found = super::packed_target(records.as_bytes(), sought.as_bytes());
+            assert_eq!(found.is_some(), refs.contains_key(&sought));
+        }
+    }
 }

@@ -5,20 +5,21 @@ mod payloads;
 mod plan;
 mod shape;
 mod syntax;
+mod type_index;
 
-use std::{io, sync::Arc};
+use std::{convert::Infallible, io, sync::Arc};
 
 use async_graphql::{Request, Response, ServerError, Value, parser::types::OperationType};
 
-use self::plan::{Plan, TypeIndex};
 pub use self::syntax::MAX_NESTING;
+use self::{plan::Plan, type_index::TypeIndex};
 use super::{
     Schema, errors,
     session::{Session, too_much_output},
 };
 use crate::{
     forge::{Caller, Forge},
-    model::{Error, Limit, Limits, Result},
+    model::{Error, Limits, Result},
 };
 
 pub struct Executor {
@@ -30,6 +31,12 @@ pub struct Executor {
 pub struct Operation {
     request: Request,
     plan: Plan,
+}
+
+pub struct Answer {
+    pub json: Vec<u8>,
+    /// It holds no data, because of a fault that passes.
+    pub is_outage: bool,
 }
 
 /// Why a request gave no data at all.
@@ -82,8 +89,6 @@ impl Executor {
         Ok(Operation { request, plan })
     }
 
-    /// Returns the response as JSON.
-    ///
     /// A query is dropped when time is up or the client leaves. A mutation under way is finished,
     /// and only what would follow it is refused.
     pub async fn execute(
@@ -91,12 +96,14 @@ impl Executor {
         forge: &Forge,
         caller: Caller,
         operation: Operation,
-    ) -> Result<Vec<u8>, Refusal> {
+    ) -> Result<Answer, Refusal> {
         if operation.plan.kind == OperationType::Subscription {
             return Err(Error::invalid("query", "a subscription needs a WebSocket").into());
         }
         let response = self.run(Arc::new(Session::new(forge.clone(), caller)), operation).await?;
-        Ok(to_json(&response, forge.limits().output)?)
+        let has_data = matches!(&response.data, Value::Object(data) if data.values().any(|it| *it != Value::Null));
+        let is_outage = !has_data && response.errors.iter().any(errors::is_passing);
+        Ok(Answer { json: to_json(&response, forge.limits().output)?, is_outage })
     }
 
     async fn run(&self, session: Arc<Session>, operation: Operation) -> Result<Response, Refusal> {
@@ -109,10 +116,8 @@ impl Executor {
         let work =
             Box::pin(tokio::task::unconstrained(live::first_response(schema, plan.kind, request)));
         let time_is_up = async {
-            let max = forge.limits().request_time;
-            tokio::time::sleep(max).await;
-            let problem = format!("the request took over {max:?}; ask for less at a time");
-            let error = session.give_up(Error::limit(Limit::RequestTime, problem));
+            let Err(error) = forge.in_request_time(std::future::pending::<Infallible>()).await;
+            let error = session.give_up(error);
             if is_mutation { std::future::pending().await } else { error }
         };
         let work =

@@ -3,23 +3,19 @@
 //! The library's own estimate ignores page sizes below interfaces and expands fragments without
 //! bound, so this one runs first.
 
-use std::collections::HashMap;
-
 use async_graphql::{
     Name, Request, ServerError, Value, Variables,
     indexmap::IndexMap,
-    parser::{
-        parse_schema,
-        types::{
-            BaseType, ExecutableDocument, Field, OperationDefinition, OperationType, Selection,
-            SelectionSet, Type, TypeKind, TypeSystemDefinition,
-        },
+    parser::types::{
+        BaseType, ExecutableDocument, Field, OperationDefinition, OperationType, Selection,
+        SelectionSet, Type,
     },
 };
 
 use super::{
     Refusal,
     syntax::{MAX_NAME, MAX_NESTING, too_deep},
+    type_index::TypeIndex,
 };
 use crate::{
     graphql::session::too_costly,
@@ -30,30 +26,6 @@ use crate::{
 const MUTATION_COST: u64 = 250;
 /// Selections that a document may expand to. Some of the library's checks are quadratic in them.
 const MAX_SELECTIONS: u64 = 10_000;
-
-/// The type of every field of the schema.
-pub struct TypeIndex(HashMap<Name, HashMap<Name, Type>>);
-
-impl TypeIndex {
-    pub fn new(sdl: &str) -> Result<Self> {
-        let definitions = parse_schema(sdl).map_err(Error::internal)?.definitions;
-        let types = definitions.into_iter().filter_map(|definition| {
-            let TypeSystemDefinition::Type(definition) = definition else { return None };
-            let fields = match definition.node.kind {
-                TypeKind::Object(object) => object.fields,
-                TypeKind::Interface(interface) => interface.fields,
-                _ => return None,
-            };
-            let fields = fields.into_iter().map(|field| (field.node.name.node, field.node.ty.node));
-            Some((definition.node.name.node, fields.collect()))
-        });
-        Ok(Self(types.collect()))
-    }
-
-    fn field(&self, parent: &str, name: &str) -> Option<&Type> {
-        self.0.get(parent)?.get(name)
-    }
-}
 
 pub struct Plan {
     pub kind: OperationType,

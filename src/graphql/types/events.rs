@@ -183,8 +183,10 @@ impl UpdatedRef {
         let (skip, size) = (pager.place.unwrap_or_default(), pager.size);
         let read = move |git: &Reader| {
             let Some(old) = old else { return git.log(new, skip, size) };
-            let Page { items, more } =
-                Page::take(git.range(old, new)?.into_iter().skip(skip), size);
+            let Page { items, more } = Page::take(
+                git.divergence(new, git, &[old])?.ahead.iter().copied().skip(skip),
+                size,
+            );
             Ok(Page {
                 items: items.into_iter().map(|id| git.commit(id)).collect::<Result<_>>()?,
                 more,
@@ -195,7 +197,7 @@ impl UpdatedRef {
             Ok(split(page, |_| skip.saturating_add(size), |commit| Commit::new(&self.git, commit)))
         };
         let count = move |git: &Reader| match old {
-            Some(old) => Ok(git.range(old, new)?.len() as u64),
+            Some(old) => Ok(git.divergence(new, git, &[old])?.ahead.len() as u64),
             None => Ok(git.count_commits(new)? as u64),
         };
         pager.fill(commits, self.git.read_heavy(count)).await.map(Some)

@@ -152,13 +152,13 @@ impl Metadata {
     }
 
     /// The name of the default branch, whether or not that branch exists yet.
-    async fn default_branch(&self) -> Result<String> {
-        Ok(self.0.outline().await?.default_branch.clone())
+    async fn default_branch(&self) -> String {
+        self.0.outline().await.default_branch.clone()
     }
 
     /// Whether it has no refs.
-    async fn empty(&self) -> Result<bool> {
-        Ok(self.0.outline().await?.is_empty)
+    async fn empty(&self) -> bool {
+        self.0.outline().await.is_empty
     }
 
     /// Whether its git data has arrived.

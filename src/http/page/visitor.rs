@@ -9,7 +9,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use maud::{Markup, html};
-use url::form_urlencoded;
+use url::{Url, form_urlencoded};
 
 use super::{Form, PageError, layout, see_other};
 use crate::{
@@ -37,10 +37,8 @@ impl FromRequestParts<App> for Visitor {
     type Rejection = PageError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, PageError> {
-        let Ok(Credentials(admitted)) = Credentials::from_request_parts(parts, app).await;
-        if let Err(error @ Error::LimitExceeded { .. }) = admitted {
-            return Err(error.into());
-        }
+        let Ok(credentials) = Credentials::from_request_parts(parts, app).await;
+        credentials.within_rate()?;
         let address = parts.extensions.get::<Admission>();
         let address =
             address.ok_or_else(|| Error::internal("the page is outside the gate"))?.address;
@@ -126,10 +124,13 @@ impl Visitor {
 
     /// Signs the browser in, and sends it on to `return_to` if that is a path of ours.
     pub fn enter(&self, session: Secret, return_to: &str) -> Response {
-        // Browsers read `//host` and `/\host` as another site.
+        // Browsers read `//host` and `/\host` as another site, and `/..` leaves a sub-path.
         let is_ours = return_to.strip_prefix('/').is_some_and(|rest| {
             !rest.starts_with(['/', '\\']) && rest.bytes().all(|byte| byte.is_ascii_graphic())
         });
+        let urls = self.forge.urls();
+        let stays_below = |url: Url| url.as_str().starts_with(&urls.at("/"));
+        let is_ours = is_ours && Url::parse(&urls.at(return_to)).is_ok_and(stays_below);
         self.with_cookie(&session, see_other(self.path(if is_ours { return_to } else { HOME })))
     }
 

@@ -114,7 +114,7 @@ impl Related {
 
     async fn render_alone(&self, call: &Call, repo: &Repo) -> Result<Repository> {
         let (urls, owner, full_name) = (call.forge.urls(), repo.owner(), repo.full_name());
-        let outline = repo.outline().await?;
+        let outline = repo.outline().await;
         let source_repo_id = self.source_of(repo).map(|source| source.id.0);
         let forks = self.forks.get(&repo.id).copied().unwrap_or_default();
         let homepage = repo.homepage.clone().unwrap_or_default();

@@ -113,8 +113,11 @@ async fn page(
                 as usize
         }
     };
-    let link =
-        if total < most { window.link(call, total) } else { Some(window.link_without_end(call)) };
+    let link = if total < most {
+        window.link(call, total)
+    } else {
+        window.link_uncounted(call, page.more)
+    };
     Ok(Linked(List(Repository::all(call, &page.items).await?), link))
 }
 

@@ -84,19 +84,18 @@ impl Window {
         Linked(List(items), self.link(call, total))
     }
 
-    /// For a list that is dear to count, which links only to the pages beside this one.
+    /// For a list that is dear to count.
     pub fn reply_uncounted<T>(self, call: &Call, found: Page<T>) -> Paged<T> {
-        let relations = [
-            ("prev", (self.page > 1).then(|| self.page - 1)),
-            ("next", found.more.then(|| self.page + 1)),
-        ];
-        Linked(List(found.items), (found.more || self.page > 1).then(|| links(call, relations)))
+        Linked(List(found.items), self.link_uncounted(call, found.more))
     }
 
-    /// For a list that goes on, nobody knows how far.
-    pub fn link_without_end(self, call: &Call) -> String {
-        let prev = (self.page > 1).then(|| self.page - 1);
-        links(call, [("first", Some(1)), ("prev", prev), ("next", Some(self.page + 1))])
+    /// Leads only to the pages beside this one.
+    pub fn link_uncounted(self, call: &Call, more: bool) -> Option<String> {
+        let relations = [
+            ("prev", (self.page > 1).then(|| self.page - 1)),
+            ("next", more.then(|| self.page + 1)),
+        ];
+        (more || self.page > 1).then(|| links(call, relations))
     }
 
     /// `None` for a list of one page.

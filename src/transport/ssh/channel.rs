@@ -11,6 +11,7 @@ use super::command::Command;
 use crate::{
     forge::{Forge, GitSession, RepoKey},
     git::{PackOutput, PackRequest, Phase, Service},
+    http::Admission,
     model::{Error, Limit},
     transport::max_input,
 };
@@ -38,9 +39,15 @@ impl From<Error> for Failure {
 }
 
 /// Runs the channel's command for the holder of the key with this fingerprint.
-pub async fn serve(forge: Forge, fingerprint: String, channel: Channel<Msg>, idle_time: Duration) {
+pub async fn serve(
+    forge: Forge,
+    admission: Admission,
+    fingerprint: String,
+    channel: Channel<Msg>,
+    idle_time: Duration,
+) {
     let (reader, writer) = channel.split();
-    let pipe = Pipe { forge, fingerprint, writer, idle_time, progress: Notify::new() };
+    let pipe = Pipe { forge, admission, fingerprint, writer, idle_time, progress: Notify::new() };
     let stalled = async {
         while timeout(idle_time, pipe.progress.notified()).await.is_ok() {}
         Error::limit(Limit::SshIdleTime, "nothing was sent for too long")
@@ -54,6 +61,7 @@ pub async fn serve(forge: Forge, fingerprint: String, channel: Channel<Msg>, idl
 
 struct Pipe {
     forge: Forge,
+    admission: Admission,
     fingerprint: String,
     writer: ChannelWriteHalf<Msg>,
     idle_time: Duration,
@@ -108,6 +116,7 @@ impl Pipe {
     ) -> Result<GitSession, Error> {
         let repo = RepoKey::Name { owner, name };
         let caller = self.forge.key_holder(&self.fingerprint, repo, request.service).await?;
+        self.admission.charge(&caller)?;
         self.forge.serve_git(&caller, owner, name, request).await
     }
 

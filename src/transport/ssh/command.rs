@@ -40,4 +40,25 @@ mod tests {
             assert_eq!(Command::parse(line).unwrap(), expected);
         }
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn a_quoted_path_gives_its_two_names(owner in "[a-z~][a-z.]{0,5}", name in "[a-z._-]{1,9}") {
+            let line = format!("git-receive-pack '/{owner}/{name}'");
+            let expected = Command { service: Service::ReceivePack, owner: &owner, name: &name };
+            assert_eq!(Command::parse(&line).unwrap(), expected);
+        }
+
+        #[test]
+        fn nothing_but_the_two_services_is_run(
+            line in "(git-|git |sh)(upload-pack|receive-pack|upload-archive|) ?['\"/ ;$aé\n]{0,8}",
+        ) {
+            if let Ok(Command { service, owner, .. }) = Command::parse(&line) {
+                assert!(line.replacen("git ", "git-", 1).starts_with(service.name()));
+                assert!(!owner.contains('/'));
+            }
+        }
+    }
 }

@@ -20,7 +20,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use super::channel;
-use crate::{forge::Forge, model::SshKey};
+use crate::{forge::Forge, http::Admission, model::SshKey};
 
 const MAX_CHANNELS: usize = 10;
 /// When the server stops, a client has this long to read the end of its last answer.
@@ -30,6 +30,7 @@ type Outcome<T = ()> = Result<T, russh::Error>;
 
 pub struct Connection {
     pub forge: Forge,
+    pub admission: Admission,
     pub config: Arc<Config>,
     pub handshake_time: Duration,
     pub idle_time: Duration,
@@ -71,7 +72,7 @@ impl Connection {
                     }
                     reply.accept().await;
                     let (forge, key) = (self.forge.clone(), fingerprint.clone());
-                    let command = channel::serve(forge, key, channel, self.idle_time);
+                    let command = channel::serve(forge, self.admission.clone(), key, channel, self.idle_time);
                     commands.spawn(command.in_current_span());
                 }
                 Some(_) = commands.join_next() => {}

@@ -4,7 +4,7 @@ mod channel;
 mod command;
 mod connection;
 
-use std::{collections::HashMap, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
 use axum::serve::Listener;
 use russh::{
@@ -12,14 +12,15 @@ use russh::{
     keys::{PrivateKey, ssh_key::private::Ed25519Keypair},
     server::Config,
 };
-use tokio::{net::TcpListener, sync::Semaphore};
+use tokio::net::TcpListener;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 use tracing::Instrument;
 
 use self::connection::Connection;
 use crate::{
     forge::Forge,
-    model::{Result, SshKey, network_of},
+    http::{Admission, Gate},
+    model::{Places, Result, SshKey, network_of},
 };
 
 /// Packets from a client that may wait for git, on each channel. Then the socket is not read.
@@ -47,27 +48,23 @@ impl SshServer {
     }
 
     /// Serves until `stop`, and then until the commands under way are done.
-    pub async fn serve(mut self, forge: Forge, stop: CancellationToken) {
+    pub async fn serve(mut self, forge: Forge, gate: Arc<Gate>, stop: CancellationToken) {
         let config = Arc::new(config(&forge));
         let connections = TaskTracker::new();
         // Strangers from one network must not take every place.
-        let most_handshakes = self.max_connections.div_ceil(4);
-        let mut handshakes: HashMap<_, Arc<Semaphore>> = HashMap::new();
+        let handshakes = Places::new(self.max_connections.div_ceil(4));
         // axum's `accept` waits out errors such as a lack of file descriptors.
         while let Some((socket, peer)) =
             stop.run_until_cancelled(Listener::accept(&mut self.listener)).await
         {
-            handshakes.retain(|_, places| places.available_permits() < most_handshakes);
-            let places = handshakes
-                .entry(network_of(peer.ip()))
-                .or_insert_with(|| Arc::new(Semaphore::new(most_handshakes)));
-            let place = places.clone().try_acquire_owned().ok();
+            let place = handshakes.try_take(network_of(peer.ip()));
             let Some(place) = place.filter(|_| connections.len() < self.max_connections) else {
                 tracing::warn!(%peer, "too many SSH connections (limit: max-ssh-connections)");
                 continue;
             };
             let connection = Connection {
                 forge: forge.clone(),
+                admission: Admission::new(gate.clone(), peer.ip()),
                 config: config.clone(),
                 handshake_time: self.handshake_time,
                 idle_time: self.idle_time,

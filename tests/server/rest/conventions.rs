@@ -14,10 +14,18 @@ fn a_token_is_sent_in_any_scheme_and_a_bad_one_is_never_anonymous() {
         RestReply::of(anyone.prepare(call).basic_auth("any", Some(token))).with_status(200);
     }
     let impostor = alice.with_token("wrong");
-    impostor.check(&[("401", "GET /api/~alice/repos/demo")]);
-    let refused = impostor.rest("GET /api/v1/repos/alice/demo");
-    assert_eq!(refused.json(401)["message"], "Bad credentials");
-    assert_contains(refused.header("www-authenticate").unwrap(), r#"error="invalid_token""#);
+    assert_eq!(impostor.rest("GET /api/v1/user").json(401)["message"], "Bad credentials");
+    assert_eq!(impostor.get("/alice/demo").status(), 401);
+    let weak = server.token("alice", "--scopes PROFILE:RO");
+    for (caller, status, error) in
+        [(impostor, 401, "invalid_token"), (weak, 403, "insufficient_scope")]
+    {
+        for path in ["/api/v1/repos/alice/demo", "/api/~alice/repos/demo"] {
+            let refused = caller.get(path);
+            assert_eq!(refused.status(), status);
+            assert_contains(refused.headers()["www-authenticate"].to_str().unwrap(), error);
+        }
+    }
 }
 
 #[test]

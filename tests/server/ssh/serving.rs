@@ -76,3 +76,13 @@ fn a_client_that_never_signs_in_loses_its_place() {
     assert_contains(&greeting(first), "SSH-2.0-spinney");
     eventually("the place is free", || connect().read(&mut [0]).unwrap() == 1);
 }
+
+#[test]
+fn commands_count_against_the_rate_limit() {
+    let server = start(&[("rate-limit", "2")]);
+    let alice = server.user("alice");
+    alice.create("demo", "PUBLIC");
+    let (key, list) =
+        (Key::of(&server, &alice), format!("ls-remote {}", remote(&server, "alice/demo")));
+    assert_contains(&key.git(&Git::nowhere(), &list).fails(), "rate limit exceeded");
+}

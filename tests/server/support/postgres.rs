@@ -23,6 +23,20 @@ impl Database {
         Some(database)
     }
 
+    pub fn execute(&self, statement: &str) {
+        Command::new("psql").args(["--no-psqlrc", &self.url(), "--command", statement]).ok();
+    }
+
+    /// An unreachable database ends its sessions, and takes no more.
+    pub fn set_reachable(&self, reachable: bool) {
+        let name = &self.name;
+        self.psql(&format!("ALTER DATABASE {name} ALLOW_CONNECTIONS {reachable}")).ok();
+        if !reachable {
+            let sessions = format!("FROM pg_stat_activity WHERE datname = '{name}'");
+            self.psql(&format!("SELECT pg_terminate_backend(pid, 30000) {sessions}")).ok();
+        }
+    }
+
     pub fn url(&self) -> String {
         let mut url = self.server.clone();
         url.set_path(&self.name);

@@ -6,6 +6,7 @@ use std::{
     fs::{self, File},
     path::PathBuf,
     process::{Child, Command, ExitStatus},
+    sync::Arc,
     thread,
 };
 
@@ -28,7 +29,8 @@ pub struct Server {
     address: String,
     environment: BTreeMap<String, OsString>,
     home: TempDir,
-    _database: Option<Database>,
+    data: PathBuf,
+    database: Option<Arc<Database>>,
 }
 
 impl Server {
@@ -46,14 +48,15 @@ impl Server {
 
     /// A server that has never run, for tests that prepare something before [`Self::serve`].
     pub fn stopped() -> Self {
-        let database = Database::create();
-        let url = database.as_ref().map(Database::url);
+        let (database, home) = (Database::create().map(Arc::new), TempDir::new().unwrap());
+        let url = database.as_deref().map(Database::url);
         let mut server = Self {
             process: None,
             address: "127.0.0.1:0".to_owned(),
             environment: BTreeMap::new(),
-            home: TempDir::new().unwrap(),
-            _database: database,
+            data: home.path().join("data"),
+            home,
+            database,
         };
         server.set("rate-limit", "0").set("ssh-listen", "off");
         // Tests that look at or spoil a repository's files must have them to themselves.
@@ -62,6 +65,43 @@ impl Server {
             server.set("database-url", &url);
         }
         server
+    }
+
+    /// Like [`Self::stopped`], for a test that cannot run on SQLite.
+    pub fn on_postgres() -> Self {
+        let server = Self::stopped();
+        assert!(server.database.is_some(), "set SPINNEY_TEST_POSTGRES");
+        server
+    }
+
+    /// A stopped server with the same settings, database and data folder.
+    pub fn another_node(&self) -> Self {
+        Self {
+            process: None,
+            address: "127.0.0.1:0".to_owned(),
+            environment: self.environment.clone(),
+            home: TempDir::new().unwrap(),
+            data: self.data(),
+            database: self.database.clone(),
+        }
+    }
+
+    pub fn database(&self) -> &Database {
+        self.database.as_deref().expect("the server is on PostgreSQL")
+    }
+
+    /// On Linux, the running server is aborted if it takes another half a gibibyte.
+    pub fn cap_memory(&self) {
+        #[cfg(target_os = "linux")]
+        {
+            use rustix::process::{Resource, Rlimit, prlimit};
+            let process = self.process.as_ref().expect("the server is running");
+            let status = fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap();
+            let mut words = status.split_whitespace().skip_while(|word| *word != "VmData:");
+            let most = Some((words.nth(1).unwrap().parse::<u64>().unwrap() << 10) + (512 << 20));
+            let limit = Rlimit { current: most, maximum: most };
+            prlimit(Some(Pid::from_child(process)), Resource::Data, limit).unwrap();
+        }
     }
 
     /// Changes a setting for later starts and commands.
@@ -153,7 +193,7 @@ impl Server {
     }
 
     pub fn data(&self) -> PathBuf {
-        self.file("data")
+        self.data.clone()
     }
 
     /// Where a repository lies on disk.
@@ -178,6 +218,17 @@ impl Server {
         command.args(words.split_whitespace()).arg("--data").arg(self.data());
         command.envs(&self.environment).current_dir(self.home.path());
         command
+    }
+
+    /// Runs a statement in its database, behind its back.
+    pub fn sql(&self, statement: &str) {
+        match &self.database {
+            Some(database) => database.execute(statement),
+            None => {
+                let sqlite = rusqlite::Connection::open(self.data().join("spinney.db")).unwrap();
+                sqlite.execute_batch(statement).unwrap();
+            }
+        }
     }
 
     pub fn anonymous(&self) -> Caller {

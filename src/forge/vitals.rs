@@ -1,0 +1,26 @@
+//! How busy the server is, in numbers that say nothing of any user or repository.
+
+use super::Forge;
+use crate::model::Result;
+
+pub struct Jobs {
+    /// Due or running, on any node.
+    pub due: u64,
+    /// Their last run failed.
+    pub failing: u64,
+}
+
+impl Forge {
+    pub async fn count_jobs(&self) -> Result<Jobs> {
+        let db = self.store.read();
+        Ok(Jobs {
+            due: db.count_due_jobs(self.now()).await?,
+            failing: db.count_failing_jobs().await?,
+        })
+    }
+
+    /// Those that count against `max-git-processes`.
+    pub fn git_processes(&self) -> usize {
+        self.limits().git_processes.saturating_sub(self.storage.free_slots())
+    }
+}

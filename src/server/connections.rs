@@ -1,0 +1,97 @@
+//! Accepting HTTP connections, a bounded number for a bounded time. `axum::serve` bounds neither.
+
+use std::{io::Write, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+
+use axum::{Router, extract::ConnectInfo, serve::Listener};
+use hyper::{Request, body::Incoming, server::conn::http1, service::service_fn};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use ipnet::IpNet;
+use tokio::{
+    net::{TcpListener, TcpStream},
+    sync::Semaphore,
+};
+use tokio_util::{sync::CancellationToken, task::TaskTracker};
+use tower_service::Service;
+
+use super::pace::{PacedBody, PacedSocket};
+use crate::{
+    http::Gate,
+    model::{Error, Limit, Places, network_of},
+};
+
+pub struct HttpServer {
+    pub listener: TcpListener,
+    pub max_connections: usize,
+    /// For a request's headers, for the next request, and for a body that stalls either way.
+    pub idle_time: Duration,
+    pub trusted_proxies: Vec<IpNet>,
+}
+
+impl HttpServer {
+    /// Serves until `stop`, and then until the requests under way are done.
+    pub(super) async fn serve(mut self, router: Router, gate: &Gate, stop: &CancellationToken) {
+        let connections = TaskTracker::new();
+        let in_all = Arc::new(Semaphore::new(self.max_connections));
+        let by_network = Places::new(self.max_connections.div_ceil(4));
+        // axum's `accept` waits out errors such as a lack of file descriptors.
+        while let Some((socket, peer)) =
+            stop.run_until_cancelled(Listener::accept(&mut self.listener)).await
+        {
+            let mut places = vec![in_all.clone().try_acquire_owned().ok()];
+            // A proxy's connections are everybody's.
+            if !peer.ip().is_loopback() && !gate.trusts(peer.ip()) {
+                places.push(by_network.try_take(network_of(peer.ip())));
+            }
+            let Some(places) = places.into_iter().collect() else {
+                turn_away(socket, peer);
+                continue;
+            };
+            socket.set_nodelay(true).ok();
+            let socket = PacedSocket::new(socket, self.idle_time, places);
+            let (router, stop) = (router.clone(), stop.child_token());
+            connections.spawn(converse(socket, peer, router, self.idle_time, stop));
+        }
+        drop(self.listener);
+        connections.close();
+        connections.wait().await;
+    }
+}
+
+async fn converse(
+    socket: PacedSocket,
+    peer: SocketAddr,
+    router: Router,
+    idle_time: Duration,
+    stop: CancellationToken,
+) {
+    let service = service_fn(|mut request: Request<Incoming>| {
+        request.extensions_mut().insert(ConnectInfo(peer));
+        router.clone().call(request.map(|body| PacedBody::new(body, idle_time)))
+    });
+    let mut connection = pin!(
+        http1::Builder::new()
+            .timer(TokioTimer::new())
+            .header_read_timeout(idle_time)
+            .serve_connection(TokioIo::new(socket), service)
+            .with_upgrades()
+    );
+    let outcome = match stop.run_until_cancelled(&mut connection).await {
+        Some(outcome) => outcome,
+        None => {
+            connection.as_mut().graceful_shutdown();
+            connection.await
+        }
+    };
+    if let Err(error) = outcome {
+        tracing::debug!(%peer, %error, "a connection broke off");
+    }
+}
+
+/// Says why in one write, which a new socket always has room for.
+fn turn_away(socket: TcpStream, peer: SocketAddr) {
+    let error = Error::limit(Limit::Connections, "too many connections are open");
+    tracing::warn!(%peer, "{error}");
+    let (text, head) = (format!("{error}\n"), "503 Service Unavailable\r\nConnection: close");
+    let reply = format!("HTTP/1.1 {head}\r\nContent-Length: {}\r\n\r\n{text}", text.len());
+    socket.into_std().and_then(|mut socket| socket.write_all(reply.as_bytes())).ok();
+}

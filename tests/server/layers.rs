@@ -1,0 +1,73 @@
+//! Imports point down the layers of `docs/architecture.md`.
+
+use std::{fs, path::Path};
+
+const LAYERS: [&[&str]; 8] = [
+    &["model"],
+    &["net"],
+    &["store", "git"],
+    &["forge"],
+    &["http"],
+    &["graphql", "rest", "transport", "oauth", "web"],
+    &["server"],
+    &["cli"],
+];
+
+/// Crates, with the only folders that may name them.
+const KEPT_IN: [(&str, &[&str]); 5] = [
+    ("sea_orm::", &["store"]),
+    ("rusqlite::", &["store"]),
+    ("gix::", &["git"]),
+    ("async_graphql::", &["graphql"]),
+    ("axum::", &["http", "graphql", "rest", "transport", "oauth", "web", "server"]),
+];
+
+fn source_of(path: &Path) -> String {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.map(|entry| source_of(&entry.unwrap().path())).collect(),
+        Err(_) if path.extension().is_some_and(|it| it == "rs") => {
+            fs::read_to_string(path).unwrap()
+        }
+        Err(_) => String::new(),
+    }
+}
+
+/// The first name of each path after a `crate::`.
+fn imports(source: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    for rest in source.split("crate::").skip(1) {
+        let (mut depth, mut starts) = (0, vec![0]);
+        for (at, byte) in rest.bytes().enumerate() {
+            depth += i32::from(byte == b'{') - i32::from(byte == b'}');
+            match (depth, byte) {
+                (0, _) => break,
+                (1, b'{' | b',') => starts.push(at + 1),
+                _ => {}
+            }
+        }
+        let words = starts.into_iter().map(|at| rest[at..].trim_start());
+        names.extend(words.filter_map(|it| it.split(|c: char| !c.is_alphanumeric()).next()));
+    }
+    names
+}
+
+#[test]
+fn imports_point_down() {
+    let height = |folder: &str| LAYERS.iter().position(|layer| layer.contains(&folder));
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    for path in
+        fs::read_dir(root).unwrap().map(|entry| entry.unwrap().path()).filter(|it| it.is_dir())
+    {
+        let (folder, source) = (path.file_name().unwrap().to_str().unwrap(), source_of(&path));
+        assert!(height(folder).is_some(), "{folder} is in no layer");
+        let imports = imports(&source);
+        assert!(folder == "model" || imports.contains(&"model"));
+        for import in imports.into_iter().filter(|import| *import != folder) {
+            assert!(height(import) < height(folder), "{folder} imports {import}");
+            assert!(import != "store" || folder == "forge", "{folder} goes around the use cases");
+        }
+        for (name, _) in KEPT_IN.iter().filter(|(_, folders)| !folders.contains(&folder)) {
+            assert!(!source.contains(name), "{folder} uses {name}");
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! `kill -9`, and what it leaves behind.
+
+use std::{
+    fs::File,
+    thread,
+    time::{Duration, SystemTime},
+};
+
+use rand::{RngExt, SeedableRng, rngs::StdRng};
+
+use super::*;
+
+#[test]
+fn nothing_acknowledged_is_lost_to_kill_9() {
+    let rounds = std::env::var("SPINNEY_TEST_CRASHES").map_or(6, |rounds| rounds.parse().unwrap());
+    let (mut server, alice, repo, _) = site(&[("maintenance-delay", "0s")]);
+    let (writers, mut chance) = (Writers::new(4, &repo), StdRng::seed_from_u64(1));
+    for _ in 0..rounds {
+        writers.work(std::slice::from_ref(&alice), || {
+            writers.await_writes(1);
+            thread::sleep(Duration::from_millis(chance.random_range(0..200)));
+            server.kill();
+        });
+        server.serve("");
+    }
+    writers.promises().assert_kept(&alice, &repo);
+    assert_clean(&server);
+}
+
+#[test]
+fn locks_that_a_crash_left_do_not_block_a_push() {
+    let (server, alice, repo, git) = site(&[]);
+    git.run(&format!("push {} HEAD:old", alice.remote(&repo)));
+    for lock in ["refs/heads/trunk.lock", "packed-refs.lock", "HEAD.lock"] {
+        let file = File::create(server.directory(&repo).join(lock)).unwrap();
+        file.set_modified(SystemTime::now() - Duration::from_secs(60)).unwrap();
+    }
+    let tip = git.commit("a", "");
+    git.run(&format!("push {} trunk :old", alice.remote(&repo)));
+    assert_eq!(git.remote_id(&alice.remote(&repo), "trunk"), Some(tip));
+}
+
+#[test]
+fn a_start_clears_what_the_dead_left_and_spares_what_the_living_hold() {
+    let (mut server, _, repo, _) = site(&[]);
+    server.kill();
+    let [dead, living] = ["dead", "living"].map(|name| server.data().join("staging").join(name));
+    let locks = [&dead, &living].map(|folder| {
+        fs::create_dir_all(folder.join("new.git")).unwrap();
+        File::create(folder.join("lock")).unwrap()
+    });
+    locks[1].lock().unwrap();
+    // A push whose git died while it held the ref.
+    let stale = server.directory(&repo).join("refs/heads/x.lock");
+    File::create(&stale).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+    let update = format!("{} {} refs/heads/x", "0".repeat(40), "1".repeat(40));
+    let intent = json!({ "updates": [update] });
+    server.sql(&format!("INSERT INTO ref_intents VALUES ({}, '{intent}')", repo.id));
+
+    server.serve("");
+    eventually("the leftovers go", || !dead.exists() && !stale.exists());
+    assert!(living.exists());
+}
+
+#[test]
+fn a_folder_whose_row_was_never_written_is_removed() {
+    let (mut server, _, repo, _) = site(&[]);
+    let (rid, folder) = (&repo.rid, server.directory(&repo));
+    let job = json!({ "job": "discard_folder", "repo": rid });
+    let columns = "lane, payload, run_at, requests, attempts, leased_until";
+    server.stop();
+    server.sql(&format!("DELETE FROM repositories WHERE id = {}", repo.id));
+    server.sql(&format!("INSERT INTO jobs ({columns}) VALUES ('disk', '{job}', 0, 1, 0, 0)"));
+    assert_clean(&server);
+    server.serve("");
+    eventually("the folder goes", || !folder.exists());
+}

@@ -1,0 +1,66 @@
+//! What earlier releases stored still opens. `tests/released/record` makes the samples.
+
+use std::path::{Path, PathBuf};
+
+use super::*;
+
+fn releases() -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let releases: Vec<_> = entries.filter(|path| path.extension() == Some("gz".as_ref())).collect();
+    assert!(!releases.is_empty());
+    releases
+}
+
+fn unpack(release: &Path, server: &Server) {
+    isolated("tar").arg("-xzf").arg(release).arg("-C").arg(server.file("")).ok();
+}
+
+/// The recorded query must get the answer that the release itself gave.
+fn assert_whole(mut server: Server) {
+    let read = |server: &Server, name| fs::read_to_string(server.file(name)).unwrap();
+    assert_clean(&server);
+    server.restart_with(&[("public-url", "https://git.example")]);
+    let alice = server.anonymous().with_token(read(&server, "token").trim());
+    let expected: Value = serde_json::from_str(&read(&server, "answer.json")).unwrap();
+    assert_eq!(alice.graphql(&read(&server, "query.graphql"), json!({})).data(), expected["data"]);
+
+    let repo = alice.find("alice/old-name").unwrap();
+    let git = Git::clone_of(&alice.remote(&repo));
+    git.commit("later", "");
+    git.push(&alice.remote(&repo));
+    let password = r#"changePassword(current: "first password", new: "second password")"#;
+    assert_eq!(alice.mutate(password).value(), true);
+    assert_clean(&server);
+}
+
+#[test]
+fn the_data_folder_of_each_release_opens() {
+    for release in releases() {
+        let mut server = Server::stopped();
+        server.unset("database-url");
+        unpack(&release, &server);
+        assert_whole(server);
+    }
+}
+
+#[test]
+fn the_backup_of_each_release_restores() {
+    for release in releases() {
+        let server = Server::stopped();
+        unpack(&release, &server);
+        fs::remove_dir_all(server.data()).unwrap();
+        server.cli("restore backup.tar").ok();
+        assert_whole(server);
+    }
+}
+
+#[test]
+fn data_from_a_newer_release_is_refused() {
+    let mut server = Server::start();
+    server.stop();
+    server.sql("INSERT INTO seaql_migrations VALUES ('m9999_future', 0)");
+    for command in ["user list", "serve --listen 127.0.0.1:0"] {
+        assert_contains(&server.cli(command).fails(), "written by a newer spinney");
+    }
+}
