@@ -34,7 +34,11 @@ pub fn parse<Cli: Parser>() -> Result<Cli> {
         }
         Err(error) => return Err(faulty(&path, error)),
     };
-    let table: toml::Table = text.parse().map_err(|error| faulty(&path, error))?;
+    let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
+        // Its own rendering quotes the line, which may hold a secret.
+        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+        faulty(&path, format!("line {}: {}", before.matches('\n').count() + 1, error.message()))
+    })?;
     let command = table
         .iter()
         .try_fold(command, |command, (key, value)| with_default(command, key, value))

@@ -118,19 +118,21 @@ struct LimitSettings {
     sign_in_limit: u32,
 }
 
+/// Not left to clap, which would print the value, password and all.
+fn parse_database_url(text: &str) -> Result<url::Url> {
+    let is_postgres = |url: &url::Url| matches!(url.scheme(), "postgres" | "postgresql");
+    let problem = "database-url must start with postgres://, and have its password \
+        percent-encoded; leave it out for SQLite";
+    text.parse().ok().filter(is_postgres).ok_or_else(|| Error::invalid("database-url", problem))
+}
+
 impl Settings {
     /// `listening` is where this process serves HTTP, if it does.
     pub fn into_config(self, listening: Option<SocketAddr>) -> Result<Config> {
         let data_dir = std::path::absolute(&self.data)?;
         let database = match self.database_url {
             None => Database::Sqlite(data_dir.join("spinney.db")),
-            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
-                Database::Postgres(url)
-            }
-            Some(_) => {
-                let problem = "database-url must start with postgres://; leave it out for SQLite";
-                return Err(Error::invalid("database-url", problem));
-            }
+            Some(url) => Database::Postgres(parse_database_url(&url)?),
         };
         let urls = match (self.public_url, listening) {
             (Some(urls), _) => urls,

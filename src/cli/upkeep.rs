@@ -8,14 +8,8 @@ use crate::{
     model::{Error, Result},
 };
 
-/// A mistyped `--data` must not pass for an empty installation that is in good health.
 async fn open_existing(settings: Settings) -> Result<Forge> {
-    let config = settings.into_config(None)?;
-    if !config.data_dir.join("keys").exists() {
-        let problem = format!("{} holds no installation; see --data", config.data_dir.display());
-        return Err(Error::invalid("data", problem));
-    }
-    Forge::open(config).await
+    Forge::open_existing(settings.into_config(None)?).await
 }
 
 pub async fn backup(settings: Settings, file: &Path) -> Result<()> {

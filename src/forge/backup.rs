@@ -7,7 +7,7 @@ use std::{
     collections::HashMap,
     ffi::OsString,
     fs::{self, File},
-    io::{self, BufWriter},
+    io::{self, BufWriter, Read, Seek},
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
 };
@@ -57,7 +57,11 @@ impl Writer<'_> {
         for entry in fs::read_dir(folder)? {
             let entry = entry?;
             let (path, place) = (entry.path(), place.join(entry.file_name()));
-            let (facts, name) = (fs::metadata(&path)?, self.inside(&place)?);
+            let name = self.inside(&place)?;
+            let Ok(facts) = fs::metadata(&path) else {
+                self.faults.push(format!("{} cannot be read", place.display()));
+                continue;
+            };
             let key = (facts.ino(), entry.file_name());
             if facts.is_dir() {
                 self.add_folder(&path, &place)?;
@@ -81,6 +85,18 @@ impl Writer<'_> {
     }
 }
 
+/// A slip of the hand must not put a backup in the place of, say, the database.
+fn require_replaceable(target: &Path) -> io::Result<()> {
+    let mut start = Vec::new();
+    if target.exists() {
+        File::open(target)?.take(DUMP.len() as u64).read_to_end(&mut start)?;
+    }
+    if start.is_empty() || start == DUMP.as_bytes() {
+        return Ok(());
+    }
+    Err(io::Error::other("it exists, and is not an earlier backup"))
+}
+
 impl Forge {
     /// `target` appears only once it is complete. It blocks, so it is for the command line.
     pub async fn back_up(&self, target: &Path, progress: impl Fn(&str)) -> Result<BackupReport> {
@@ -88,7 +104,10 @@ impl Forge {
         let folder = target.parent().unwrap_or(&target);
         let cannot_write =
             |error| Error::invalid("file", format!("cannot write {}: {error}", target.display()));
-        let file = NamedTempFile::new_in(folder).map_err(cannot_write)?;
+        require_replaceable(&target).map_err(cannot_write)?;
+        let partial = target.with_added_extension("partial-");
+        let file = NamedTempFile::with_prefix_in(partial.file_name().unwrap_or_default(), folder);
+        let file = file.map_err(cannot_write)?;
         let mut writer = Writer {
             tar: tar::Builder::new(BufWriter::new(file)),
             data_dir: &self.config.data_dir,
@@ -98,15 +117,16 @@ impl Forge {
         };
 
         progress("Reading the database");
-        let (snapshot, dump) = (self.store.snapshot().await?, NamedTempFile::new_in(folder)?);
-        snapshot.dump(dump.as_file()).await?;
+        let (snapshot, mut dump) = (self.store.snapshot().await?, tempfile::tempfile_in(folder)?);
+        snapshot.dump(&dump).await?;
         let (repos, mut artifacts) = (snapshot.every_repository().await?, HashMap::new());
         for artifact in snapshot.every_artifact().await? {
             artifacts.entry(artifact.repo_id).or_insert_with(Vec::new).push(artifact);
         }
         // While it is held, neither database can tidy up after its writers.
         drop(snapshot);
-        block_in_place(|| writer.tar.append_path_with_name(dump.path(), DUMP))?;
+        dump.rewind()?;
+        block_in_place(|| writer.tar.append_file(DUMP, &mut dump))?;
         for folder in COPIED_WHOLE.map(|name| self.config.data_dir.join(name)) {
             if folder.exists() {
                 writer.add_folder(&folder, &folder)?;
@@ -119,8 +139,11 @@ impl Forge {
         }
 
         let Writer { mut tar, manifest, faults, .. } = writer;
-        fs::write(dump.path(), serde_json::to_vec(&manifest).map_err(Error::internal)?)?;
-        tar.append_path_with_name(dump.path(), MANIFEST)?;
+        let manifest = serde_json::to_vec(&manifest).map_err(Error::internal)?;
+        let mut header = tar::Header::new_gnu();
+        header.set_size(manifest.len() as u64);
+        header.set_mode(0o600);
+        tar.append_data(&mut header, MANIFEST, manifest.as_slice())?;
         let file = tar.into_inner()?.into_inner().map_err(|error| error.into_error())?;
         file.as_file().sync_all()?;
         file.persist(&target).map_err(|error| cannot_write(error.error))?;

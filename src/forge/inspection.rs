@@ -2,6 +2,7 @@
 
 use super::{Forge, RepoKey, jobs::Job};
 use crate::{
+    git::{Cancel, Reader, RefFilter},
     model::{Result, Rid},
     store::entity::repository,
 };
@@ -21,10 +22,21 @@ impl Forge {
         mut found: impl FnMut(Finding),
     ) -> Result<usize> {
         let db = self.store.read();
+        if let Some(said) = db.damage().await? {
+            let text = format!("the database is damaged; restore a backup\n  {said}");
+            found(Finding { is_damage: true, text });
+            return Ok(0);
+        }
         let folders = self.storage.folders().await?;
         let repos = db.every_repository().await?;
         for (repo, name) in &repos {
             progress(name);
+            if self.has_lost_its_refs(repo).await {
+                let text = format!(
+                    "{name} was pushed to, and has no refs; unless they were deleted, push them again"
+                );
+                found(Finding { is_damage: false, text });
+            }
             // A repack or a purge may have been under way, so only a fault that stays counts.
             if self.faults_of(repo).await?.is_empty() || db.repository_row(repo.id).await?.is_none()
             {
@@ -44,6 +56,13 @@ impl Forge {
             }
         }
         Ok(repos.len())
+    }
+
+    async fn has_lost_its_refs(&self, repo: &repository::Model) -> bool {
+        let first = |git: &Reader| git.references(&RefFilter { kind: None }, None, 1);
+        let (objects, cancel) = (self.storage.repository(repo.rid).objects(), Cancel::default());
+        repo.pushed.is_some()
+            && objects.read(&cancel, first).await.is_ok_and(|refs| refs.items.is_empty())
     }
 
     /// A folder has a job until it has its row, so the job is looked for first.

@@ -18,6 +18,7 @@ use tempfile::NamedTempFile;
 
 use crate::model::{Error, Result, Secret};
 
+const NAMES: [&str; 3] = ["sealing", "ssh-host", "webhooks"];
 const NONCE: usize = 24;
 
 pub(super) struct Keys {
@@ -35,11 +36,24 @@ impl Keys {
                 Error::internal(format!("cannot use {}: {error}", folder.join(name).display()))
             })
         };
+        let [sealing, ssh_host, webhooks] = NAMES.map(key);
         Ok(Self {
-            sealing: XChaCha20Poly1305::new(&key("sealing")?.into()),
-            ssh_host: key("ssh-host")?,
-            webhooks: SigningKey::from_bytes(&key("webhooks")?),
+            sealing: XChaCha20Poly1305::new(&sealing?.into()),
+            ssh_host: ssh_host?,
+            webhooks: SigningKey::from_bytes(&webhooks?),
         })
+    }
+
+    pub fn require(data_dir: &Path) -> Result<()> {
+        let folder = data_dir.join("keys");
+        let problem = match NAMES.map(|name| folder.join(name)).iter().find(|key| !key.exists()) {
+            None => return Ok(()),
+            Some(key) if folder.exists() => {
+                format!("{} is missing; put it back from a backup", key.display())
+            }
+            Some(_) => format!("{} holds no installation; see --data", data_dir.display()),
+        };
+        Err(Error::invalid("data", problem))
     }
 
     /// Encrypts a secret for storage. It opens only with the same `context`, so it is of no use in

@@ -155,10 +155,22 @@ impl Forge {
     /// Creates and migrates whatever is missing.
     pub async fn open(config: Config) -> Result<Self> {
         git::check_branch_name(&config.default_branch)?;
-        let Config { data_dir, limits, .. } = &config;
         config.create_data_dir()?;
         // First, so that nothing is touched if the data is a newer release's.
         let store = Store::open(&config.database).await?;
+        Self::around(store, config).await
+    }
+
+    /// Creates no key and migrates nothing, lest a wrong setting pass for an empty installation in
+    /// good health.
+    pub async fn open_existing(config: Config) -> Result<Self> {
+        keys::Keys::require(&config.data_dir)?;
+        let store = Store::open_existing(&config.database).await?;
+        Self::around(store, config).await
+    }
+
+    async fn around(store: Store, config: Config) -> Result<Self> {
+        let Config { data_dir, limits, .. } = &config;
         let storage = Storage::open(data_dir, limits).await?;
         let keys = keys::Keys::open(data_dir)?;
         let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());

@@ -38,7 +38,7 @@ impl Forge {
         block_in_place(|| tar::Archive::new(file).unpack(&unpacked)).map_err(|error| {
             match Error::from(error) {
                 full @ Error::Unavailable { .. } => full,
-                other => unreadable(&other.detail()),
+                other => unreadable(&format!("{}; it must be a plain tar file", other.detail())),
             }
         })?;
         let manifest =

@@ -49,7 +49,8 @@ impl Storage {
                 Err(Stop::Failed(error)) => return Err(error.into()),
             }
         }
-        Err(Error::unavailable("the repository is being repacked", "its packs kept changing"))
+        // No repack gets in the way this often.
+        Err(Error::internal("a pack or a part of the commit-graph is missing"))
     }
 }
 

@@ -134,22 +134,19 @@ impl Error {
 
     /// Writes the cause to the log if the fault is the server's. Called where an error is shown.
     pub fn logged(self) -> Self {
-        if let Some(cause) = self.cause() {
-            tracing::error!(cause, "request failed");
+        if matches!(self, Self::Unavailable { .. } | Self::Internal { .. }) {
+            tracing::error!(cause = self.detail(), "request failed");
         }
         self
     }
 
-    fn cause(&self) -> Option<&str> {
-        match self {
-            Self::Unavailable { cause, .. } | Self::Internal { cause } => Some(cause),
-            _ => None,
-        }
-    }
-
     /// The text for an operator, who may see internal causes.
     pub fn detail(&self) -> String {
-        self.cause().map_or_else(|| self.to_string(), str::to_owned)
+        match self {
+            Self::Unavailable { what, cause } => format!("{what}: {cause}"),
+            Self::Internal { cause } => cause.to_string(),
+            _ => self.to_string(),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Connections and transactions.
 
-use std::{ops::Deref, path::PathBuf, time::Duration};
+use std::{fmt, ops::Deref, path::PathBuf, time::Duration};
 
 use async_trait::async_trait;
 use sea_orm::{
@@ -9,6 +9,7 @@ use sea_orm::{
     TransactionTrait,
     sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
 };
+use url::{Position, Url};
 
 use super::{
     cells::{Cells, Decode},
@@ -31,7 +32,19 @@ const TAKE_TURN: &str = "SET LOCAL idle_in_transaction_session_timeout = '15s'; 
 #[derive(Clone)]
 pub enum Database {
     Sqlite(PathBuf),
-    Postgres(String),
+    Postgres(Url),
+}
+
+/// Without its password.
+impl fmt::Display for Database {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sqlite(path) => path.display().fmt(f),
+            Self::Postgres(url) => {
+                write!(f, "postgres://{}", &url[Position::BeforeHost..Position::AfterPath])
+            }
+        }
+    }
 }
 
 pub struct Store {
@@ -163,7 +176,7 @@ async fn connect(
     patience: Duration,
 ) -> Result<DatabaseConnection> {
     let mut options = match database {
-        Database::Postgres(url) => ConnectOptions::new(url),
+        Database::Postgres(url) => ConnectOptions::new(url.as_str()),
         Database::Sqlite(path) => {
             let path = path.clone();
             let mut options = ConnectOptions::new("sqlite:unnamed");
@@ -181,7 +194,9 @@ async fn connect(
         }
     };
     options.max_connections(connections).acquire_timeout(patience).sqlx_logging(false);
-    let mut connection = sea_orm::Database::connect(options).await?;
+    let mut connection = sea_orm::Database::connect(options).await.map_err(|error| {
+        Error::internal(format!("cannot open the database {database}: {error}"))
+    })?;
     connection.set_metric_callback(|query| {
         tracing::debug!(target: "spinney::sql", elapsed = ?query.elapsed, "{}", query.statement.sql);
     });

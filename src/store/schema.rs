@@ -2,9 +2,10 @@
 
 use std::fs::File;
 
+use sea_orm::{ConnectionTrait, DbBackend, Statement};
 use sea_orm_migration::MigratorTrait;
 
-use super::{Tx, migrations::Migrator};
+use super::{Database, Db, Store, Tx, migrations::Migrator};
 use crate::{
     boxed,
     model::{Error, Result},
@@ -25,6 +26,47 @@ fn require_known(version: usize) -> Result<()> {
         return Err(Error::invalid("data", problem));
     }
     Ok(())
+}
+
+impl Store {
+    /// Opens a database that is at this release's schema already.
+    #[boxed]
+    pub async fn open_existing(database: &Database) -> Result<Self> {
+        let absent = || {
+            let problem = format!("{database} holds no installation; see --database-url");
+            Error::invalid("database-url", problem)
+        };
+        if matches!(database, Database::Sqlite(path) if !path.exists()) {
+            return Err(absent());
+        }
+        let store = Self::connect(database).await?;
+        // Not committed, since asking creates the table of migrations.
+        let version = store.begin().await?.applied_migrations().await?;
+        require_known(version)?;
+        if version == 0 {
+            return Err(absent());
+        }
+        if version < schema_version() as usize {
+            let problem = "this data was written by an older spinney; use that one, or serve with \
+                this one first";
+            return Err(Error::invalid("data", problem));
+        }
+        Ok(store)
+    }
+}
+
+impl Db {
+    /// What SQLite says, if it finds its file damaged. PostgreSQL has its own tools for that.
+    #[boxed]
+    pub async fn damage(&self) -> Result<Option<String>> {
+        if self.backend() != DbBackend::Sqlite {
+            return Ok(None);
+        }
+        let check = Statement::from_string(DbBackend::Sqlite, "PRAGMA quick_check(1)");
+        let row = self.executor().query_one_raw(check).await?;
+        let said = row.map(|row| row.try_get_by_index::<String>(0)).transpose()?;
+        Ok(said.filter(|said| said != "ok"))
+    }
 }
 
 impl Tx {

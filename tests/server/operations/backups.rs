@@ -87,7 +87,11 @@ fn a_backup_holds_a_shared_pack_once_and_goes_on_past_damage() {
     fs::write(server.directory(&repo).join("packed-refs"), "ruined").unwrap();
     fs::remove_dir_all(server.directory(&lost)).unwrap();
 
+    let packless = alice.create("packless", "PRIVATE");
+    fs::write(server.directory(&packless).join("objects/pack/pack-1.idx"), "").unwrap();
+
     let said = server.cli("backup backup.tar").fails();
+    assert_contains(&said, "alice/packless is damaged");
     assert_contains(&said, "alice/demo is damaged");
     assert_contains(&said, "alice/lost is damaged");
     let backup = server.file("backup.tar");
@@ -97,4 +101,14 @@ fn a_backup_holds_a_shared_pack_once_and_goes_on_past_damage() {
     other.serve("");
     let moved = other.anonymous().with_token(alice.token());
     assert_eq!(Git::clone_of(&moved.remote(&fork)).id("HEAD"), git.id("HEAD"));
+}
+
+#[test]
+fn a_backup_replaces_only_an_earlier_backup() {
+    let server = Server::start();
+    for _ in 0..2 {
+        server.cli("backup backup.tar").ok();
+    }
+    assert_contains(&server.cli("backup data/keys/sealing").fails(), "not an earlier backup");
+    assert_contains(&server.cli("backup data").fails(), "Is a directory");
 }

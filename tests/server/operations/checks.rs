@@ -32,11 +32,47 @@ fn check_names_each_fault_and_what_to_do() {
 }
 
 #[test]
-fn a_mistyped_folder_does_not_pass_for_a_sound_installation() {
-    let server = Server::stopped();
-    for command in ["check", "backup backup.tar"] {
-        assert_contains(&server.cli(command).fails(), "holds no installation");
-    }
+fn a_wrong_setting_does_not_pass_for_a_sound_installation() {
+    let assert_refused = |server: &Server, cause| {
+        for command in ["check", "backup backup.tar", "check"] {
+            assert_contains(&server.cli(command).fails(), cause);
+        }
+    };
+    let (server, mut other) = (Server::start(), Server::stopped());
+    assert_refused(&other, "holds no installation; see --data");
+    fs::create_dir(other.data()).unwrap();
+    fs::rename(server.data().join("keys"), other.data().join("keys")).unwrap();
+    assert_refused(&other, "holds no installation; see --database-url");
+    fs::remove_file(other.data().join("keys/sealing")).unwrap();
+    assert_refused(&other, "keys/sealing is missing");
+
+    other.set("database-url", "postgres://me:se#cret@localhost/a");
+    assert!(!other.cli("user list").fails().contains("cret"));
+    fs::write(other.data().join("spinney.toml"), "\ndatabase-url = secret").unwrap();
+    let refusal = other.cli("user list").fails();
+    assert!(refusal.contains("line 2") && !refusal.contains("secret"), "{refusal}");
+}
+
+#[test]
+fn check_notices_lost_refs_and_a_damaged_sqlite_file() {
+    let mut server = Server::stopped();
+    server.unset("database-url").serve("");
+    let alice = server.user("alice");
+    let repo = alice.create("demo", "PRIVATE");
+    Git::with_readme().push(&alice.remote(&repo));
+    server.stop();
+    fs::remove_file(server.directory(&repo).join("refs/heads/trunk")).unwrap();
+    assert_contains(&server.cli("check").ok(), "alice/demo was pushed to, and has no refs");
+
+    let file = server.data().join("spinney.db");
+    let root = "SELECT rootpage FROM sqlite_schema WHERE name = 'tokens'";
+    let page: u32 =
+        rusqlite::Connection::open(&file).unwrap().query_row(root, [], |row| row.get(0)).unwrap();
+    let mut bytes = fs::read(&file).unwrap();
+    bytes[(page as usize - 1) * 4096..][..4096].fill(0);
+    fs::write(&file, bytes).unwrap();
+    let said = server.cli("check").output().unwrap().stdout;
+    assert_contains(&String::from_utf8(said).unwrap(), "damage: the database is damaged");
 }
 
 #[test]

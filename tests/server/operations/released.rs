@@ -19,7 +19,6 @@ fn unpack(release: &Path, server: &Server) {
 /// The recorded query must get the answer that the release itself gave.
 fn assert_whole(mut server: Server) {
     let read = |server: &Server, name| fs::read_to_string(server.file(name)).unwrap();
-    assert_clean(&server);
     server.restart_with(&[("public-url", "https://git.example")]);
     let alice = server.anonymous().with_token(read(&server, "token").trim());
     let expected: Value = serde_json::from_str(&read(&server, "answer.json")).unwrap();

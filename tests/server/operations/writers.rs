@@ -17,6 +17,7 @@ pub struct Promises {
     pushed: Vec<String>,
     committed: Vec<String>,
     forked: Vec<String>,
+    created: Vec<String>,
     deleted: Vec<String>,
     pub failures: Vec<String>,
 }
@@ -32,10 +33,13 @@ impl Promises {
         let history = Git::clone_of(&alice.remote(repo)).run("rev-list --all");
         let mut commits = self.pushed.iter().chain(&self.committed);
         assert_eq!(commits.find(|id| !history.contains(*id)), None);
-        let live = alice.all("repositories(cursor: $cursor) { cursor results { fullName } }");
-        let live = column(&live, "fullName");
-        assert_eq!(self.forked.iter().find(|name| !live.contains(name)), None);
-        assert_eq!(self.deleted.iter().find(|name| live.contains(name)), None);
+        let live = alice
+            .all("repositories(cursor: $cursor) { cursor results { fullName HEAD { target } } }");
+        let find = |name: &str| live.as_array().unwrap().iter().find(|it| it["fullName"] == name);
+        let is_whole = |fork: &Value| history.contains(&text(&fork["HEAD"]["target"]));
+        assert_eq!(self.forked.iter().find(|name| !find(name).is_some_and(is_whole)), None);
+        assert_eq!(self.created.iter().find(|name| find(name).is_none()), None);
+        assert_eq!(self.deleted.iter().find(|name| find(name).is_some()), None);
     }
 }
 
@@ -130,9 +134,15 @@ impl Writers {
                 promises().forked.push(format!("alice/{name}"));
             }
             _ => {
-                let create =
-                    format!("createRepository(name: {name:?}, visibility: PRIVATE) {{ id }}");
-                let id = &mutate(caller, &create)?["id"];
+                let create = |name: &str| {
+                    mutate(
+                        caller,
+                        &format!("createRepository(name: {name:?}, visibility: PRIVATE) {{ id }}"),
+                    )
+                };
+                create(&format!("{name}-kept"))?;
+                promises().created.push(format!("alice/{name}-kept"));
+                let id = &create(&name)?["id"];
                 mutate(caller, &format!("deleteRepository(id: {id}) {{ id }}"))?;
                 promises().deleted.push(format!("alice/{name}"));
             }
