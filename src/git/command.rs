@@ -31,7 +31,7 @@ pub(super) struct Git {
 
 impl Git {
     pub fn new(settings: &Settings) -> Self {
-        let mut command = Command::new("git");
+        let mut command = Command::new(&settings.program);
         command
             .env_clear()
             .envs(env::var_os("PATH").map(|path| ("PATH", path)))

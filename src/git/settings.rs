@@ -1,7 +1,7 @@
 //! The configuration and the hooks that every git process runs with.
 
 use std::{
-    fs,
+    env, fs,
     path::{Path, PathBuf},
     time::Duration,
 };
@@ -64,10 +64,22 @@ const TOLERATED_FLAWS: [&str; 14] = [
 
 const STAGES: [HookStage; 2] = [HookStage::PreReceive, HookStage::PostReceive];
 
+/// Given a bare name and a clean environment, std forks, and the server then takes a page fault on
+/// all the memory that it writes to. Given a path, it uses `posix_spawn`.
+fn find_git() -> PathBuf {
+    let folders = env::var_os("PATH").unwrap_or_default();
+    env::split_paths(&folders)
+        .map(|folder| folder.join("git"))
+        .filter(|path| path.is_absolute() && path.is_file())
+        .find(|path| rustix::fs::access(path, Access::EXEC_OK).is_ok())
+        .unwrap_or_else(|| "git".into())
+}
+
 /// The folder that holds both. The configuration is a file because git hides `-c` settings from
 /// the far end of a local fetch.
 #[derive(Clone)]
 pub(super) struct Settings {
+    pub program: PathBuf,
     pub hooks: PathBuf,
     pub config: PathBuf,
     pub max_time: Duration,
@@ -75,8 +87,8 @@ pub(super) struct Settings {
 
 impl Settings {
     pub fn install(folder: &Path, max_time: Duration) -> Result<Self> {
-        let settings =
-            Self { hooks: folder.to_owned(), config: folder.join("gitconfig"), max_time };
+        let (hooks, config) = (folder.to_owned(), folder.join("gitconfig"));
+        let settings = Self { program: find_git(), hooks, config, max_time };
         let flaws = TOLERATED_FLAWS.map(|flaw| format!("{flaw} = ignore\n")).concat();
         let config =
             format!("{CONFIG}[receive \"fsck\"]\n{flaws}[fetch \"fsck\"]\n{flaws}[fsck]\n{flaws}");

@@ -99,6 +99,12 @@ impl Tree {
         let count = move |git: &git::Reader| Ok(git.count_entries(&counted, recursive)? as u64);
         let entries = async {
             let page = self.read(recursive, list).await?;
+            let needs_walk = ctx.look_ahead().field("results").field("lastCommit").exists();
+            if let Some(first) = page.items.first().filter(|_| needs_walk) {
+                // Or each entry would queue for the same walk. The field itself reports a failure.
+                let (objects, cancel) = self.git.objects();
+                objects.last_commit(cancel, first).await.ok();
+            }
             Ok(split(page, |_| next, |entry| TreeEntry::new(&self.git, entry)))
         };
         let page = pager.fill(entries, self.read(recursive, count)).await?;
