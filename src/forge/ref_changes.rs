@@ -11,7 +11,10 @@ use crate::{
         WriteLock,
     },
     model::{Action, Error, RepoId, Result},
-    store::entity::{ref_intent, repository},
+    store::{
+        Line,
+        entity::{ref_intent, repository},
+    },
 };
 
 /// Refs that are cleared to move. [`Forge::finish_ref_change`] must follow.
@@ -80,7 +83,8 @@ impl Forge {
         let applicable = move |git: &Reader| standing_at(git, push.updates, |update| update.old);
         let updates = change.disk.objects().read(&Cancel::default(), applicable).await?;
         let intent = serde_json::to_string(&Push { updates, ..push }).map_err(Error::internal)?;
-        let (tx, _) = self.begin_change(repo.caller(), RepoKey::Id(repo.id), action).await?;
+        let tx = self.store.begin_from(Line::HoldingLock).await?;
+        self.authorize_in(&tx, repo.caller(), RepoKey::Id(repo.id), action).await?;
         tx.insert(ref_intent::Model { repo_id: repo.id, change: intent }).await?;
         tx.commit().await?;
         Ok(change)
@@ -140,7 +144,7 @@ impl Forge {
                 Err(error) => return Err(error),
             }
         }
-        let tx = self.store.begin().await?;
+        let tx = self.store.begin_from(Line::HoldingLock).await?;
         if !moved.is_empty()
             && let Some(repo) = tx.repository_row(change.repo).await?
         {

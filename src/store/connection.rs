@@ -14,6 +14,7 @@ use url::{Position, Url};
 use super::{
     cells::{Cells, Decode},
     direct::Direct,
+    lines::{Line, Lines},
 };
 use crate::boxed;
 use crate::model::{Error, Result, Shared};
@@ -51,6 +52,7 @@ pub struct Store {
     reader: Db,
     /// A pool of one, so that this process's writers queue fairly instead of polling a lock.
     writer: Shared<DatabaseConnection>,
+    lines: Lines,
 }
 
 /// Something to read from: the pool, or a transaction with its own changes.
@@ -121,6 +123,7 @@ impl Store {
         Ok(Self {
             reader: Db(Box::new(connect(database, readers, patience).await?), direct),
             writer,
+            lines: Lines::default(),
         })
     }
 
@@ -137,8 +140,13 @@ impl Store {
         &self.reader
     }
 
-    #[boxed]
     pub async fn begin(&self) -> Result<Tx> {
+        self.begin_from(Line::Ordinary).await
+    }
+
+    #[boxed]
+    pub async fn begin_from(&self, line: Line) -> Result<Tx> {
+        let _head = self.lines.head_of(line, PATIENCE).await?;
         let writer = self.writer.clone();
         // A task of its own, since a `BEGIN` cancelled midway returns its connection to the pool
         // with the transaction still open.

@@ -19,6 +19,7 @@ mod failures;
 mod follows;
 mod identities;
 mod jobs;
+mod lines;
 mod memberships;
 #[path = "../../migrations/mod.rs"]
 mod migrations;
@@ -38,6 +39,7 @@ mod webhooks;
 
 pub use connection::{Database, Db, Store, Tx};
 pub use follows::FollowerStart;
+pub use lines::Line;
 pub use repo_filter::RepoFilter;
 pub use repo_query::{RepoKey, RepoPosition, RepoRow, Start};
 pub use rows::UNSAVED;
