@@ -17,7 +17,7 @@ pub async fn backup(settings: Settings, file: &Path) -> Result<()> {
     let report = forge.back_up(file, |line| progress.show(line)).await?;
     drop(progress);
     forge.close().await?;
-    print_line(format_args!("{}: {} repositories", file.display(), report.repositories))?;
+    print_line(format_args!("Wrote {}. Repositories: {}", file.display(), report.repositories))?;
     if !report.faults.is_empty() {
         let problem =
             format!("{}\nAll else was saved. Run `spinney check`", report.faults.join("\n"));
@@ -45,5 +45,5 @@ pub async fn check(settings: Settings) -> Result<()> {
     if findings.iter().any(|finding| finding.is_damage) {
         return Err(Error::invalid("data", "the check found damage"));
     }
-    print_line(format_args!("No damage in {count} repositories"))
+    print_line(format_args!("No damage. Repositories checked: {count}"))
 }
