@@ -87,12 +87,14 @@ impl Db {
 }
 
 impl Tx {
-    /// Makes every waiting delivery due, with the jobs in `lane` that send them.
+    /// Makes every delivery that waits for a retry due, with the jobs in `lane` that send them.
+    /// Others may be under way on another node, where a new time would read as a redelivery.
     #[boxed]
     pub async fn hasten_deliveries(&self, lane: &str, now: Timestamp) -> Result<()> {
         delivery::Entity::update_many()
             .col_expr(delivery::Column::NextAttempt, Expr::val(now))
-            .filter(delivery::Column::NextAttempt.is_not_null())
+            .filter(delivery::Column::Attempts.gt(0))
+            .filter(delivery::Column::NextAttempt.gt(now))
             .exec(&self.executor())
             .await?;
         job::Entity::update_many()

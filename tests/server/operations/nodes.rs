@@ -65,26 +65,58 @@ fn nodes_share_one_first_start_and_their_keys_tokens_and_events() {
     assert_eq!(there.query("me { id }").status, 401);
 }
 
+fn next_uuid(receiver: &Receiver) -> String {
+    text(&receiver.take().payload()["uuid"])
+}
+
+/// Waits until no delivery of the webhook is under way or due, and checks that none came again.
+#[track_caller]
+fn assert_nothing_more_is_sent(caller: &Caller, webhook: &Value, receiver: &Receiver) {
+    let query =
+        format!("userWebhook(id: {webhook}) {{ deliveries {{ results {{ nextAttempt }} }} }}");
+    eventually("every answer is recorded", || {
+        let deliveries = &caller.query(&query).value()["deliveries"]["results"];
+        deliveries.as_array().unwrap().iter().all(|delivery| delivery["nextAttempt"].is_null())
+    });
+    assert_eq!(receiver.try_take().map(|post| post.body), None);
+}
+
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_job_runs_once_and_outlives_the_node_that_held_it() {
     let [mut a, mut b] = two_nodes();
     let (alice, receiver) = (a.user("alice"), Receiver::start());
-    alice.user_hook(&receiver, "events: REPO_CREATED", "uuid");
+    let webhook = alice.user_hook(&receiver, "events: REPO_CREATED", "uuid");
     for (number, node) in (0..12).zip([&a, &b].iter().cycle()) {
         at(node, &alice).create(&format!("alice/r{number}"), "PRIVATE");
     }
-    let uuids = BTreeSet::from_iter((0..12).map(|_| text(&receiver.take().payload()["uuid"])));
-    assert_eq!(uuids.len(), 12);
+    assert_eq!(BTreeSet::from_iter((0..12).map(|_| next_uuid(&receiver))).len(), 12);
+    assert_nothing_more_is_sent(&alice, &webhook, &receiver);
 
     // Alone for a moment, so that it is the one that holds the job.
     b.stop();
     receiver.stall();
     alice.create("last", "PRIVATE");
-    let is_new = |uuid: &String| !uuids.contains(uuid);
-    let held = std::iter::repeat_with(|| text(&receiver.take().payload()["uuid"])).find(is_new);
+    let held = next_uuid(&receiver);
     receiver.reply("200 OK", "");
     b.serve("");
     a.kill();
-    assert_eq!(Some(text(&receiver.take().payload()["uuid"])), held);
+    assert_eq!(next_uuid(&receiver), held);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_node_that_starts_does_not_repeat_what_another_is_sending() {
+    let [a, mut b] = two_nodes();
+    let (alice, receiver) = (a.user("alice"), Receiver::start());
+    let webhook = alice.user_hook(&receiver, "events: REPO_CREATED", "uuid");
+    b.stop();
+    receiver.defer();
+    let repo = alice.create("demo", "PRIVATE");
+    receiver.take();
+    b.serve("");
+    // Work for the new node, by the end of which it has long looked at the queue.
+    Git::with_readme().push(&at(&b, &alice).remote(&repo));
+    receiver.reply("200 OK", "");
+    assert_nothing_more_is_sent(&alice, &webhook, &receiver);
 }

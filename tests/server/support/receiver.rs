@@ -11,7 +11,7 @@ use std::{
 use data_encoding::BASE64;
 use ed25519_dalek::{Signature, VerifyingKey};
 
-use super::{Caller, PATIENCE, Repo, Value, text};
+use super::{Caller, PATIENCE, Repo, Value, eventually, text};
 
 /// What a [`Receiver`] does with a request.
 #[derive(Clone)]
@@ -19,6 +19,8 @@ enum Manner {
     Reply(String),
     /// Takes it, and says nothing until the sender leaves.
     Stall,
+    /// Takes it, and answers once there is a reply to give.
+    Defer,
     /// Hangs up unread. The port stays ours, so no other test can be sent the request.
     Down,
 }
@@ -47,8 +49,9 @@ impl Receiver {
         let manner = receiver.manner.clone();
         thread::spawn(move || {
             for stream in listener.incoming().flatten() {
-                let (manner, sender) = (manner.lock().unwrap().clone(), sender.clone());
-                thread::spawn(move || serve(&stream, manner, &sender));
+                let first = manner.lock().unwrap().clone();
+                let (latest, sender) = (manner.clone(), sender.clone());
+                thread::spawn(move || serve(&stream, first, &latest, &sender));
             }
         });
         receiver
@@ -62,6 +65,10 @@ impl Receiver {
 
     pub fn stall(&self) {
         self.set(Manner::Stall);
+    }
+
+    pub fn defer(&self) {
+        self.set(Manner::Defer);
     }
 
     pub fn go_down(&self) {
@@ -84,7 +91,12 @@ impl Receiver {
     }
 }
 
-fn serve(mut stream: &TcpStream, manner: Manner, posts: &mpsc::Sender<Post>) -> io::Result<()> {
+fn serve(
+    mut stream: &TcpStream,
+    mut manner: Manner,
+    latest: &Mutex<Manner>,
+    posts: &mpsc::Sender<Post>,
+) -> io::Result<()> {
     if matches!(manner, Manner::Down) {
         return Ok(());
     }
@@ -97,6 +109,12 @@ fn serve(mut stream: &TcpStream, manner: Manner, posts: &mpsc::Sender<Post>) -> 
     let mut body = vec![0; length.parse().unwrap()];
     reader.read_exact(&mut body)?;
     posts.send(Post { headers, body: String::from_utf8(body).unwrap() }).ok();
+    if matches!(manner, Manner::Defer) {
+        eventually("there is a reply", || {
+            manner = latest.lock().unwrap().clone();
+            !matches!(manner, Manner::Defer)
+        });
+    }
     match manner {
         Manner::Reply(reply) => stream.write_all(reply.as_bytes()),
         _ => io::copy(&mut reader, &mut io::sink()).map(drop),
