@@ -1,14 +1,15 @@
 //! New objects, held aside until the change that needs them is allowed.
 
 use std::{
-    fs, io,
+    fs,
+    io::{self, ErrorKind},
     path::{Path, PathBuf},
 };
 
 use super::{
     ObjectId, Objects, Repository,
     command::Git,
-    disk::{self, blocking},
+    disk::{self, blocking, if_present},
     staging::Scratch,
 };
 use crate::model::Result;
@@ -78,10 +79,55 @@ fn move_files(from: &Path, to: &Path) -> io::Result<()> {
     names.retain(|name| !name.starts_with("tmp_") && !name.ends_with(".keep"));
     // Readers find a pack by its index.
     names.sort_by_key(|name| name.ends_with(".idx"));
-    fs::create_dir_all(to)?;
     for name in names {
         disk::sync(&from.join(&name))?;
-        fs::rename(from.join(&name), to.join(&name))?;
+        move_file(from, to, &name)?;
     }
-    disk::sync(to)
+    // If the folder is gone again, its objects are in a pack.
+    if_present(disk::sync(to)).map(drop)
+}
+
+/// Makes `to` if need be, and again if a repack removes it, as it does every folder it finds empty.
+fn move_file(from: &Path, to: &Path, name: &str) -> io::Result<()> {
+    const ATTEMPTS: usize = 10;
+    let rename = || fs::rename(from.join(name), to.join(name));
+    for _ in 1..ATTEMPTS {
+        if if_present(rename())?.is_some() {
+            return Ok(());
+        }
+        match fs::create_dir(to) {
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
+            _ => {}
+        }
+    }
+    rename()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{
+        sync::atomic::{AtomicBool, Ordering::Relaxed},
+        thread,
+    };
+
+    use super::*;
+
+    #[test]
+    fn objects_arrive_though_a_repack_removes_their_empty_folder() {
+        for _ in 0..100 {
+            let home = tempfile::tempdir().unwrap();
+            let [from, to] = ["from", "to"].map(|name| home.path().join(name));
+            fs::create_dir(&from).unwrap();
+            fs::write(from.join("object"), "content").unwrap();
+            let is_over = AtomicBool::new(false);
+            let moved = thread::scope(|scope| {
+                scope.spawn(|| while !is_over.load(Relaxed) && fs::remove_dir(&to).is_err() {});
+                let moved = move_files(&from, &to);
+                is_over.store(true, Relaxed);
+                moved
+            });
+            moved.unwrap();
+            assert_eq!(fs::read(to.join("object")).unwrap(), b"content");
+        }
+    }
 }
