@@ -121,7 +121,11 @@ mod tests {
             fs::write(from.join("object"), "content").unwrap();
             let is_over = AtomicBool::new(false);
             let moved = thread::scope(|scope| {
-                scope.spawn(|| while !is_over.load(Relaxed) && fs::remove_dir(&to).is_err() {});
+                scope.spawn(|| {
+                    while !is_over.load(Relaxed) && fs::remove_dir(&to).is_err() {
+                        thread::yield_now();
+                    }
+                });
                 let moved = move_files(&from, &to);
                 is_over.store(true, Relaxed);
                 moved
