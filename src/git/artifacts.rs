@@ -2,7 +2,6 @@
 
 use std::{
     fs,
-    io::ErrorKind,
     path::{Path, PathBuf},
     pin::pin,
 };
@@ -56,10 +55,7 @@ impl Repository {
     pub async fn add_artifact(&self, staged: &StagedFile, file: Rid) -> Result<()> {
         let (from, to, folder) = (staged.path(), self.artifact_path(file), self.path.join(FOLDER));
         blocking(move || {
-            match fs::create_dir(folder) {
-                Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
-                _ => {}
-            }
+            disk::ensure_folder(&folder)?;
             fs::hard_link(&from, &to).or_else(|_| fs::copy(&from, &to).map(drop))?;
             to.ancestors().take(3).try_for_each(disk::sync)
         })

@@ -1,8 +1,7 @@
 //! New objects, held aside until the change that needs them is allowed.
 
 use std::{
-    fs,
-    io::{self, ErrorKind},
+    fs, io,
     path::{Path, PathBuf},
 };
 
@@ -95,10 +94,7 @@ fn move_file(from: &Path, to: &Path, name: &str) -> io::Result<()> {
         if if_present(rename())?.is_some() {
             return Ok(());
         }
-        match fs::create_dir(to) {
-            Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
-            _ => {}
-        }
+        disk::ensure_folder(to)?;
     }
     rename()
 }
