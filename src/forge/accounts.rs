@@ -186,6 +186,18 @@ impl Forge {
         self.store.read().account_named(name).await
     }
 
+    /// Like [`Forge::account`], for a caller who has seen the account before. The id alone would
+    /// let anybody list all accounts by counting.
+    pub async fn account_created_at(
+        &self,
+        caller: &Caller,
+        id: AccountId,
+        created: Timestamp,
+    ) -> Result<Option<Account>> {
+        caller.require_profiles()?;
+        Ok(self.store.read().account(id).await?.filter(|account| account.created == created))
+    }
+
     /// The account that a path names as the owner of repositories, which takes no scope to know.
     pub async fn owner_named(&self, name: &str) -> Result<Account> {
         account_named(self.store.read(), name).await

@@ -155,6 +155,17 @@ impl Forge {
         Ok(found)
     }
 
+    /// The artifact that is stored as `file`, if the caller could list it.
+    pub async fn artifact_in_file(&self, caller: &Caller, file: Rid) -> Result<Option<Artifact>> {
+        caller.require_repositories()?;
+        caller.rights().require_attempt(Action::ReadObjects)?;
+        let Some(artifact) = self.store.read().artifact_in_file(file).await? else {
+            return Ok(None);
+        };
+        let repo = self.find(caller, RepoKey::Id(artifact.repo_id), Action::ReadObjects).await?;
+        Ok(repo.map(|_| artifact))
+    }
+
     /// Where such a file lies, in any repository that the caller may read.
     pub async fn locate_artifact(
         &self,

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Caller, Forge, Repo, RepoFilter, RepoKey, Start};
 use crate::{
-    model::{Action, Error, EventKind, Page, RepoId, Result},
+    model::{Action, Error, EventKind, Page, RepoId, Result, Visibility},
     store::{Db, Tx, entity::repository},
 };
 
@@ -17,6 +17,13 @@ impl Forge {
         action: Action,
     ) -> Result<Option<Repo>> {
         self.find_in(self.store.read(), caller, key, action).await
+    }
+
+    /// Like [`Forge::find`] to read, but blind to what no list shows the caller. Ids can be counted
+    /// through, which would reveal every unlisted repository.
+    pub async fn find_listed(&self, caller: &Caller, id: RepoId) -> Result<Option<Repo>> {
+        let repo = self.find(caller, RepoKey::Id(id), Action::ReadMetadata).await?;
+        Ok(repo.filter(|repo| repo.visibility == Visibility::Public || repo.role().is_some()))
     }
 
     /// Like [`Forge::find`], where a missing repository is an error.

@@ -8,6 +8,7 @@ mod items;
 mod loaders;
 mod multipart;
 mod mutations;
+mod node_id;
 mod paging;
 mod query;
 mod scalars;

@@ -3,24 +3,25 @@
 use async_graphql::{Context, ID, MergedObject, Object};
 
 use super::{
+    node_id::NodeId,
     paging::{Paged, Pager, split},
     scalars::Cursor,
     session::Session,
     types::{
-        CurrentToken, Filter, OAuthClient, OAuthGrant, Organization, Repository, Templates, Token,
-        TransferOffer, User, UserKey, Version, list_owned, list_repositories,
+        CurrentToken, Filter, Node, OAuthClient, OAuthGrant, Organization, Repository, Templates,
+        Token, TransferOffer, User, UserKey, Version, list_own, list_repositories,
     },
     webhook_queries::WebhookQueries,
 };
 use crate::{
     forge::{Account, RepoFilter, RepoKey},
-    model::{Action, Error, Result},
+    model::{Action, Error, RepoId, Result},
 };
 
 /// Everything that can be read. What the caller may not read is null, exactly like what does not
 /// exist.
 #[derive(MergedObject, Default)]
-pub struct Query(AccountQueries, RepositoryQueries, WebhookQueries);
+pub struct Query(AccountQueries, RepositoryQueries, WebhookQueries, NodeQueries);
 
 #[derive(Default)]
 struct AccountQueries;
@@ -138,23 +139,29 @@ struct RepositoryQueries;
 
 #[Object]
 impl RepositoryQueries {
-    /// One repository: give `rid`, or both `owner` and `name`. Needs REPOSITORIES:RO.
+    /// One repository: give `id`, `rid`, or both `owner` and `name`. Needs REPOSITORIES:RO.
     async fn repository(
         &self,
         ctx: &Context<'_>,
+        #[graphql(
+            desc = "The repository's `id`. It finds an unlisted one only for those with a role."
+        )]
+        id: Option<i64>,
         #[graphql(desc = "The repository's `rid`.")] rid: Option<ID>,
         #[graphql(desc = "Its owner's name, with or without `~`.")] owner: Option<String>,
         #[graphql(desc = "Its name, or one that it had before a rename.")] name: Option<String>,
     ) -> Result<Option<Repository>> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        let key = match (&rid, &owner, &name) {
-            (Some(rid), None, None) => RepoKey::Rid(rid.parse()?),
-            (None, Some(owner), Some(name)) => RepoKey::Name { owner, name },
+        let find = |key| forge.find(caller, key, Action::ReadMetadata);
+        let found = match (id, &rid, &owner, &name) {
+            (Some(id), None, None, None) => forge.find_listed(caller, RepoId(id)).await?,
+            (None, Some(rid), None, None) => find(RepoKey::Rid(rid.parse()?)).await?,
+            (None, None, Some(owner), Some(name)) => find(RepoKey::Name { owner, name }).await?,
             _ => {
-                return Err(Error::invalid("rid", "give either `rid`, or both `owner` and `name`"));
+                return Err(Error::invalid("rid", "give `id`, `rid`, or both `owner` and `name`"));
             }
         };
-        Ok(forge.find(caller, key, Action::ReadMetadata).await?.map(Repository::from))
+        Ok(found.map(Repository::from))
     }
 
     /// The caller's own repositories, most recently updated first. Needs REPOSITORIES:RO.
@@ -164,10 +171,13 @@ impl RepositoryQueries {
         #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
         #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
         #[graphql(desc = "Narrows the list. A cursor remembers it.")] filter: Option<Filter>,
+        #[graphql(
+            desc = "Also those in which they have a role as a collaborator or through an organization. A cursor remembers it.",
+            default_with = "Some(false)"
+        )]
+        accessible: Option<bool>,
     ) -> Result<Option<Paged<Repository>>> {
-        list_owned(ctx, Session::of(ctx)?.caller.require_user()?, cursor, count, filter)
-            .await
-            .map(Some)
+        list_own(ctx, cursor, count, filter, accessible.unwrap_or_default()).await.map(Some)
     }
 
     /// Public repositories and those in which the caller has a role, most recently updated first.
@@ -209,5 +219,22 @@ impl RepositoryQueries {
         let offers = session.forge.transfer_offers(&session.caller).await?;
         session.charge_items(ctx, offers.len())?;
         Ok(offers.into_iter().map(TransferOffer::from).collect())
+    }
+}
+
+#[derive(Default)]
+struct NodeQueries;
+
+#[Object]
+impl NodeQueries {
+    /// The object that has this `nodeId`. It takes the role and the scopes that reaching the object
+    /// by name takes, and is null if there is none for the caller.
+    async fn node(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "As an object gave it.")] node_id: ID,
+    ) -> Result<Option<Node>> {
+        let Some(id) = NodeId::parse(&node_id) else { return Ok(None) };
+        Node::find(ctx, id).await
     }
 }

@@ -19,6 +19,7 @@ mod layers;
 mod limits;
 mod maintenance;
 mod mirrors;
+mod node_ids;
 mod oauth;
 mod objects;
 mod oddities;

@@ -94,6 +94,7 @@ fn sample(name: &str) -> &'static str {
 struct World {
     server: Server,
     repo: Repo,
+    node_id: String,
     schema: Value,
 }
 
@@ -102,7 +103,8 @@ impl World {
         let server = Server::start();
         let repo = server.admin().create("demo", "PUBLIC");
         let schema = server.anonymous().graphql(INTROSPECTION, json!({})).value();
-        Self { server, repo, schema }
+        let node_id = text(&server.admin().read(&repo, "nodeId").value()["nodeId"]);
+        Self { server, repo, node_id, schema }
     }
 
     fn holding(&self, scopes: &str) -> Caller {
@@ -127,6 +129,7 @@ impl World {
             ("INPUT_OBJECT", _) => format!("{{ {} }}", self.inputs(&definition["inputFields"])),
             (_, "Int") => self.repo.id.to_string(),
             (_, "Boolean") => "true".to_owned(),
+            (_, "ID") if name == "nodeId" => format!("{:?}", self.node_id),
             (_, "ID") => format!("{:?}", self.repo.rid),
             _ => format!("{:?}", sample(name)),
         }

@@ -1,11 +1,12 @@
 //! Users and organizations.
 
-use async_graphql::{Context, Interface, Object, SimpleObject};
+use async_graphql::{Context, ID, Interface, Object, SimpleObject};
 
 use super::{Filter, OrganizationRole, Repository, list_owned, list_repositories};
 use crate::{
     forge::{Account, Membership, RepoFilter, RepoKey},
     graphql::{
+        node_id::NodeId,
         paging::{Paged, Pager},
         scalars::{Cursor, Time},
         session::Session,
@@ -17,6 +18,7 @@ use crate::{
 #[derive(Interface)]
 #[expect(clippy::duplicated_attributes, reason = "fields may well share a type")]
 #[graphql(
+    field(name = "node_id", ty = "ID", desc = "Its key in a cache, and what `node` takes."),
     field(name = "id", ty = "i64", desc = "A number that no other user or organization has had."),
     field(name = "created", ty = "Time", desc = "When the account was made."),
     field(name = "updated", ty = "Time", desc = "When the account last changed."),
@@ -62,6 +64,11 @@ macro_rules! account_object {
         $(#[$($doc)*])*
         #[Object]
         impl $type {
+            /// Its key in a cache, and what `node` takes.
+            pub async fn node_id(&self) -> ID {
+                NodeId::Account(self.0.id, self.0.created).into()
+            }
+
             /// A number that no other user or organization has had.
             async fn id(&self) -> i64 {
                 self.0.id.0

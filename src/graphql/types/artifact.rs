@@ -1,11 +1,12 @@
 //! Files that are attached to tags.
 
-use async_graphql::{Context, Object};
+use async_graphql::{Context, ID, Object};
 
 use super::git_source::Git;
 use crate::{
     forge, git,
     graphql::{
+        node_id::NodeId,
         scalars::{Time, Url},
         session::Session,
     },
@@ -17,6 +18,11 @@ pub struct Artifact(pub forge::Artifact);
 /// A file that was uploaded for a release.
 #[Object]
 impl Artifact {
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        NodeId::Artifact(self.0.file).into()
+    }
+
     /// What `deleteArtifact` takes.
     async fn id(&self) -> i64 {
         self.0.id

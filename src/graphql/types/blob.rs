@@ -1,19 +1,20 @@
 //! The contents of files.
 
-use async_graphql::{Context, Interface, Object};
+use async_graphql::{Context, ID, Interface, Object};
 use data_encoding::BASE64;
 
 use super::{enums::ObjectType, git_source::Git};
 use crate::{
     forge::SNIFF,
     git::{self, ObjectId, short_id},
-    graphql::{scalars::Url, session::Session},
+    graphql::{node_id::GitNode, scalars::Url, session::Session},
     model::{Error, Result},
 };
 
 /// A file's content. It is text if its first 8,000 bytes are UTF-8 without a NUL.
 #[derive(Interface)]
 #[graphql(
+    field(name = "node_id", ty = "ID", desc = "Its key in a cache, and what `node` takes."),
     field(name = "id", ty = "String", desc = "The full id, in hexadecimal."),
     field(
         name = "type",
@@ -83,6 +84,11 @@ impl TextBlob {
         ObjectType::Blob
     }
 
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        self.0.git.node_id(GitNode::Object(self.0.id))
+    }
+
     /// The full id, in hexadecimal.
     pub async fn id(&self) -> String {
         self.0.id.to_string()
@@ -129,6 +135,11 @@ impl BinaryBlob {
     #[graphql(name = "type")]
     pub async fn object_type(&self) -> ObjectType {
         ObjectType::Blob
+    }
+
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        self.0.git.node_id(GitNode::Object(self.0.id))
     }
 
     /// The full id, in hexadecimal.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Context, Object, SimpleObject};
+use async_graphql::{Context, ID, Object, SimpleObject};
 use futures_util::future::try_join_all;
 use tokio::sync::OnceCell;
 
@@ -15,6 +15,7 @@ use super::{
 use crate::{
     git::{self, ObjectId, Patch, TreePlace, short_id},
     graphql::{
+        node_id::GitNode,
         paging::{Paged, Pager},
         scalars::{Cursor, Time},
         session::Session,
@@ -55,6 +56,11 @@ impl Commit {
     #[graphql(name = "type")]
     pub async fn object_type(&self) -> ObjectType {
         ObjectType::Commit
+    }
+
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        self.git.node_id(GitNode::Object(self.commit.id))
     }
 
     /// The full id, in hexadecimal.

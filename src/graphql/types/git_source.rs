@@ -2,12 +2,16 @@
 
 use std::collections::HashMap;
 
-use async_graphql::Context;
+use async_graphql::{Context, ID};
 
 use crate::{
     forge::{Repo, SNIFF},
     git::{self, BlobStart, Cancel, ObjectId, Objects, Reader},
-    graphql::{loaders::Loader, session::Session},
+    graphql::{
+        loaders::Loader,
+        node_id::{GitNode, NodeId},
+        session::Session,
+    },
     model::{Error, Result, Shared},
 };
 
@@ -45,6 +49,10 @@ impl Git {
 
     pub fn repo(&self) -> &Repo {
         &self.0.repo
+    }
+
+    pub fn node_id(&self, node: GitNode) -> ID {
+        NodeId::Git(self.0.repo.rid, node).into()
     }
 
     /// For the reads that choose their own lane.

@@ -10,6 +10,7 @@ mod enums;
 mod events;
 mod git_source;
 mod mirror;
+mod node;
 mod oauth;
 mod object;
 mod reference;
@@ -34,11 +35,12 @@ pub use self::{
     enums::{AccessMode, OrganizationRole, Role, Visibility, WatchLevel},
     events::{WebhookEvent, WebhookPayload},
     git_source::Git,
+    node::Node,
     oauth::{OAuthClient, OAuthGrant},
     reference::{Ref, Reference},
     repository::{Repository, TransferOffer},
     repository_access::{Acl, Collaborator},
-    repository_lists::{Filter, list_owned, list_repositories},
+    repository_lists::{Filter, list_own, list_owned, list_repositories},
     ssh_keys::{DeployKey, UserKey},
     templates::{InitInput, Templates},
     tokens::{CurrentToken, Token},

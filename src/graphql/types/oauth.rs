@@ -1,10 +1,10 @@
 //! OAuth clients and grants.
 
-use async_graphql::SimpleObject;
+use async_graphql::{ID, SimpleObject};
 
 use crate::{
     forge::oauth::{self, Authorization},
-    graphql::scalars::Time,
+    graphql::{node_id::NodeId, scalars::Time},
 };
 
 /// An application that may ask users for access through OAuth 2.
@@ -39,6 +39,9 @@ impl OAuthClient {
 #[derive(SimpleObject)]
 #[graphql(name = "OAuthGrant")]
 pub struct OAuthGrant {
+    /// Its key in a cache, and what `node` takes.
+    #[graphql(owned)]
+    pub node_id: ID,
     /// What `revokeOAuthGrant` takes.
     id: i64,
     /// The application's `client_id`.
@@ -57,6 +60,7 @@ impl OAuthGrant {
     pub fn new(grant: &Authorization) -> Self {
         let repositories = grant.repositories.as_ref();
         Self {
+            node_id: NodeId::OAuthGrant(grant.id).into(),
             id: grant.id,
             client_uuid: grant.client_uuid.clone(),
             client_name: grant.client_name.clone(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Context, Interface, Object};
+use async_graphql::{Context, ID, Interface, Object};
 
 use super::{
     blob::{BinaryBlob, Blob, TextBlob},
@@ -14,7 +14,10 @@ use super::{
 use crate::git::short_id;
 use crate::{
     git::{self, ObjectId, TreePlace},
-    graphql::session::Session,
+    graphql::{
+        node_id::{GitNode, Location},
+        session::Session,
+    },
     model::Result,
 };
 
@@ -29,6 +32,7 @@ use crate::{
         ty = "ObjectType",
         desc = "Which kind of object it is."
     ),
+    field(name = "node_id", ty = "ID", desc = "Its key in a cache, and what `node` takes."),
     field(name = "id", ty = "String", desc = "The full id, in hexadecimal."),
     field(name = "short_id", ty = "String", desc = "The first seven digits of the id.")
 )]
@@ -82,6 +86,11 @@ impl Tag {
         ObjectType::Tag
     }
 
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        self.git.node_id(GitNode::Object(self.tag.id))
+    }
+
     /// The full id, in hexadecimal.
     pub async fn id(&self) -> String {
         self.tag.id.to_string()
@@ -125,6 +134,12 @@ impl Submodule {
     #[graphql(name = "type")]
     pub async fn object_type(&self) -> ObjectType {
         ObjectType::Commit
+    }
+
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self, ctx: &Context<'_>) -> Result<ID> {
+        let at = Location::new(self.entry.origin, &self.entry.path);
+        Session::of(ctx)?.charge_text(self.git.node_id(GitNode::Submodule(at)))
     }
 
     /// The full id, in hexadecimal.

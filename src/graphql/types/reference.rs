@@ -1,6 +1,6 @@
 //! Branches, tags and other refs.
 
-use async_graphql::{Context, Interface, Object};
+use async_graphql::{Context, ID, Interface, Object};
 
 use super::{
     artifact::{Artifact, artifacts_of},
@@ -12,6 +12,7 @@ use super::{
 use crate::{
     git::{self, Reader, RefOrder, RefPlace, RefSearch},
     graphql::{
+        node_id::GitNode,
         paging::{Paged, Pager, split},
         scalars::Cursor,
     },
@@ -22,6 +23,7 @@ use crate::{
 #[derive(Interface)]
 #[expect(clippy::duplicated_attributes, reason = "fields may well share a type")]
 #[graphql(
+    field(name = "node_id", ty = "ID", desc = "Its key in a cache, and what `node` takes."),
     field(name = "name", ty = "String", desc = "The full name, such as `refs/heads/trunk`."),
     field(
         name = "target",
@@ -87,6 +89,11 @@ pub async fn list_references(
 /// A branch, a tag or any other name for an object.
 #[Object]
 impl Ref {
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        self.git.node_id(GitNode::Ref(self.found.name.clone()))
+    }
+
     /// The full name, such as `refs/heads/trunk`.
     async fn name(&self) -> String {
         self.found.name.to_string()

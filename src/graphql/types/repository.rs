@@ -13,6 +13,7 @@ use super::{
 use crate::{
     forge::{self, Repo, RepoFilter},
     graphql::{
+        node_id::NodeId,
         paging::{Paged, Pager},
         scalars::{Cursor, Time, Url},
         session::Session,
@@ -46,10 +47,22 @@ impl From<Repo> for Repository {
     }
 }
 
+impl Repository {
+    /// For `Node`, which cannot see the fields of a merged object.
+    pub async fn node_id(&self, _: &Context<'_>) -> Result<ID> {
+        Ok(NodeId::Repository(self.0.0.rid).into())
+    }
+}
+
 struct Metadata(Repo);
 
 #[Object]
 impl Metadata {
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        NodeId::Repository(self.0.rid).into()
+    }
+
     /// What mutations take. It is never reused, and survives renames and transfers.
     async fn id(&self) -> i64 {
         self.0.id.0

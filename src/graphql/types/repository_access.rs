@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Context, Object, SimpleObject};
+use async_graphql::{Context, ID, Object, SimpleObject};
 
 use super::{AccessMode, DeployKey, Repository, Role, User, accounts::Entity};
 use crate::{
     forge::{self, Repo},
     graphql::{
+        node_id::NodeId,
         paging::{Paged, Pager, split},
         scalars::{Cursor, Time},
         session::Session,
@@ -127,6 +128,11 @@ pub struct Acl(pub Repo, pub forge::Collaborator);
 /// A collaborator, with their role reduced to sourcehut's two levels.
 #[Object(name = "ACL")]
 impl Acl {
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        NodeId::Acl(self.0.rid, self.1.id).into()
+    }
+
     /// What `deleteACL` takes.
     async fn id(&self) -> i64 {
         self.1.id

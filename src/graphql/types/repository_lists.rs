@@ -47,7 +47,7 @@ pub async fn list_repositories(
     pager.fill(page_of(session, filter, pager.place, pager.size), total).await
 }
 
-/// As on sourcehut, a cursor carries the filter that it began with, and overrides any other.
+/// The repositories of `owner` that are listed for the caller.
 pub async fn list_owned(
     ctx: &Context<'_>,
     owner: &Account,
@@ -55,18 +55,53 @@ pub async fn list_owned(
     count: Option<i64>,
     filter: Option<Filter>,
 ) -> Result<Paged<Repository>> {
+    list_filtered(ctx, cursor, count, filter, false, |_| owned_by(owner)).await
+}
+
+/// The caller's repositories, and if `accessible` all others that they are tied to.
+pub async fn list_own(
+    ctx: &Context<'_>,
+    cursor: Option<Cursor>,
+    count: Option<i64>,
+    filter: Option<Filter>,
+    accessible: bool,
+) -> Result<Paged<Repository>> {
+    let user = Session::of(ctx)?.caller.require_user()?;
+    let select = |accessible| {
+        if accessible { RepoFilter { tied: true, ..RepoFilter::default() } } else { owned_by(user) }
+    };
+    list_filtered(ctx, cursor, count, filter, accessible, select).await
+}
+
+fn owned_by(owner: &Account) -> RepoFilter {
+    RepoFilter { owner: Some(owner.id), ..RepoFilter::default() }
+}
+
+/// A position, with the search text and the `accessible` that the list began with.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+struct Place(RepoPosition, Option<String>, #[serde(default)] bool);
+
+/// As on sourcehut, a cursor carries the filter that it began with, and overrides any other.
+async fn list_filtered(
+    ctx: &Context<'_>,
+    cursor: Option<Cursor>,
+    count: Option<i64>,
+    filter: Option<Filter>,
+    accessible: bool,
+    select: impl FnOnce(bool) -> RepoFilter,
+) -> Result<Paged<Repository>> {
     let session = Session::of(ctx)?;
     let filter = filter.filter(|_| cursor.is_none());
     let count = count.or(filter.as_ref().and_then(|filter| filter.count));
-    let pager = Pager::<(RepoPosition, Option<String>)>::new(ctx, cursor, count)?;
-    let (after, text) = match pager.place.clone() {
-        Some((position, text)) => (Some(position), text),
-        None => (None, filter.and_then(|filter| filter.search)),
+    let pager = Pager::<Place>::new(ctx, cursor, count)?;
+    let (after, text, accessible) = match pager.place.clone() {
+        Some(Place(position, text, accessible)) => (Some(position), text, accessible),
+        None => (None, filter.and_then(|filter| filter.search), accessible),
     };
-    let filter = RepoFilter { owner: Some(owner.id), text, ..RepoFilter::default() };
+    let filter = RepoFilter { text, ..select(accessible) };
     let page = async {
         let (repos, next) = page_of(session, &filter, after, pager.size).await?;
-        Ok((repos, next.map(|position| (position, filter.text.clone()))))
+        Ok((repos, next.map(|position| Place(position, filter.text.clone(), accessible))))
     };
     pager.fill(page, session.forge.count_repositories(&session.caller, &filter)).await
 }

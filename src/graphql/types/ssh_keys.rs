@@ -5,7 +5,7 @@ use async_graphql::{ComplexObject, Context, ID, SimpleObject};
 use super::{AccessMode, Repository};
 use crate::{
     forge::{self, Repo},
-    graphql::{scalars::Time, session::Session},
+    graphql::{node_id::NodeId, scalars::Time, session::Session},
     model::{Result, SshKey, Timestamp},
 };
 
@@ -13,6 +13,9 @@ use crate::{
 #[derive(SimpleObject)]
 #[graphql(name = "SSHKey", complex)]
 pub struct DeployKey {
+    /// Its key in a cache, and what `node` takes.
+    #[graphql(owned)]
+    pub node_id: ID,
     /// Unique among this server's deploy keys.
     id: i64,
     /// What `deleteDeployKey` takes.
@@ -37,6 +40,7 @@ impl DeployKey {
 impl DeployKey {
     pub fn new(repo: Repo, row: &forge::DeployKey) -> Self {
         Self {
+            node_id: NodeId::DeployKey(repo.rid, row.id).into(),
             id: row.id,
             rid: row.rid.into(),
             access: AccessMode::of(Some(row.role)),
@@ -49,6 +53,9 @@ impl DeployKey {
 /// An SSH key that fetches and pushes as its user.
 #[derive(SimpleObject)]
 pub struct UserKey {
+    /// Its key in a cache, and what `node` takes.
+    #[graphql(owned)]
+    pub node_id: ID,
     /// What `deleteUserKey` takes.
     id: i64,
     #[graphql(flatten)]
@@ -57,7 +64,11 @@ pub struct UserKey {
 
 impl UserKey {
     pub fn new(row: &forge::UserKey) -> Self {
-        Self { id: row.id, facts: KeyFacts::new(&row.key, row.created, row.last_used) }
+        Self {
+            node_id: NodeId::UserKey(row.id).into(),
+            id: row.id,
+            facts: KeyFacts::new(&row.key, row.created, row.last_used),
+        }
     }
 }
 

@@ -1,15 +1,18 @@
 //! Tokens, without their secrets.
 
-use async_graphql::SimpleObject;
+use async_graphql::{ID, SimpleObject};
 
 use crate::{
     forge::{self, Caller},
-    graphql::scalars::Time,
+    graphql::{node_id::NodeId, scalars::Time},
 };
 
 /// A personal access token.
 #[derive(SimpleObject)]
 pub struct Token {
+    /// Its key in a cache, and what `node` takes.
+    #[graphql(owned)]
+    pub node_id: ID,
     /// What `revokeToken` takes.
     id: i64,
     /// Its owner's note on what it is for.
@@ -55,6 +58,7 @@ impl Reach {
 impl Token {
     pub fn new(token: &forge::Token) -> Self {
         Self {
+            node_id: NodeId::Token(token.id.0).into(),
             id: token.id.0,
             label: token.label.clone(),
             created: token.created.into(),

@@ -1,6 +1,6 @@
 //! Folders, their entries and READMEs.
 
-use async_graphql::{Context, Object, Value};
+use async_graphql::{Context, ID, Object, Value};
 
 use super::{
     blob::Blob,
@@ -12,6 +12,7 @@ use super::{
 use crate::{
     git::{self, Origin, TreePlace, short_id},
     graphql::{
+        node_id::{GitNode, Location},
         paging::{Hex, Paged, Pager, split},
         scalars::{Cursor, Url},
         session::Session,
@@ -63,6 +64,12 @@ impl Tree {
     #[graphql(name = "type")]
     pub async fn object_type(&self) -> ObjectType {
         ObjectType::Tree
+    }
+
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self, ctx: &Context<'_>) -> Result<ID> {
+        let at = Location::new(self.place.origin, &self.place.path);
+        Session::of(ctx)?.charge_text(self.git.node_id(GitNode::Tree(at)))
     }
 
     /// The full id, in hexadecimal.
@@ -136,12 +143,17 @@ impl TreeEntry {
     fn plain_field(name: &str) -> Option<fn(&Self) -> Value> {
         Some(match name {
             "id" => |it| it.entry.id.to_string().into(),
+            "nodeId" => |it| it.key().0.into(),
             "name" => |it| String::from_utf8_lossy(it.entry.name()).into(),
             "path" => |it| String::from_utf8_lossy(&it.entry.path).into(),
             "kind" => |it| EntryKind::from(it.entry.kind()).into(),
             "mode" => |it| it.entry.mode.into(),
             _ => return None,
         })
+    }
+
+    fn key(&self) -> ID {
+        self.git.node_id(GitNode::Entry(Location::new(self.entry.origin, &self.entry.path)))
     }
 
     /// The commit, or else the tree, that this entry was reached from.
@@ -177,6 +189,11 @@ impl TreeEntry {
         let lines = self.git.read_heavy(render).await?;
         session.charge_bytes(lines.iter().flatten().map(|line| line.len() as u64 + 24).sum())?;
         Ok(lines)
+    }
+
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self, ctx: &Context<'_>) -> Result<ID> {
+        Session::of(ctx)?.charge_text(self.key())
     }
 
     /// The id of its object.

@@ -1,11 +1,12 @@
 //! Webhooks and their deliveries.
 
-use async_graphql::{Context, Interface, Object};
+use async_graphql::{Context, ID, Interface, Object};
 
 use super::{OAuthClient, WebhookEvent};
 use crate::{
     forge::webhooks::{Delivery, Webhook},
     graphql::{
+        node_id::NodeId,
         paging::{Paged, Pager, split},
         scalars::{Cursor, Time},
         session::Session,
@@ -17,6 +18,7 @@ use crate::{
 #[derive(Interface)]
 #[expect(clippy::duplicated_attributes, reason = "fields may well share a type")]
 #[graphql(
+    field(name = "node_id", ty = "ID", desc = "Its key in a cache, and what `node` takes."),
     field(name = "id", ty = "i64", desc = "Its number."),
     field(name = "events", ty = "Vec<WebhookEvent>", desc = "What it is told of."),
     field(name = "query", ty = "&str", desc = "The query whose answer is the payload."),
@@ -66,6 +68,14 @@ macro_rules! webhook_object {
         $(#[$($doc)*])*
         #[Object]
         impl $type {
+            /// Its key in a cache, and what `node` takes.
+            pub async fn node_id(&self) -> ID {
+                match self.0.repo_id {
+                    Some(_) => NodeId::GitWebhook(self.0.id).into(),
+                    None => NodeId::UserWebhook(self.0.id).into(),
+                }
+            }
+
             /// Its number.
             pub async fn id(&self) -> i64 {
                 self.0.id

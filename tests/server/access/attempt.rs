@@ -2,10 +2,11 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use data_encoding::BASE64URL_NOPAD;
 use reqwest::Method;
 
 use super::cast::{Cast, Member};
-use crate::support::*;
+use crate::{node_ids::node_ids, support::*};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -31,6 +32,8 @@ pub enum Attempt {
     Read(&'static str),
     /// A root field, in which `$id` is the repository.
     Query(&'static str),
+    /// `node`, with the one `nodeId` that this selection on the repository gives the site admin.
+    Node(&'static str),
     /// A mutation, in which `$id` is the repository.
     Change(&'static str),
     /// A GET of this path below the repository's address.
@@ -66,6 +69,10 @@ impl Attempt {
             Self::Read(selection) => graphql(&caller.read(repo, selection)),
             Self::Query(field) => {
                 graphql(&caller.query(&field.replace("$id", &repo.id.to_string())))
+            }
+            Self::Node(selection) => {
+                let id = node_id(cast, repo, selection);
+                graphql(&caller.query(&format!("node(nodeId: {id:?}) {{ __typename }}")))
             }
             Self::Change(field) => graphql(&caller.change(repo, &aimed(field))),
             Self::Download(path) => http(caller.request(Method::GET, &below(path))),
@@ -113,9 +120,22 @@ impl Attempt {
     }
 }
 
+/// For any repository but the cast's, an id of the same kind whose `rid` does not exist.
+fn node_id(cast: &Cast, repo: &Repo, selection: &str) -> String {
+    let id = node_ids(&cast.site_admin.read(&cast.repo, selection).value()).remove(0);
+    if repo.id == cast.repo.id {
+        return id;
+    }
+    let plain = String::from_utf8(BASE64URL_NOPAD.decode(id.as_bytes()).unwrap()).unwrap();
+    let rid = plain.split(':').nth(1).unwrap();
+    BASE64URL_NOPAD.encode(plain.replace(rid, &"0".repeat(rid.len())).as_bytes())
+}
+
 fn graphql(reply: &Reply) -> (Outcome, String) {
     let outcome = if reply.is_ok() {
-        let is_null = reply.body["data"].get("repository") == Some(&Value::Null);
+        let is_null = ["repository", "node"]
+            .iter()
+            .any(|root| reply.body["data"].get(root) == Some(&Value::Null));
         if is_null { Outcome::Hidden } else { Outcome::Allowed }
     } else {
         match reply.code().as_str() {

@@ -99,6 +99,10 @@ impl Cast {
             site_admin.grant(&repo, user, &user.to_uppercase()).value();
         }
         site_admin.grant(&repo, "steward", "ADMIN").value();
+        git.run("tag -m one v1");
+        git.run(&format!("push {} v1", site_admin.remote(&repo)));
+        let key = format!("repo: {:?}, mode: RO, key: {:?}", repo.rid, crate::node_ids::KEY);
+        site_admin.mutate(&format!("createDeployKey({key}) {{ id }}")).value();
         let checksum = text(&site_admin.upload(&repo, "trunk", "demo", b"abc").value()["checksum"]);
         Self {
             repo,

@@ -3,7 +3,9 @@
 use reqwest::Method;
 
 use super::{
-    attempt::Attempt::{self, Artifact, Change, Download, Git, Protocol, Query, Read, Upload},
+    attempt::Attempt::{
+        self, Artifact, Change, Download, Git, Node, Protocol, Query, Read, Upload,
+    },
     cast::{
         Cast,
         Level::{self, Admin, Maintain, Nobody, Write},
@@ -87,6 +89,17 @@ pub static OPERATIONS: &[Operation] = &[
     row("artifacts", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { artifacts { totalCount } }")),
     row("download an artifact", Nobody, "OBJECTS:RO", Artifact),
     row("upload an artifact", Write, "OBJECTS:RW", Upload),
+
+    row("repository by id", Nobody, "REPOSITORIES:RO", Query("repository(id: $id) { name }")),
+    row("repository node", Nobody, "REPOSITORIES:RO", Node("nodeId")),
+    row("ref node", Nobody, "REPOSITORIES:RO OBJECTS:RO", Node("HEAD { nodeId }")),
+    row("commit node", Nobody, "REPOSITORIES:RO OBJECTS:RO", Node("HEAD { commit { nodeId } }")),
+    row("tree node", Nobody, "REPOSITORIES:RO OBJECTS:RO", Node("tree { nodeId }")),
+    row("entry node", Nobody, "REPOSITORIES:RO OBJECTS:RO", Node(r#"path(path: "README.md") { nodeId }"#)),
+    row("blob node", Nobody, "REPOSITORIES:RO OBJECTS:RO", Node("readmeFile { blob { nodeId } }")),
+    row("artifact node", Nobody, "REPOSITORIES:RO OBJECTS:RO", Node(r#"reference(name: "refs/tags/v1") { artifact(filename: "demo") { nodeId } }"#)),
+    row("ACL node", Nobody, "REPOSITORIES:RO ACLS:RO", Node("acls(count: 1) { results { nodeId } }")),
+    row("deploy key node", Admin, "REPOSITORIES:RO ACLS:RO", Node("deployKeys { results { nodeId } }")),
 
     row("ls-remote", Nobody, "OBJECTS:RO", Git("ls-remote REMOTE")),
     row("fetch advertisement", Nobody, "OBJECTS:RO", Protocol(Method::GET, "info/refs?service=git-upload-pack")),

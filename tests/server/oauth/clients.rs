@@ -102,9 +102,13 @@ fn only_its_owner_manages_a_client() {
 fn a_grant_ends_when_its_user_revokes_it_or_the_operator_removes_the_client() {
     let scene = Scene::new();
     let (older, newer) = (scene.tokens(""), scene.tokens("data:read"));
-    let grants = scene.alice.query("oauthGrants { results { id clientName scopes } }").value();
+    let grants =
+        scene.alice.query("oauthGrants { results { id nodeId clientName scopes } }").value();
     let grant = &grants["results"][0];
     assert_includes(grant, json!({ "clientName": "Notes", "scopes": ["OBJECTS:RO"] }));
+    let node = format!("node(nodeId: {}) {{ ... on OAuthGrant {{ id }} }}", grant["nodeId"]);
+    assert_eq!(scene.alice.query(&node).value()["id"], grant["id"]);
+    assert_eq!(scene.dev.query(&node).value(), Value::Null);
     let revoke = format!("revokeOAuthGrant(id: {}) {{ id }}", grant["id"]);
     assert_eq!(scene.dev.mutate(&revoke).refusal(), "NOT_FOUND");
     scene.alice.mutate(&revoke).value();
