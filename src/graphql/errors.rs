@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use async_graphql::{ErrorExtensionValues, ServerError};
+use async_graphql::{ErrorExtensionValues, Pos, ServerError};
 
 use crate::model::Error;
 
@@ -37,12 +37,19 @@ pub fn of_request(error: Error) -> ServerError {
     ServerError { extensions, ..ServerError::new(message, None) }
 }
 
+/// An error in the document or its variables.
+pub fn of_document(pos: Option<Pos>, message: impl Into<String>) -> ServerError {
+    let mut error = ServerError::new(message, pos);
+    ensure_code(&mut error);
+    error
+}
+
 /// Whether it is a fault that passes, such as a full disk.
 pub fn is_passing(error: &ServerError) -> bool {
     matches!(error.source::<Error>(), Some(Error::Unavailable { .. }))
 }
 
-/// The library's own errors are all about the query's text or its variables, and have no code.
+/// The library's own errors are all about an argument that a scalar refuses, and have no code.
 pub fn ensure_code(error: &mut ServerError) {
     error.extensions.get_or_insert_with(|| extensions("INVALID", Some(("field", "query"))));
 }

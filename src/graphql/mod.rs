@@ -1,12 +1,9 @@
 //! The GraphQL API. Doc comments on types, fields and arguments become `schema.graphql`.
 
-mod endpoint;
+mod engine;
 mod errors;
-mod execution;
-mod explorer;
 mod items;
 mod loaders;
-mod multipart;
 mod mutations;
 mod node_id;
 mod paging;
@@ -14,13 +11,13 @@ mod query;
 mod scalars;
 mod session;
 mod subscription;
+mod transport;
 mod types;
 mod webhook_queries;
-mod websocket;
 
-use async_graphql::SDLExportOptions;
+use async_graphql::{SDLExportOptions, ValidationMode};
 
-pub use self::{endpoint::routes, execution::Executor};
+pub use self::{engine::Executor, transport::routes};
 
 type Schema = async_graphql::Schema<query::Query, mutations::Mutation, subscription::Subscription>;
 
@@ -31,8 +28,9 @@ fn schema() -> Schema {
         subscription::Subscription,
     )
     .register_output_type::<types::Reference>()
-    // `execution::plan` enforces the real limit, with a better message.
-    .limit_recursive_depth(execution::MAX_NESTING)
+    // The engine has validated and bounded each document, and may put a fragment around each field.
+    .validation_mode(ValidationMode::Fast)
+    .limit_recursive_depth(2 * engine::MAX_NESTING)
     .finish()
 }
 

@@ -1,9 +1,15 @@
 //! Custom scalars.
 
-use async_graphql::{InputValueError, InputValueResult, NewType, Scalar, ScalarType, Value};
+use async_graphql::{
+    Context, InputValueError, InputValueResult, NewType, Scalar, ScalarType, Value,
+};
 use chrono::{DateTime, FixedOffset, SecondsFormat};
 
-use crate::model::Timestamp;
+use super::session::Session;
+use crate::{
+    forge,
+    model::{Error, Result, Timestamp},
+};
 
 #[derive(Clone, Copy)]
 pub struct Time(pub DateTime<FixedOffset>);
@@ -43,3 +49,16 @@ pub struct Url(pub String);
 #[derive(NewType)]
 #[graphql(name)]
 pub struct Cursor(pub String);
+
+/// A file in a multipart request. Leave its variable null, and name that variable in `map`.
+#[derive(NewType)]
+#[graphql(name)]
+pub struct Upload(String);
+
+impl Upload {
+    pub fn file<'a>(&self, ctx: &Context<'a>) -> Result<&'a forge::Upload> {
+        Session::of(ctx)?.uploads.get(&self.0).ok_or_else(|| {
+            Error::invalid("file", "send the file as a part of a multipart/form-data request")
+        })
+    }
+}

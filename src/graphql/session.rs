@@ -1,15 +1,18 @@
 //! What the resolvers of one request share.
 
-use std::sync::{
-    Arc, OnceLock,
-    atomic::{AtomicU64, Ordering},
+use std::{
+    collections::HashMap,
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
 use async_graphql::{Context, SelectionField};
 
 use super::loaders::Loaders;
 use crate::{
-    forge::{Caller, Event, Feed, Forge},
+    forge::{Caller, Event, Feed, Forge, Upload},
     git::Cancel,
     model::{Error, Limit, Result},
 };
@@ -22,6 +25,8 @@ pub struct Session {
     pub event: Option<Event>,
     /// What a subscription's first run opened.
     pub feed: tokio::sync::Mutex<Option<Feed>>,
+    /// The files of a multipart request, by the names of their parts.
+    pub uploads: HashMap<String, Upload>,
     loaders: OnceLock<Loaders>,
     fields: AtomicU64,
     bytes: AtomicU64,
@@ -37,6 +42,7 @@ impl Session {
             cancel: Cancel::default(),
             event: None,
             feed: tokio::sync::Mutex::default(),
+            uploads: HashMap::new(),
             loaders: OnceLock::new(),
             fields: AtomicU64::new(0),
             bytes: AtomicU64::new(0),

@@ -19,7 +19,7 @@ impl Subscription {
         ctx: &Context<'_>,
         #[graphql(desc = "The repository.")] repo_id: i64,
     ) -> Result<impl Stream<Item = WebhookPayload> + use<>> {
-        // Each event gets a run of its own, with fresh rights and limits: see `execution::live`.
+        // Each event gets a run of its own, with fresh rights and limits: see `engine::subscriptions`.
         let session = Session::of(ctx)?;
         if session.event.is_none() {
             let feed = session.forge.open_feed(&session.caller, RepoId(repo_id)).await?;

@@ -14,7 +14,7 @@ pub struct Edges(pub std::sync::Arc<Executor>);
 #[async_trait]
 impl Payloads for Edges {
     async fn check(&self, forge: &Forge, query: &str) -> Result<()> {
-        self.0.check_webhook_query(forge.limits(), query).await
+        self.0.check_webhook_query(forge.limits(), query)
     }
 
     async fn render(&self, forge: &Forge, query: Option<&str>, event: Event) -> Result<String> {

@@ -4,7 +4,7 @@ use async_graphql::{Context, Object};
 
 use super::by_id;
 use crate::{
-    graphql::{multipart::Upload, session::Session, types::Artifact},
+    graphql::{scalars::Upload, session::Session, types::Artifact},
     model::{Action, Result},
 };
 

@@ -3,7 +3,6 @@
 use std::{collections::BTreeSet, thread};
 
 use super::*;
-use crate::subscriptions::Socket;
 
 /// Two nodes that start at the same moment on an empty database.
 fn two_nodes() -> [Server; 2] {

@@ -26,6 +26,7 @@ mod receiver;
 mod reply;
 mod rest;
 mod server;
+mod socket;
 mod upload;
 mod upstream;
 
@@ -45,6 +46,7 @@ pub use self::{
     reply::{Reply, column, text},
     rest::{RestReply, assert_includes},
     server::{ALL_SCOPES, Server, spinney},
+    socket::Socket,
     upstream::Upstream,
 };
 

@@ -8,7 +8,7 @@ use std::{
     sync::atomic::{AtomicU64, Ordering},
 };
 
-use async_graphql::{Context, NewType, Request};
+use async_graphql::Request;
 use axum::body::Body;
 use futures_util::{StreamExt, TryStreamExt};
 use multer::{Constraints, Multipart, SizeLimit};
@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::{
-    forge::{self, Caller, Forge},
+    graphql::session::Session,
     http::{body_failure, strip_bom},
     model::{Error, Limit, Result},
 };
@@ -25,29 +25,9 @@ const MAX_FILES: usize = 16;
 /// How much of a file the parser may have taken in and not yet passed on.
 const READ_AHEAD: u64 = 4 << 20;
 
-/// A file in a multipart request. Leave its variable null, and name that variable in `map`.
-#[derive(NewType)]
-#[graphql(name)]
-pub struct Upload(String);
-
-/// A request's files, by the names of their parts.
-struct Uploads(HashMap<String, forge::Upload>);
-
-impl Upload {
-    pub fn file<'a>(&self, ctx: &Context<'a>) -> Result<&'a forge::Upload> {
-        ctx.data_opt::<Uploads>().and_then(|uploads| uploads.0.get(&self.0)).ok_or_else(|| {
-            Error::invalid("file", "send the file as a part of a multipart/form-data request")
-        })
-    }
-}
-
-/// Reads `operations`, `map` and the files. Those are removed when the request is dropped.
-pub async fn read(
-    forge: &Forge,
-    caller: &Caller,
-    content_type: &str,
-    body: Body,
-) -> Result<Request> {
+/// Reads `operations`, `map` and the files. Those go to the session, and are removed with it.
+pub async fn read(session: &mut Session, content_type: &str, body: Body) -> Result<Request> {
+    let Session { forge, caller, uploads, .. } = session;
     let max = forge.limits().graphql_body;
     // The parser holds whatever is not a file's content, such as headers that never end.
     let held = AtomicU64::new(0);
@@ -79,7 +59,6 @@ pub async fn read(
         malformed(format!(r#"`operations` must be JSON such as {{"query": "..."}}: {error}"#))
     })?;
 
-    let mut uploads = HashMap::new();
     while let Some(part) = parts.next_field().await.map_err(unreadable)? {
         let name = part.name().unwrap_or_default().to_owned();
         if awaited.remove(&name).is_none() {
@@ -93,7 +72,7 @@ pub async fn read(
     }
     match awaited.keys().min() {
         Some(name) => Err(malformed(format!("`map` names the part {name:?}, which is missing"))),
-        None => Ok(request.data(Uploads(uploads))),
+        None => Ok(request),
     }
 }
 

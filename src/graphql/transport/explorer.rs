@@ -22,7 +22,7 @@ Object.defineProperty(window, "localStorage", { value: {
 } });
 </script>"#;
 
-pub async fn page(State(app): State<App>) -> impl IntoResponse {
+pub(super) async fn page(State(app): State<App>) -> impl IntoResponse {
     let endpoint = app.forge.urls().path("/query");
     let source = GraphiQLSource::build()
         .title("GraphiQL · spinney")

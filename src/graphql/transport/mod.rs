@@ -1,0 +1,10 @@
+//! How requests reach the engine: over HTTP, with files, and over a WebSocket.
+
+mod explorer;
+mod http;
+mod multipart;
+mod reply;
+mod transport_ws;
+mod websocket;
+
+pub use self::http::routes;

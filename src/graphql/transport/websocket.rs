@@ -1,0 +1,264 @@
+//! GraphQL over a WebSocket, in both `graphql-transport-ws` and the older `graphql-ws`.
+
+use std::{
+    convert::Infallible,
+    future::ready,
+    sync::{
+        Arc, Mutex, OnceLock, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
+
+use async_graphql::{Data, Request, Response, http::WebSocketProtocols};
+use async_graphql_axum::{GraphQLProtocol, GraphQLWebSocket};
+use axum::{
+    extract::{
+        FromRequestParts, OptionalFromRequestParts,
+        ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code},
+    },
+    http::request::Parts,
+};
+use futures_util::{
+    SinkExt, StreamExt, sink,
+    stream::{self, BoxStream, SplitSink},
+};
+use serde_json::Value;
+use tokio::{
+    sync::Semaphore,
+    time::{sleep, timeout},
+};
+
+use super::transport_ws::{self, ProtocolState};
+use crate::{
+    forge::Caller,
+    graphql::engine::{Executor, Refusal},
+    http::{Admission, App},
+    model::{Error, Limit, Result},
+};
+
+/// For `connection_init` to come, and for a slow client to take a message.
+const TIMEOUT: Duration = Duration::from_secs(10);
+/// A client that answers no ping within as long again is gone.
+const PING_EVERY: Duration = Duration::from_secs(30);
+const MAX_OPERATIONS: usize = 32;
+/// Room beside the query's text for its variables.
+const ENVELOPE: u64 = 256 << 10;
+
+/// A request to upgrade, and the first subprotocol of ours that it offers.
+pub struct Handshake(WebSocketUpgrade, Option<GraphQLProtocol>);
+
+impl<S: Send + Sync> OptionalFromRequestParts<S> for Handshake {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Option<Self>, Infallible> {
+        let upgrade = <WebSocketUpgrade as FromRequestParts<S>>::from_request_parts(parts, state);
+        let Ok(upgrade) = upgrade.await else { return Ok(None) };
+        Ok(Some(Self(upgrade, GraphQLProtocol::from_request_parts(parts, state).await.ok())))
+    }
+}
+
+/// `caller` is who the upgrade came from. `connection_init` may name a token in their place, since a
+/// browser cannot set a WebSocket's headers.
+pub fn accept(
+    Handshake(mut upgrade, protocol): Handshake,
+    app: App,
+    executor: Arc<Executor>,
+    admission: Admission,
+    caller: Caller,
+) -> Result<axum::response::Response> {
+    let slot = app.websockets.clone().try_acquire_owned();
+    let slot = slot.map_err(|_| Error::limit(Limit::WebSockets, "too many WebSockets are open"))?;
+    let chosen = upgrade.requested_protocols().find_map(|name| {
+        Some((name.clone(), name.to_str().ok()?.parse::<WebSocketProtocols>().ok()?))
+    });
+    let (protocol, (name, kind)) = protocol.zip(chosen).ok_or_else(|| {
+        Error::invalid("Sec-WebSocket-Protocol", "ask for the subprotocol graphql-transport-ws")
+    })?;
+    upgrade.set_selected_protocol(name);
+    let max = usize::try_from(app.forge.limits().query_text.saturating_add(ENVELOPE));
+    let max = max.unwrap_or(usize::MAX);
+    Ok(upgrade.max_message_size(max).max_frame_size(max).on_upgrade(async move |socket| {
+        let (sink, source) = socket.split();
+        let connection = Connection(Arc::new(Shared {
+            app,
+            executor,
+            admission,
+            sink: sink.into(),
+            // The library calls `graphql-transport-ws` by the name of its npm package.
+            state: (kind == WebSocketProtocols::GraphQLWS).then(Mutex::default),
+            caller: OnceLock::new(),
+            close: OnceLock::new(),
+            is_alive: AtomicBool::new(true),
+            operations: Arc::new(Semaphore::new(MAX_OPERATIONS)),
+        }));
+        connection.serve(source.boxed(), protocol, caller).await;
+        drop(slot);
+    }))
+}
+
+#[derive(Clone)]
+struct Connection(Arc<Shared>);
+
+struct Shared {
+    app: App,
+    executor: Arc<Executor>,
+    admission: Admission,
+    sink: tokio::sync::Mutex<SplitSink<WebSocket, Message>>,
+    /// `None` for the older protocol.
+    state: Option<Mutex<ProtocolState>>,
+    /// Known once `connection_init` has come.
+    caller: OnceLock<Caller>,
+    /// The first reason to close that came up.
+    close: OnceLock<(u16, String)>,
+    /// Whether the client has sent anything since the last ping.
+    is_alive: AtomicBool,
+    operations: Arc<Semaphore>,
+}
+
+struct Closed;
+
+impl Connection {
+    async fn serve(
+        self,
+        source: BoxStream<'static, Result<Message, axum::Error>>,
+        protocol: GraphQLProtocol,
+        caller: Caller,
+    ) {
+        let (reader, initialized) = (self.0.clone(), self.0.clone());
+        let source = source.take_while(move |message| ready(reader.admits(message)));
+        let sink = sink::unfold(self.0.clone(), |shared: Arc<Shared>, message| async move {
+            shared.forward(message).await.map(|()| shared)
+        });
+        let socket = GraphQLWebSocket::new_with_pair(sink, source, self.clone(), protocol)
+            .on_connection_init(move |payload| initialized.initialize(caller, payload));
+        let (code, reason) = tokio::select! {
+            () = socket.serve() => self.0.close.get().cloned().unwrap_or((close_code::NORMAL, String::new())),
+            (code, reason) = self.0.keep_alive() => (code, reason.into()),
+            () = self.0.app.stop.cancelled() => (close_code::RESTART, "the server is stopping".into()),
+        };
+        // A close frame has room for 123 bytes.
+        let reason = reason[..reason.floor_char_boundary(123)].into();
+        _ = self.0.send(Message::Close(Some(CloseFrame { code, reason }))).await;
+    }
+}
+
+impl Shared {
+    fn with_state<T>(&self, apply: impl FnOnce(&mut ProtocolState) -> T) -> Option<T> {
+        let state = self.state.as_ref()?;
+        Some(apply(&mut state.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    /// Whether the connection goes on after this message from the client.
+    fn admits(&self, message: &Result<Message, axum::Error>) -> bool {
+        self.is_alive.store(true, Ordering::Relaxed);
+        let bytes = match message {
+            Ok(Message::Text(text)) => text.as_bytes(),
+            Ok(Message::Binary(bytes)) => bytes,
+            other => return other.is_ok(),
+        };
+        let violation = self.with_state(|state| state.receive(bytes).err()).flatten();
+        violation.map(|close| self.close.set(close)).is_none()
+    }
+
+    /// Passes on what the library sends.
+    async fn forward(&self, message: Message) -> Result<(), Closed> {
+        match message {
+            Message::Close(frame) => {
+                _ = frame.map(|frame| self.close.set((frame.code, frame.reason.to_string())));
+                Err(Closed)
+            }
+            Message::Text(text) => {
+                match self.with_state(|state| state.correct(text.clone())).unwrap_or(Some(text)) {
+                    Some(text) => self.send(Message::Text(text)).await,
+                    None => Ok(()),
+                }
+            }
+            other => self.send(other).await,
+        }
+    }
+
+    async fn send(&self, message: Message) -> Result<(), Closed> {
+        let sent = timeout(TIMEOUT, async { self.sink.lock().await.send(message).await }).await;
+        sent.ok().and_then(Result::ok).ok_or(Closed)
+    }
+
+    /// Returns when the client has been silent for too long.
+    async fn keep_alive(&self) -> (u16, &'static str) {
+        sleep(TIMEOUT).await;
+        if self.caller.get().is_none() {
+            return (transport_ws::INIT_TIMEOUT, "connection_init did not come");
+        }
+        loop {
+            sleep(PING_EVERY).await;
+            let is_alive = self.is_alive.swap(false, Ordering::Relaxed);
+            if !is_alive || self.send(Message::Ping(Default::default())).await.is_err() {
+                return (close_code::AWAY, "no answer to a ping");
+            }
+        }
+    }
+
+    async fn initialize(
+        self: Arc<Self>,
+        caller: Caller,
+        payload: Value,
+    ) -> async_graphql::Result<Data> {
+        let fields = [&payload, &payload["headers"]].into_iter().filter_map(Value::as_object);
+        let named =
+            fields.flatten().find_map(|(key, value)| match key.to_ascii_lowercase().as_str() {
+                "authorization" => value.as_str().map(str::to_owned),
+                "token" => value.as_str().map(|token| format!("Bearer {token}")),
+                _ => None,
+            });
+        let caller = match named {
+            Some(authorization) => self.admission.identify(&authorization).await,
+            None => Ok(caller),
+        };
+        let caller = caller.inspect_err(|error| {
+            let is_bad_token = matches!(error, Error::Unauthenticated(_));
+            let code = if is_bad_token { transport_ws::FORBIDDEN } else { close_code::AGAIN };
+            _ = self.close.set((code, error.to_string()));
+        })?;
+        self.caller.get_or_init(|| caller);
+        Ok(Data::default())
+    }
+
+    /// Each operation is authenticated and charged like a request of its own.
+    async fn start(
+        self: Arc<Self>,
+        request: Request,
+    ) -> Result<BoxStream<'static, Response>, Refusal> {
+        let slot = self.operations.clone().try_acquire_owned().map_err(|_| {
+            Refusal::invalid(
+                None,
+                format!("one WebSocket runs at most {MAX_OPERATIONS} operations"),
+            )
+        })?;
+        let caller = self.caller.get().ok_or_else(Error::sign_in_required)?;
+        let caller = self.app.forge.reauthenticate(caller).await?;
+        self.admission.charge(&caller)?;
+        let responses =
+            self.executor.clone().stream(self.app.forge.clone(), caller, request).await?;
+        Ok(responses
+            .inspect(move |_| {
+                let _held_until_it_ends = &slot;
+            })
+            .boxed())
+    }
+}
+
+impl async_graphql::Executor for Connection {
+    async fn execute(&self, request: Request) -> Response {
+        self.execute_stream(request, None).next().await.unwrap_or_default()
+    }
+
+    fn execute_stream(
+        &self,
+        request: Request,
+        _: Option<Arc<Data>>,
+    ) -> BoxStream<'static, Response> {
+        let refused = |refusal: Refusal| stream::iter([refusal.into()]).boxed();
+        let started = stream::once(self.0.clone().start(request));
+        started.flat_map(move |started| started.unwrap_or_else(refused)).boxed()
+    }
+}
