@@ -14,13 +14,19 @@ use crate::{
 #[derive(Clone, Copy)]
 pub struct Time(pub DateTime<FixedOffset>);
 
+impl Time {
+    pub fn from_rfc3339(text: &str) -> Result<Self, String> {
+        let problem = |error| format!("is no time ({error}); write one as in 2030-01-31T12:00:00Z");
+        DateTime::parse_from_rfc3339(text).map(Self).map_err(problem)
+    }
+}
+
 /// An RFC 3339 time. Times from git keep their own offset; all others are in UTC.
 #[Scalar]
 impl ScalarType for Time {
     fn parse(value: Value) -> InputValueResult<Self> {
         let Value::String(text) = &value else { return Err(InputValueError::expected_type(value)) };
-        let problem = |error| format!("{error}; write a time as in 2030-01-31T12:00:00Z");
-        Ok(Self(DateTime::parse_from_rfc3339(text).map_err(problem)?))
+        Ok(Self::from_rfc3339(text)?)
     }
 
     fn to_value(&self) -> Value {

@@ -1,7 +1,9 @@
 //! Input coercion: holding literals and the values of variables to their types.
 //!
 //! Two things are accepted beyond the specification: an `Int` has 64 bits, and an enum's value may be
-//! written as a string. A custom scalar takes any value here, and its own parser judges it.
+//! written as a string.
+
+use std::{fmt, slice};
 
 use async_graphql::{
     Name, Number, Value,
@@ -13,6 +15,7 @@ use super::{
     syntax::ast::{Literal, Members},
     type_index::{Input, Inputs, NamedType, TypeIndex},
 };
+use crate::graphql::scalars::Time;
 
 /// Why a value does not fit, beginning with the path to the part that does not.
 pub struct Mismatch {
@@ -29,7 +32,7 @@ impl Mismatch {
         Self::new(format!("must be of type {ty}"))
     }
 
-    fn within(mut self, step: impl std::fmt::Display) -> Self {
+    fn within(mut self, step: impl fmt::Display) -> Self {
         let dot = if self.path.is_empty() { "" } else { "." };
         self.path = format!("{step:.64}{dot}{}", self.path);
         self
@@ -99,23 +102,22 @@ pub fn literal(
     lookup: &mut Lookup<'_>,
 ) -> Result<Option<Value>, Mismatch> {
     let ty = position.ty;
-    let mut list = |items: &[Literal<'_>], item_type| {
-        let items = items.iter().enumerate().map(|(index, item)| {
-            let item = literal(types, item, Position::of(item_type), lookup);
-            item.map(Option::unwrap_or_default).map_err(|it| it.within(index))
-        });
-        items.collect::<Result<_, _>>().map(|items| Some(Value::List(items)))
-    };
     let name = match (given, &ty.base) {
         (Literal::Variable(name), _) => return lookup(name, position),
         (Literal::Null, _) => {
             return check(types, &mut Value::Null, ty).map(|()| Some(Value::Null));
         }
-        (Literal::List(items), BaseType::List(item_type)) => return list(items, item_type),
-        (_, BaseType::List(item_type)) => return list(std::slice::from_ref(given), item_type),
+        (_, BaseType::List(item_type)) => {
+            let items =
+                if let Literal::List(items) = given { items } else { slice::from_ref(given) };
+            let items = items.iter().enumerate().map(|(index, item)| {
+                let item = literal(types, item, Position::of(item_type), lookup);
+                item.map(Option::unwrap_or_default).map_err(|it| it.within(index))
+            });
+            return items.collect::<Result<_, _>>().map(|items| Some(Value::List(items)));
+        }
         (_, BaseType::Named(name)) => name.as_str(),
     };
-    let is_custom = is_custom_scalar(types, name);
     let number = |text: &str| text.parse().map(Value::Number).map_err(|_| Mismatch::expected(ty));
     let mut value = match (given, types.get(name)) {
         (Literal::Object(given), Some(NamedType::InputObject(inputs))) => {
@@ -126,14 +128,7 @@ pub fn literal(
         (Literal::Enum(name), Some(NamedType::Enum(_))) => Value::String((*name).to_owned()),
         (Literal::Int(text), _) if name == "ID" => Value::String((*text).to_owned()),
         (Literal::Int(text), _) => number(text)?,
-        (Literal::Float(text), _) if name == "Float" || is_custom => number(text)?,
-        (Literal::Enum(name), _) if is_custom => Value::Enum(Name::new(name)),
-        (Literal::List(items), _) if is_custom => return list(items, &nullable(ty)),
-        (Literal::Object(given), _) if is_custom => {
-            let any = |name| (Name::new(name), Input { ty: nullable(ty), has_default: false });
-            let inputs = given.iter().map(|(name, _)| any(*name)).collect();
-            Value::Object(members(types, given, &inputs, lookup)?)
-        }
+        (Literal::Float(text), _) if name == "Float" => number(text)?,
         _ => return Err(Mismatch::expected(ty)),
     };
     check(types, &mut value, ty).map(|()| Some(value))
@@ -168,10 +163,11 @@ pub fn check(types: &TypeIndex, value: &mut Value, ty: &Type) -> Result<(), Mism
             *number = integer(number).ok_or_else(|| Mismatch::expected(ty))?.into();
             Ok(())
         }
-        (_, "String" | "ID", Value::String(_))
-        | (_, "Float", Value::Number(_))
-        | (_, "Boolean", Value::Boolean(_)) => Ok(()),
-        _ if is_custom_scalar(types, name) => Ok(()),
+        (_, "Float", Value::Number(_)) | (_, "Boolean", Value::Boolean(_)) => Ok(()),
+        (_, "Time", Value::String(text)) => {
+            Time::from_rfc3339(text).map(drop).map_err(Mismatch::new)
+        }
+        (Some(NamedType::Scalar), _, Value::String(_)) if types.takes_strings(name) => Ok(()),
         _ => Err(Mismatch::expected(ty)),
     }
 }
@@ -180,15 +176,6 @@ fn integer(number: &Number) -> Option<i64> {
     const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
     let whole = || number.as_f64().filter(|float| float.fract() == 0.0 && float.abs() <= EXACT);
     number.as_i64().or_else(|| whole().map(|float| float as i64))
-}
-
-fn is_custom_scalar(types: &TypeIndex, name: &str) -> bool {
-    !matches!(name, "Int" | "Float" | "String" | "Boolean" | "ID")
-        && matches!(types.get(name), Some(NamedType::Scalar))
-}
-
-fn nullable(ty: &Type) -> Type {
-    Type { base: ty.base.clone(), nullable: true }
 }
 
 fn unknown(name: &str, inputs: &Inputs) -> Mismatch {

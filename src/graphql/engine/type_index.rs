@@ -90,6 +90,12 @@ impl TypeIndex {
         if let NamedType::Composite(composite) = self.get(name)? { Some(composite) } else { None }
     }
 
+    /// Whether the type's values are JSON strings, as those of all our own scalars are.
+    pub fn takes_strings(&self, name: &str) -> bool {
+        !matches!(name, "Int" | "Float" | "Boolean")
+            && matches!(self.get(name), Some(NamedType::Scalar | NamedType::Enum(_)))
+    }
+
     pub fn root(&self, kind: OperationType) -> Result<&Composite> {
         let name = match kind {
             OperationType::Query => "Query",

@@ -39,6 +39,8 @@ fn each_rule_names_its_cause() {
         ),
         ("{ me { id } } fragment F on User { id }", "`F` is never used"),
         ("{ me { id } } query A { me { id } }", "must be the only one"),
+        (r#"{ repository(rid: 1) { log(since: "May") { cursor } } }"#, "`since` is no time"),
+        ("{ users(cursor: 1) { cursor } }", "must be of type Cursor"),
         ("{ me }", "needs subfields"),
         ("{ me { id { a } } }", "has no subfields"),
         ("{ me @nope { id } }", "`@nope`"),

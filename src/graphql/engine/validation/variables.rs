@@ -72,10 +72,7 @@ impl<'a> Variables<'a> {
 /// against its position before the operation runs.
 fn can_fit(types: &TypeIndex, variable: &Type, position: &Type) -> bool {
     let is_number = |name: &str| matches!(name, "Int" | "Float" | "ID");
-    let is_string = |name: &str| {
-        !matches!(name, "Int" | "Float" | "Boolean")
-            && matches!(types.get(name), Some(NamedType::Scalar | NamedType::Enum(_)))
-    };
+    let is_string = |name: &str| types.takes_strings(name);
     match (&variable.base, &position.base) {
         (BaseType::List(item), BaseType::List(wanted)) => can_fit(types, item, wanted),
         (BaseType::Named(_), BaseType::List(wanted)) => can_fit(types, variable, wanted),
