@@ -8,7 +8,7 @@ use std::{
 use maud::html;
 use syntect::{
     easy::ScopeRegionIterator,
-    parsing::{ParseState, Scope, ScopeStack},
+    parsing::{ParseState, Scope, ScopeStack, SyntaxReference},
 };
 
 use super::language::SYNTAXES;
@@ -18,15 +18,18 @@ const LONGEST_LINE: usize = 2000;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Languages that have no grammar here, and a near one that does.
-const STAND_INS: [(&str, &str); 8] = [
+const STAND_INS: [(&str, &str); 11] = [
     ("cjs", "js"),
     ("jsx", "js"),
     ("kt", "scala"),
+    ("kotlin", "scala"),
     ("mjs", "js"),
     ("scss", "css"),
+    ("shell", "sh"),
     ("toml", "properties"),
     ("ts", "js"),
     ("tsx", "js"),
+    ("typescript", "js"),
 ];
 
 static CLASSES: LazyLock<Vec<(Scope, &str)>> = LazyLock::new(|| {
@@ -51,6 +54,24 @@ static CLASSES: LazyLock<Vec<(Scope, &str)>> = LazyLock::new(|| {
     classes.into_iter().filter_map(|(name, class)| Some((Scope::new(name).ok()?, class))).collect()
 });
 
+fn stand_in(language: &str) -> &str {
+    STAND_INS.iter().find(|(its, _)| *its == language).map_or(language, |(_, near)| near)
+}
+
+/// When highlighting stops.
+#[derive(Clone, Copy)]
+pub struct Deadline(Instant);
+
+impl Deadline {
+    pub fn start() -> Self {
+        Self(Instant::now() + PATIENCE)
+    }
+
+    fn has_passed(self) -> bool {
+        Instant::now() > self.0
+    }
+}
+
 struct Highlighter {
     state: ParseState,
     scopes: ScopeStack,
@@ -58,13 +79,15 @@ struct Highlighter {
 
 impl Highlighter {
     fn for_file(name: &str, text: &str) -> Option<Self> {
-        let ending = name.rsplit('.').next()?;
-        let ending =
-            STAND_INS.iter().find(|(its, _)| *its == ending).map_or(ending, |(_, near)| near);
+        let ending = stand_in(name.rsplit('.').next()?);
         let first_line = text.lines().next().filter(|line| line.len() <= LONGEST_LINE);
         let syntax = SYNTAXES.find_syntax_by_extension(ending);
         let syntax = syntax.or_else(|| SYNTAXES.find_syntax_by_first_line(first_line?))?;
-        Some(Self { state: ParseState::new(syntax), scopes: ScopeStack::new() })
+        Some(Self::new(syntax))
+    }
+
+    fn new(syntax: &SyntaxReference) -> Self {
+        Self { state: ParseState::new(syntax), scopes: ScopeStack::new() }
     }
 
     /// The class of the innermost scope that has one.
@@ -98,9 +121,19 @@ impl Highlighter {
 
 /// Every line of `text`. Those that are not highlighted are only escaped.
 pub fn lines(file_name: &str, text: &str) -> Vec<String> {
-    let (mut highlighter, started) = (Highlighter::for_file(file_name, text), Instant::now());
+    render(Highlighter::for_file(file_name, text), text, Deadline::start())
+}
+
+/// Like [`lines`], for code whose language is given by its name or its extension, as in `rust,ignore`.
+pub fn snippet(language: &str, text: &str, deadline: Deadline) -> Vec<String> {
+    let token = language.split(',').next().filter(|it| !it.is_empty() && !deadline.has_passed());
+    let syntax = token.and_then(|token| SYNTAXES.find_syntax_by_token(stand_in(token)));
+    render(syntax.map(Highlighter::new), text, deadline)
+}
+
+fn render(mut highlighter: Option<Highlighter>, text: &str, deadline: Deadline) -> Vec<String> {
     let render = |line: &str| {
-        highlighter.take_if(|_| line.len() > LONGEST_LINE || started.elapsed() > PATIENCE);
+        highlighter.take_if(|_| line.len() > LONGEST_LINE || deadline.has_passed());
         let highlighted = highlighter.as_mut().and_then(|highlighter| highlighter.line(line));
         highlighted.unwrap_or_else(|| html! { (line) }.into_string())
     };

@@ -18,6 +18,7 @@ mod imports;
 mod layers;
 mod limits;
 mod maintenance;
+mod markdown;
 mod mirrors;
 mod node_ids;
 mod oauth;

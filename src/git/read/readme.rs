@@ -1,11 +1,10 @@
 //! Picks the README of a tree.
 
 use super::{BlobStart, ByteSlice, Entry, EntryKind, Reader, TreePlace};
-use crate::model::Result;
+use crate::model::{Result, markup::is_markdown};
 
 /// Searched in order when the root has none.
 const FOLDERS: [&str; 2] = [".github", "docs"];
-const MARKDOWN: [&[u8]; 4] = [b".md", b".markdown", b".mdown", b".mkd"];
 const MAX_LINKS: usize = 8;
 const MAX_LINK_BYTES: u64 = 4096;
 
@@ -70,8 +69,7 @@ impl Reader {
 fn rank(name: &[u8]) -> Option<(bool, bool, usize)> {
     let lower = name.to_ascii_lowercase();
     let suffix = lower.strip_prefix(b"readme")?;
-    let is_markdown = MARKDOWN.iter().any(|extension| suffix.ends_with(extension));
-    Some((name != b"README.md", !is_markdown, suffix.len()))
+    Some((name != b"README.md", !is_markdown(suffix), suffix.len()))
 }
 
 #[cfg(test)]

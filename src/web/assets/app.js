@@ -98,9 +98,14 @@ async function show({ notice, scroll }) {
 
   main.focus({ preventScroll: true });
   scrollTo(0, scroll ?? 0);
-  const target = markLines() ?? document.getElementById(decodeFragment());
+  const target = markLines() ?? findAnchor(decodeFragment());
   if (scroll === undefined) target?.scrollIntoView();
   if (view.pending) setTimeout(() => signal.aborted || refresh(), POLL_MILLISECONDS);
+}
+
+/** @param {string} name An id, or the name of a README's `<a name>`. */
+function findAnchor(name) {
+  return document.getElementById(name) ?? document.getElementsByName(name)[0];
 }
 
 function decodeFragment() {

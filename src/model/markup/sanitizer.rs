@@ -1,0 +1,102 @@
+//! The HTML that a document may keep.
+
+use std::borrow::Cow;
+
+use ammonia::{Builder, UrlRelative, UrlRelativeEvaluate};
+
+use super::links::{Bases, LinkBase, SCHEMES};
+
+/// Keeps a document's ids and anchor names apart from those of the page around it.
+const ID_PREFIX: &str = "user-content-";
+
+// These add to ammonia's defaults.
+const TAGS: [&str; 6] = ["input", "picture", "section", "source", "tfoot", "video"];
+const GENERIC_ATTRIBUTES: [&str; 8] =
+    ["align", "aria-label", "class", "dir", "height", "id", "valign", "width"];
+const ATTRIBUTES: [(&str, &[&str]); 11] = [
+    ("a", &["name"]),
+    ("code", &["data-math-style"]),
+    ("details", &["open"]),
+    ("img", &["hspace", "vspace"]),
+    ("input", &["checked", "disabled", "type"]),
+    ("li", &["value"]),
+    ("ol", &["reversed", "type"]),
+    ("source", &["media", "sizes", "src", "srcset", "type"]),
+    ("span", &["data-math-style"]),
+    ("table", &["border", "cellpadding", "cellspacing"]),
+    ("video", &["controls", "loop", "muted", "poster", "src"]),
+];
+/// How the classes that the renderer writes begin. Any other could borrow the page's own styles.
+const CLASSES: [&str; 6] =
+    ["contains-task-list", "footnote", "hl-", "language-", "markdown-alert", "task-list-item"];
+/// Elements whose content a parser reads as text, up to their end tag.
+const RAW_TEXT: [&str; 9] =
+    ["iframe", "noembed", "noframes", "noscript", "script", "style", "textarea", "title", "xmp"];
+
+pub fn sanitize(html: &str, Bases { links, pictures }: Bases) -> String {
+    let mut sanitizer = Builder::default();
+    for (tag, attributes) in ATTRIBUTES {
+        sanitizer.add_tag_attributes(tag, attributes);
+    }
+    let names_top = html.contains("=\"top\"");
+    sanitizer
+        .add_tags(TAGS)
+        .add_generic_attributes(GENERIC_ATTRIBUTES)
+        .set_tag_attribute_value("input", "type", "checkbox")
+        .set_tag_attribute_value("input", "disabled", "")
+        .url_schemes(SCHEMES.into())
+        .url_relative(UrlRelative::Custom(Box::new(Pictures(pictures))))
+        .attribute_filter(move |_, attribute, value| match (attribute, value.strip_prefix('#')) {
+            // Browsers take these two to the top of the page, unless an anchor has the name.
+            ("href", Some(id)) if id.is_empty() || id == "top" && !names_top => Some(value.into()),
+            ("href", Some(id)) => Some(format!("#{}", prefixed(id)).into()),
+            ("href" | "cite", _) => links.resolve(value).map(Cow::Owned),
+            ("id" | "name", _) => Some(prefixed(value).into()),
+            ("class", _) => known_classes(value).map(Cow::Owned),
+            _ => Some(value.into()),
+        });
+    sanitizer.clean(&filter_tags(html)).to_string()
+}
+
+fn prefixed(id: &str) -> String {
+    format!("{ID_PREFIX}{}", id.trim_start_matches(ID_PREFIX))
+}
+
+fn known_classes(classes: &str) -> Option<String> {
+    let is_known = |class: &&str| CLASSES.iter().any(|start| class.starts_with(start));
+    let known: Vec<_> = classes.split_ascii_whitespace().filter(is_known).collect();
+    (!known.is_empty()).then(|| known.join(" "))
+}
+
+/// Resolves what is still relative once links are done: `src`, `poster` and each part of `srcset`.
+struct Pictures(LinkBase);
+
+impl UrlRelativeEvaluate<'_> for Pictures {
+    fn evaluate<'url>(&self, url: &'url str) -> Option<Cow<'url, str>> {
+        if url.starts_with('#') { Some(url.into()) } else { self.0.resolve(url).map(Cow::Owned) }
+    }
+}
+
+/// Deals with two things that ammonia's lists cannot express. Safety depends on neither.
+///
+/// A raw text element that never ends, such as a `<script>` that a sentence mentions, is escaped,
+/// or it would swallow the rest of the document. An `<input>` that is no checkbox is dropped.
+fn filter_tags(html: &str) -> String {
+    let lower = html.to_ascii_lowercase();
+    let last_ends = RAW_TEXT.map(|name| (name, lower.rfind(&format!("</{name}"))));
+    let (mut filtered, mut copied) = (String::with_capacity(html.len()), 0);
+    for (at, _) in lower.match_indices('<') {
+        let tag = &lower[at + 1..];
+        let name = tag.split(|c: char| c.is_ascii_whitespace() || "</>".contains(c)).next();
+        let never_ends = |name| last_ends.iter().any(|&(raw, end)| raw == name && end < Some(at));
+        let start = match name {
+            Some(name) if name == "plaintext" || never_ends(name) => "&lt;",
+            // Another void element, and one that is not allowed.
+            Some("input") if !tag.starts_with("input type=\"checkbox\"") => "<param ",
+            _ => continue,
+        };
+        filtered.extend([&html[copied..at], start]);
+        copied = at + 1;
+    }
+    filtered + &html[copied..]
+}
