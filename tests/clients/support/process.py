@@ -18,7 +18,7 @@ def isolated_environment(**variables):
     }
 
 
-def run(*command, cwd=None, stdin="", env=None):
+def run(*command, cwd=None, stdin="", env=None, timeout=PATIENCE_SECONDS):
     """The standard output of a command that must succeed, without the final newline."""
     done = subprocess.run(
         command,
@@ -27,7 +27,7 @@ def run(*command, cwd=None, stdin="", env=None):
         input=stdin,
         capture_output=True,
         encoding="utf-8",
-        timeout=PATIENCE_SECONDS,
+        timeout=timeout,
         check=False,
     )
     assert done.returncode == 0, f"{command} failed:\n{done.stdout}{done.stderr}"
