@@ -2,6 +2,7 @@
 
 mod clients;
 mod config_file;
+mod database_url;
 mod import;
 mod keys;
 mod orgs;

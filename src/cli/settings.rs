@@ -5,10 +5,10 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 use clap::{ArgAction, Args, builder::RangedU64ValueParser};
 use humantime::parse_duration;
 
-use super::{process::LogFormat, provider::ProviderSettings};
+use super::{database_url, process::LogFormat, provider::ProviderSettings};
 use crate::{
     forge::{Config, Database},
-    model::{Clock, Error, Limits, Result, Urls},
+    model::{Clock, Limits, Result, Urls},
 };
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:5001";
@@ -35,6 +35,9 @@ pub struct Settings {
     #[arg(long, value_name = "BOOL", default_value_t = false, action = ArgAction::Set)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     allow_private_targets: bool,
+    /// Flaws to admit in git objects, by git fsck's names, such as gitmodulesUrl
+    #[arg(long, value_name = "FLAW,...", value_delimiter = ',')]
+    fsck_allow: Vec<String>,
     /// How long a mirror waits between syncs
     #[arg(long, value_name = "TIME", default_value = "8h", value_parser = parse_interval)]
     mirror_interval: Duration,
@@ -118,21 +121,13 @@ struct LimitSettings {
     sign_in_limit: u32,
 }
 
-/// Not left to clap, which would print the value, password and all.
-fn parse_database_url(text: &str) -> Result<url::Url> {
-    let is_postgres = |url: &url::Url| matches!(url.scheme(), "postgres" | "postgresql");
-    let problem = "database-url must start with postgres://, and have its password \
-        percent-encoded; leave it out for SQLite";
-    text.parse().ok().filter(is_postgres).ok_or_else(|| Error::invalid("database-url", problem))
-}
-
 impl Settings {
     /// `listening` is where this process serves HTTP, if it does.
     pub fn into_config(self, listening: Option<SocketAddr>) -> Result<Config> {
         let data_dir = std::path::absolute(&self.data)?;
         let database = match self.database_url {
             None => Database::Sqlite(data_dir.join("spinney.db")),
-            Some(url) => Database::Postgres(parse_database_url(&url)?),
+            Some(url) => Database::Postgres(database_url::parse(&url)?),
         };
         let urls = match (self.public_url, listening) {
             (Some(urls), _) => urls,
@@ -148,6 +143,7 @@ impl Settings {
             urls,
             default_branch: self.default_branch,
             allow_private_targets: self.allow_private_targets,
+            fsck_allow: self.fsck_allow,
             mirror_interval: self.mirror_interval,
             maintenance_delay: self.maintenance_delay,
             provider: self.provider.into_provider()?,

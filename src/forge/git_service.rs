@@ -1,15 +1,16 @@
-//! Fetches and pushes, over any transport.
+//! Fetches, pushes and `git archive --remote`, over any transport.
 
-use tokio::{process::ChildStdin, task::JoinHandle};
+use tokio::{io::AsyncWriteExt, process::ChildStdin, task::JoinHandle};
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Instrument;
 
 use super::{Caller, Forge, NewRepo, Repo, RepoKey, events::Push, ref_changes::RefChange};
 use crate::{
     git::{
-        Hook, HookStage, PackControl, PackOutput, PackProcess, PackRequest, Phase, Service, Staged,
+        ArchiveRequest, Cancel, Hook, HookStage, PackControl, PackOutput, PackProcess, PackRequest,
+        Phase, Service, Staged,
     },
-    model::{Action, Conflict, Error, Result, Visibility, lookup_key},
+    model::{Action, Conflict, Error, Result, Visibility, lookup_key, without_git_suffix},
 };
 
 /// A running `upload-pack` or `receive-pack`, for a transport to connect to its client.
@@ -42,7 +43,32 @@ impl Forge {
                 self.authorize(caller, RepoKey::Name { owner, name }, Action::ReadObjects).await?,
             ),
             Service::ReceivePack => self.push_target(caller, owner, name, request.phase).await?,
+            Service::UploadArchive => {
+                return Err(Error::invalid("service", "git-upload-archive advertises nothing"));
+            }
         };
+        self.start_git(target, request).await
+    }
+
+    /// The session has had all its input.
+    pub async fn serve_archive(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        request: ArchiveRequest,
+    ) -> Result<GitSession> {
+        let repo = self.authorize(caller, key, Action::ReadObjects).await?;
+        let (input, cancel) = (request.encode(), Cancel::default());
+        let _stop_reading = cancel.on_drop();
+        repo.objects()?.read_heavy(&cancel, move |git| request.require_bounded(git)).await?;
+        let request =
+            PackRequest { service: Service::UploadArchive, phase: Phase::Whole, protocol: None };
+        let mut session = self.start_git(Target::Existing(repo), request).await?;
+        session.input.write_all(&input).await?;
+        Ok(session)
+    }
+
+    async fn start_git(&self, target: Target, request: PackRequest) -> Result<GitSession> {
         let disk = match &target {
             Target::Existing(repo) => {
                 repo.standing().require_ready().map(|()| repo.disk().clone())?
@@ -81,7 +107,7 @@ impl Forge {
         }
         let new = NewRepo {
             owner: None,
-            name: name.strip_suffix(".git").unwrap_or(name).parse()?,
+            name: without_git_suffix(name).parse()?,
             description: None,
             visibility: Visibility::Private,
         };

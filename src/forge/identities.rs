@@ -10,7 +10,7 @@ use url::Url;
 use super::{Account, Caller, Forge, accounts::add_account};
 use crate::{
     model::{AccountKind, AccountName, Denial, Email, Error, Result, Secret, text},
-    net::{Profile, Provider},
+    net::{Callback, Profile, Provider},
     store::{
         Tx, UNSAVED,
         entity::{identity, provider_attempt},
@@ -79,21 +79,26 @@ impl Forge {
         Ok(departure.url)
     }
 
-    /// Finishes the errand that `state` belongs to. There is no `code` if the provider declined.
+    /// Finishes the errand that the callback's query string names.
     pub async fn arrive_from_provider(
         &self,
         caller: &Caller,
         browser: &Secret,
-        state: &Secret,
-        code: Option<Secret>,
+        query: &str,
     ) -> Result<Arrival> {
         let provider = self.provider()?;
-        let attempt = self.spend_attempt(&attempt_hash(browser, state)).await?;
+        let Callback { state, code } = Callback::parse(query);
+        if let Err(cause) = &code {
+            tracing::warn!(%cause, "the sign-in provider declined a sign-in");
+        }
+        // Before the cause is shown, since anybody can write one into a link.
+        let attempt = self.spend_attempt(&attempt_hash(browser, &state)).await?;
         if attempt.linking.is_some_and(|user| caller.rights().user != Some(user)) {
             return Err(refusal("you are no longer signed in; sign in and link again".to_owned()));
         }
-        let code =
-            code.ok_or_else(|| refusal(format!("the sign-in was declined at {}", provider.name)))?;
+        let code = code.map_err(|cause| {
+            refusal(format!("the sign-in was declined at {}: {cause}", provider.name))
+        })?;
         let verifier = self.keys.unseal(&attempt.verifier, &attempt.hash)?;
         let profile =
             provider.identify(self.urls().at(PROVIDER_CALLBACK), &code, &verifier).await?;

@@ -44,7 +44,7 @@ impl Forge {
         if let Some((key, user)) = holder.filter(|(_, user)| !user.suspended) {
             let caller = Caller::with_own_key(user);
             let action = match service {
-                Service::UploadPack => Action::ReadObjects,
+                Service::UploadPack | Service::UploadArchive => Action::ReadObjects,
                 Service::ReceivePack => Action::Push,
             };
             if deploy_key.is_none() || self.authorize(&caller, repo, action).await.is_ok() {

@@ -78,7 +78,7 @@ pub use self::{
     settings::RepoChanges,
     sources::ImportSource,
     templates::{License, Templates},
-    tokens::NewToken,
+    tokens::{NewToken, TOKEN_PREFIX},
     transfers::TransferOffer,
     writing::{CommitRequest, RefRequest},
 };
@@ -103,6 +103,7 @@ pub struct Config {
     pub urls: Urls,
     pub default_branch: String,
     pub allow_private_targets: bool,
+    pub fsck_allow: Vec<String>,
     pub mirror_interval: Duration,
     pub maintenance_delay: Duration,
     pub provider: Option<Provider>,
@@ -170,8 +171,8 @@ impl Forge {
     }
 
     async fn around(store: Store, config: Config) -> Result<Self> {
-        let Config { data_dir, limits, .. } = &config;
-        let storage = Storage::open(data_dir, limits).await?;
+        let Config { data_dir, limits, fsck_allow, .. } = &config;
+        let storage = Storage::open(data_dir, limits, fsck_allow).await?;
         let keys = keys::Keys::open(data_dir)?;
         let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());
         let post = webhooks::PostOffice::new(config.guard());

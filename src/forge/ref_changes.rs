@@ -10,7 +10,7 @@ use crate::{
         self, BString, Cancel, Catchup, Quarantine, Reader, RefFilter, RefKind, RefUpdate,
         WriteLock,
     },
-    model::{Action, Error, RepoId, Result},
+    model::{Action, Denial, Error, RepoId, Result},
     store::{
         Line,
         entity::{ref_intent, repository},
@@ -79,12 +79,28 @@ impl Forge {
         let change = RefChange { repo: repo.id, lock: disk.lock().await?, disk };
         change.disk.clear_stale_locks(&change.lock, &push.updates).await?;
         self.settle(&change, false).await?;
-        // git will refuse the others, and they must not pass for ours if the ref is already there.
-        let applicable = move |git: &Reader| standing_at(git, push.updates, |update| update.old);
-        let updates = change.disk.objects().read(&Cancel::default(), applicable).await?;
+        let inspect = move |git: &Reader| {
+            // Of all the updates: git deletes a ref even if it does not know the old id given.
+            let deleted_head = git.head()?.map(|head| head.name).filter(|head| {
+                push.updates.iter().any(|update| update.name == *head && update.new.is_none())
+            });
+            // git will refuse the others, and they must not pass for ours if the ref is already there.
+            Ok((deleted_head, standing_at(git, push.updates, |update| update.old)?))
+        };
+        let (deleted_head, updates) =
+            change.disk.objects().read(&Cancel::default(), inspect).await?;
         let intent = serde_json::to_string(&Push { updates, ..push }).map_err(Error::internal)?;
         let tx = self.store.begin_from(Line::HoldingLock).await?;
-        self.authorize_in(&tx, repo.caller(), RepoKey::Id(repo.id), action).await?;
+        let repo = self.authorize_in(&tx, repo.caller(), RepoKey::Id(repo.id), action).await?;
+        if let Some(branch) = deleted_head
+            && repo.require(Action::Maintain).is_err()
+        {
+            let problem = format!(
+                "{branch} is the default branch; deleting it takes the maintain role and \
+                 REPOSITORIES:RW, as changing the default branch does"
+            );
+            return Err(Error::forbidden(Denial::Policy, problem));
+        }
         tx.insert(ref_intent::Model { repo_id: repo.id, change: intent }).await?;
         tx.commit().await?;
         Ok(change)

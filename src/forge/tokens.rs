@@ -9,6 +9,9 @@ use crate::{
     store::{Db, Tx, UNSAVED},
 };
 
+/// How every token starts, also those of OAuth.
+pub const TOKEN_PREFIX: &str = "spn_";
+
 const MAX_REPOSITORIES: usize = 1000;
 
 pub struct NewToken {
@@ -49,7 +52,7 @@ impl Forge {
             Some(ids) => Some(self.chosen_repositories(tx, caller, ids).await?),
             None => None,
         };
-        let secret = Secret::generate("spn_");
+        let secret = Secret::generate(TOKEN_PREFIX);
         let token = Token {
             id: TokenId(UNSAVED),
             user_id: caller.require_user()?.id,

@@ -1,6 +1,9 @@
 //! Commits and ref changes that need no clone. They take the same path as a push.
 
-use std::sync::Arc;
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use super::{Caller, Forge, Repo, RepoKey};
 use crate::{
@@ -11,7 +14,8 @@ use crate::{
 const MAX_CHANGES: usize = 10_000;
 const MAX_REF_UPDATES: usize = 1_000;
 /// How often a commit is rebuilt on a branch that a push or another node has moved meanwhile.
-const ATTEMPTS: usize = 20;
+const ATTEMPTS: u32 = 20;
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 
 pub struct CommitRequest {
     /// Its short name.
@@ -65,15 +69,25 @@ impl Forge {
         }
         let expected = request.expected_head.as_deref().map(|id| full_id("expectedHead", id));
         let (expected, request) = (expected.transpose()?, Arc::new(request));
-        let _turn = self.committers.take(repo.id).await?;
-        let mut attempts = 1..ATTEMPTS;
-        loop {
+        for attempt in 1..ATTEMPTS {
+            // A hook may make a commit itself, which must not wait for the one that it is asked about.
+            let turn = if self.has_pre_receive_hooks(&repo).await? {
+                None
+            } else {
+                Some(self.committers.take(repo.id).await?)
+            };
+            let start = Instant::now();
             match self.commit_on_tip(&repo, request.clone(), expected).await {
-                Err(Error::Conflict { reason: Conflict::RefChanged, .. })
-                    if expected.is_none() && attempts.next().is_some() => {}
+                Err(Error::Conflict { reason: Conflict::RefChanged, .. }) if expected.is_none() => {
+                }
                 outcome => return outcome,
             }
+            drop(turn);
+            // Rivals that take no turns would otherwise collide again.
+            let pause = (start.elapsed() * attempt).min(LONGEST_PAUSE);
+            tokio::time::sleep(pause.mul_f64(rand::random())).await;
         }
+        self.commit_on_tip(&repo, request, expected).await
     }
 
     async fn commit_on_tip(

@@ -19,6 +19,7 @@ use tokio::{
 };
 
 use super::{
+    fsck,
     process::{Exit, Process, Supervision},
     settings::Settings,
 };
@@ -48,6 +49,14 @@ impl Git {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
+        let keys = settings.allowed_flaws.iter();
+        let keys = keys.flat_map(|flaw| fsck::SECTIONS.map(|section| format!("{section}.{flaw}")));
+        for (index, key) in keys.enumerate() {
+            command
+                .env(format!("GIT_CONFIG_KEY_{index}"), key)
+                .env(format!("GIT_CONFIG_VALUE_{index}"), "ignore")
+                .env("GIT_CONFIG_COUNT", (index + 1).to_string());
+        }
         let supervision = Supervision { max_time: settings.max_time, ..Supervision::default() };
         Self { command, supervision }
     }

@@ -91,7 +91,9 @@ impl Storage {
         let fetch = git()
             .config("fetch.fsckObjects", check_objects.to_string())
             .config("fetch.unpackLimit", "1");
-        remote.fetch(fetch, refspecs, progress).await?;
+        if !remote.fetch(fetch, refspecs, progress).await? {
+            remote.fsck(git()).await?;
+        }
         git().config("core.fsync", "none").args(["pack-refs", "--all"]).run().await?;
         Ok(staged)
     }

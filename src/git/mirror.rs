@@ -36,7 +36,10 @@ impl Repository {
             tokio::fs::create_dir(&info).await?;
             tokio::fs::write(info.join("alternates"), borrowed.as_os_str().as_bytes()).await?;
             let git = || scratch.repository().git().env("GIT_OBJECT_DIRECTORY", objects.folder());
-            remote.fetch(git(), PUBLISHED, &mut |_| ()).await?;
+            let is_checked = remote.fetch(git(), PUBLISHED, &mut |_| ()).await?;
+            if !is_checked && !objects.is_empty().await? {
+                remote.fsck(git()).await?;
+            }
             theirs = published_refs(git()).await?;
         }
         let (clearing, updates) =

@@ -4,7 +4,7 @@ use gix::validate::path::{component, component::Options};
 
 use super::{
     BString, ByteSlice, Cancel, EntryKind, ObjectId, Quarantine, Reader, Repository, Signature,
-    Staged, Storage,
+    Staged, Storage, fsck,
 };
 use crate::model::{Error, Result};
 
@@ -129,15 +129,13 @@ impl Quarantine {
             self.git().args(pack).attempt(format!("{commit}\n{hidden}").as_bytes()).await?;
         exit.check()?;
         let scratch = self.repository.quarantine().await?;
+        // index-pack reads no rules from the configuration.
+        let allowed = self.repository.storage.0.settings.allowed_flaws.iter().map(String::as_str);
+        let rules = allowed.chain(fsck::HARMLESS).map(|flaw| format!("{flaw}=ignore"));
+        let strict = format!("--strict={}", Vec::from_iter(rules).join(","));
         let (exit, _) =
-            scratch.git().args(["index-pack", "--stdin", "--strict"]).attempt(&pack).await?;
-        let flaw = exit.stderr.lines().find_map(|line| line.strip_prefix("error: object "));
-        match flaw.and_then(|flaw| flaw.split_once(": ")) {
-            Some((_, flaw)) => {
-                Err(Error::invalid("changes", format!("git refuses this commit: {flaw}")))
-            }
-            None => exit.check(),
-        }
+            scratch.git().args(["index-pack", "--stdin", &strict]).attempt(&pack).await?;
+        fsck::check(&exit, "changes", "git refuses this commit")
     }
 }
 

@@ -1,13 +1,13 @@
-//! git's own `upload-pack` and `receive-pack`, for any transport to pipe a client to.
+//! git's own `upload-pack`, `receive-pack` and `upload-archive`, for any transport to pipe a client to.
 
 use std::{io, time::Duration};
 
 use bytes::Bytes;
-use futures_util::{StreamExt, TryStreamExt, stream::BoxStream};
+use futures_util::{StreamExt, stream::BoxStream};
 use tokio::{process::ChildStdin, sync::mpsc};
 use tokio_util::io::ReaderStream;
 
-use super::{ByteSlice, Exit, Hook, Repository, hooks, process::Process};
+use super::{Exit, Hook, Repository, hooks, process::Process, push_report};
 use crate::model::Result;
 
 /// A signal makes `receive-pack` leave its quarantine behind, whereas the end of its input makes
@@ -15,15 +15,12 @@ use crate::model::Result;
 const PUSH_PATIENCE: Duration = Duration::from_secs(2);
 
 const CHUNK: usize = 64 * 1024;
-/// git's words for an oversized push, and ours, which name the setting. They are equally long, so
-/// the packet that carries them stays whole.
-const TOO_BIG: [&[u8; 33]; 2] =
-    [b"pack exceeds maximum allowed size", b"pack is too big (limit: max-push)"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Service {
     UploadPack,
     ReceivePack,
+    UploadArchive,
 }
 
 impl Service {
@@ -31,11 +28,14 @@ impl Service {
         match self {
             Self::UploadPack => "git-upload-pack",
             Self::ReceivePack => "git-receive-pack",
+            Self::UploadArchive => "git-upload-archive",
         }
     }
 
     pub fn from_name(name: &str) -> Option<Self> {
-        [Self::UploadPack, Self::ReceivePack].into_iter().find(|service| service.name() == name)
+        [Self::UploadPack, Self::ReceivePack, Self::UploadArchive]
+            .into_iter()
+            .find(|service| service.name() == name)
     }
 }
 
@@ -93,6 +93,7 @@ impl Repository {
         let command: &[&str] = match request.service {
             Service::UploadPack => &["upload-pack", "--strict"],
             Service::ReceivePack => &["receive-pack"],
+            Service::UploadArchive => &["upload-archive"],
         };
         let options: &[&str] = match request.phase {
             Phase::Advertise => &["--stateless-rpc", "--advertise-refs"],
@@ -100,12 +101,9 @@ impl Repository {
             Phase::Whole => &[],
         };
         let (input, output, process) = git.args(command).args(options).arg(".").spawn()?;
-        let output = ReaderStream::with_capacity(output, CHUNK);
-        let output = match request.service {
-            Service::UploadPack => output.boxed(),
-            Service::ReceivePack => {
-                output.map_ok(|chunk| chunk.replace(TOO_BIG[0], TOO_BIG[1]).into()).boxed()
-            }
+        let output = match (request.service, request.phase) {
+            (Service::ReceivePack, Phase::Stateless) => push_report::explained(output).boxed(),
+            _ => ReaderStream::with_capacity(output, CHUNK).boxed(),
         };
         Ok(PackProcess { input, output, control: PackControl { process, hooks: calls } })
     }

@@ -9,6 +9,7 @@ use super::{
     ObjectId, Objects, Repository,
     command::Git,
     disk::{self, blocking, if_present},
+    fsck,
     staging::Scratch,
 };
 use crate::model::Result;
@@ -44,7 +45,8 @@ impl Quarantine {
             .args(["fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--"])
             .arg(&source.path)
             .arg(commit.to_string());
-        git.run().await.map(drop)
+        let (exit, _) = git.attempt(&[]).await?;
+        fsck::check(&exit, "branch", "git refuses the source's history")
     }
 
     /// The repository's objects together with the new ones.
@@ -60,6 +62,15 @@ impl Quarantine {
                 move_files(&from.join(folder), &to.join(folder))?;
             }
             disk::sync(&to)
+        })
+        .await
+    }
+
+    pub(super) async fn is_empty(&self) -> Result<bool> {
+        let folder = self.folder();
+        blocking(move || {
+            Ok(disk::loose_folders(&folder)?.is_empty()
+                && disk::names(&folder.join("pack"))?.is_empty())
         })
         .await
     }

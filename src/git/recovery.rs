@@ -11,6 +11,7 @@ use std::{
 use super::{
     RefUpdate, Repository, Storage, WriteLock,
     disk::{self, age, blocking, if_present},
+    fsck,
 };
 use crate::model::{Result, Rid};
 
@@ -78,7 +79,9 @@ impl Repository {
             git.args(["fsck", "--no-dangling", "--no-progress"]).attempt(&[]).await?;
         let said = format!("{}{}", exit.stderr, String::from_utf8_lossy(&said));
         Ok((!exit.success).then(|| {
-            said.lines().take(10).map(|line| format!("  {line}")).collect::<Vec<_>>().join("\n")
+            let advice = fsck::advice(&said);
+            let lines = said.lines().take(10).chain(advice.as_deref());
+            lines.map(|line| format!("  {line}")).collect::<Vec<_>>().join("\n")
         }))
     }
 }

@@ -1,12 +1,18 @@
 //! Talking to the repository that an import or a mirror copies.
 
-use std::{collections::BTreeMap, ffi::OsString, path::PathBuf};
+use std::{
+    collections::BTreeMap,
+    env,
+    ffi::OsString,
+    path::{self, PathBuf},
+};
 
 use tokio::sync::mpsc;
 use url::Url;
 
 use super::{
-    BString, ByteSlice, Exit, ObjectId, Repository, Storage, command::Git, ref_update::BRANCHES,
+    BString, ByteSlice, Exit, ObjectId, Repository, Storage, command::Git, fsck,
+    ref_update::BRANCHES, staging::Scratch,
 };
 use crate::{
     model::{Credentials, Result, bad_source},
@@ -17,6 +23,7 @@ const GIT_PORT: u16 = 9418;
 /// Credentials travel in the environment, which unlike arguments is hidden from other users.
 const CREDENTIAL_HELPER: &str =
     r#"!printf 'username=%s\npassword=%s\n' "$SOURCE_USERNAME" "$SOURCE_PASSWORD"; :"#;
+const UNFETCHABLE: &str = "the source cannot be fetched";
 pub(super) const NOT_SHA1: &str = "the source uses SHA-256 object ids, and only SHA-1 is supported";
 pub(super) const SHALLOW: &str = "the source is shallow; run `git fetch --unshallow` in it first";
 
@@ -38,9 +45,11 @@ pub enum Source {
 pub(super) struct Remote {
     address: OsString,
     config: Vec<(String, String)>,
-    environment: Vec<(&'static str, String)>,
+    environment: Vec<(&'static str, OsString)>,
     secret: Option<String>,
     relay: Option<Relay>,
+    /// Over HTTP, a folder for the list of the programs that a fetch runs.
+    trace: Option<Scratch>,
 }
 
 /// What a source offers.
@@ -62,33 +71,41 @@ impl Storage {
             let relay = Relay::start(guard, route, self.0.max_push).await?;
             let remote = Remote::at(format!("git://{}{}", relay.address, url.path()));
             let environment = vec![
-                ("GIT_ALLOW_PROTOCOL", "git".to_owned()),
-                ("GIT_OVERRIDE_VIRTUAL_HOST", url.authority().to_owned()),
+                ("GIT_ALLOW_PROTOCOL", "git".into()),
+                ("GIT_OVERRIDE_VIRTUAL_HOST", url.authority().into()),
             ];
             return Ok(Remote { environment, relay: Some(relay), ..remote });
         }
         let relay = Relay::start(guard, Route::Socks, self.0.max_push).await?;
         let mut remote = Remote::at(url.as_str());
         remote.config.push(("http.proxy".to_owned(), format!("socks5h://{}", relay.address)));
-        remote.environment.push(("GIT_ALLOW_PROTOCOL", "http:https".to_owned()));
+        remote.environment.push(("GIT_ALLOW_PROTOCOL", "http:https".into()));
+        remote.environment.extend(trusted_certificates());
         if let Some((username, password)) = credentials {
             // For this origin alone, so that a redirect takes them nowhere else.
             let setting = format!("credential.{}.helper", url.origin().ascii_serialization());
             remote.config.push((setting, CREDENTIAL_HELPER.to_owned()));
             let password = password.expose();
-            remote.environment.push(("SOURCE_USERNAME", username.clone()));
-            remote.environment.push(("SOURCE_PASSWORD", password.to_owned()));
+            remote.environment.push(("SOURCE_USERNAME", username.into()));
+            remote.environment.push(("SOURCE_PASSWORD", password.into()));
             // Some hosts take a token as the user name.
             remote.secret = Some(if password.is_empty() { username } else { password }.to_owned());
         }
-        Ok(Remote { relay: Some(relay), ..remote })
+        Ok(Remote { relay: Some(relay), trace: Some(Scratch::new(self).await?), ..remote })
     }
 }
 
 impl Remote {
     pub fn at(address: impl Into<OsString>) -> Self {
         let (config, environment) = Default::default();
-        Self { address: address.into(), config, environment, secret: None, relay: None }
+        Self {
+            address: address.into(),
+            config,
+            environment,
+            secret: None,
+            relay: None,
+            trace: None,
+        }
     }
 
     /// `git` must be inside some repository, or it would read no bundle.
@@ -104,12 +121,16 @@ impl Remote {
         Ok(Listing { refs, default_branch })
     }
 
+    /// Returns false if git may have taken objects without checking them. By the dumb HTTP protocol
+    /// it checks none, and only the programs that it ran tell which protocol the source spoke.
     pub async fn fetch(
         &self,
         git: Git,
         refspecs: &[&str],
         progress: &mut (impl FnMut(&str) + Send),
-    ) -> Result<()> {
+    ) -> Result<bool> {
+        let trace = self.trace.as_ref().map(|folder| folder.path().join("trace"));
+        let git = trace.iter().fold(git, |git, file| git.env("GIT_TRACE", file));
         let (sender, mut lines) = mpsc::channel(256);
         let fetch = self
             .prepare(git)
@@ -132,7 +153,16 @@ impl Remote {
         if exit.mentions(&["shallow roots are not allowed"]) {
             return Err(bad_source(SHALLOW));
         }
-        self.check(&exit, "the source cannot be fetched")
+        self.check(&exit, UNFETCHABLE)?;
+        let Some(trace) = trace else { return Ok(true) };
+        Ok(tokio::fs::read(trace).await?.contains_str(" --strict"))
+    }
+
+    /// Checks the objects of a fetch that did not.
+    pub async fn fsck(&self, git: Git) -> Result<()> {
+        let fsck = git.args(["fsck", "--strict", "--no-dangling", "--no-progress"]);
+        let (exit, _) = fsck.attempt(&[]).await?;
+        self.check(&exit, UNFETCHABLE)
     }
 
     /// Reports a failure as the source's, with git's reasons and without its progress lines.
@@ -148,7 +178,9 @@ impl Remote {
         } else {
             exit.stderr.split(['\r', '\n']).filter_map(reason).take(3).collect()
         };
-        Err(bad_source(self.scrub(&[vec![problem], reasons].concat().join(": "))))
+        let advice = fsck::advice(&exit.stderr).map(|advice| format!("; {advice}"));
+        let message = [vec![problem], reasons].concat().join(": ") + &advice.unwrap_or_default();
+        Err(bad_source(self.scrub(&message)))
     }
 
     fn prepare(&self, git: Git) -> Git {
@@ -164,6 +196,16 @@ impl Remote {
             None => text,
         }
     }
+}
+
+/// git's variables for the certificate authorities that the server's own environment names.
+fn trusted_certificates() -> impl Iterator<Item = (&'static str, OsString)> {
+    let variables = [("GIT_SSL_CAINFO", "SSL_CERT_FILE"), ("GIT_SSL_CAPATH", "SSL_CERT_DIR")];
+    variables.into_iter().filter_map(|(gits, usual)| {
+        let value = env::var_os(gits).or_else(|| env::var_os(usual))?;
+        // git runs in another folder.
+        Some((gits, path::absolute(value).ok()?.into()))
+    })
 }
 
 fn reason(line: &str) -> Option<&str> {

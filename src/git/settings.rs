@@ -8,7 +8,7 @@ use std::{
 
 use rustix::fs::Access;
 
-use super::{HookStage, disk};
+use super::{HookStage, disk, fsck};
 use crate::model::{Error, Result};
 
 const HOOK: &str = include_str!("hook.sh");
@@ -44,24 +44,6 @@ denyDeleteCurrent = ignore
 hideRefs = refs/replace
 ";
 
-/// Flaws that real histories hold and that endanger nobody who clones them.
-const TOLERATED_FLAWS: [&str; 14] = [
-    "badDate",
-    "badDateOverflow",
-    "badEmail",
-    "badFilemode",
-    "badName",
-    "badTagName",
-    "badTimezone",
-    "missingEmail",
-    "missingNameBeforeEmail",
-    "missingSpaceBeforeDate",
-    "missingSpaceBeforeEmail",
-    "missingTaggerEntry",
-    "zeroPaddedDate",
-    "zeroPaddedFilemode",
-];
-
 const STAGES: [HookStage; 2] = [HookStage::PreReceive, HookStage::PostReceive];
 
 /// Given a bare name and a clean environment, std forks, and the server then takes a page fault on
@@ -83,13 +65,17 @@ pub(super) struct Settings {
     pub hooks: PathBuf,
     pub config: PathBuf,
     pub max_time: Duration,
+    /// From `fsck-allow`. They stay out of the file, which every command shares with a running
+    /// server, whatever its own settings.
+    pub allowed_flaws: Vec<String>,
 }
 
 impl Settings {
     pub fn install(folder: &Path, max_time: Duration) -> Result<Self> {
         let (hooks, config) = (folder.to_owned(), folder.join("gitconfig"));
-        let settings = Self { program: find_git(), hooks, config, max_time };
-        let flaws = TOLERATED_FLAWS.map(|flaw| format!("{flaw} = ignore\n")).concat();
+        let settings =
+            Self { program: find_git(), hooks, config, max_time, allowed_flaws: Vec::new() };
+        let flaws = fsck::HARMLESS.map(|flaw| format!("{flaw} = ignore\n")).concat();
         let config =
             format!("{CONFIG}[receive \"fsck\"]\n{flaws}[fetch \"fsck\"]\n{flaws}[fsck]\n{flaws}");
         // What is there already is left alone, so that a server starts on a full disk.

@@ -17,6 +17,7 @@ use super::{
     Readers, Repository,
     command::Git,
     disk::{blocking, if_present},
+    fsck,
     settings::Settings,
     staging::Scratch,
 };
@@ -45,7 +46,7 @@ pub(super) struct Parts {
 
 impl Storage {
     /// Prepares the directory, which other processes may be using, and checks git.
-    pub async fn open(data_dir: &Path, limits: &Limits) -> Result<Self> {
+    pub async fn open(data_dir: &Path, limits: &Limits, fsck_allow: &[String]) -> Result<Self> {
         let root = std::path::absolute(data_dir)?;
         let [repositories, staging, hooks] =
             ["repositories", "staging", "hooks"].map(|name| root.join(name));
@@ -53,9 +54,10 @@ impl Storage {
             tokio::fs::create_dir_all(folder).await?;
         }
         let max_time = limits.git_time;
-        let settings =
+        let mut settings =
             tokio::task::spawn_blocking(move || Settings::install(&hooks, max_time)).await??;
         check_version(&String::from_utf8_lossy(&Git::new(&settings).arg("version").run().await?))?;
+        settings.allowed_flaws = fsck::parse_allowed(&settings, fsck_allow).await?;
         Ok(Self(Shared::new(Parts {
             repositories,
             slots: Arc::new(Semaphore::new(limits.git_processes.min(Semaphore::MAX_PERMITS))),

@@ -21,7 +21,7 @@ use super::{
     rates::{Allowance, Payer, Rates},
 };
 use crate::{
-    forge::{Caller, Forge},
+    forge::{Caller, Forge, TOKEN_PREFIX},
     model::{Error, Result, Secret},
 };
 
@@ -176,8 +176,10 @@ fn token_in_url(request: &Parts) -> Option<Secret> {
 
 fn token_in(authorization: &str) -> Option<Secret> {
     if let Some((user, password)) = basic_pair(authorization) {
-        // `https://TOKEN@host` puts the token in the user's place.
-        return Some(if password.is_empty() { user } else { password }.into());
+        // `https://TOKEN@host` and `https://TOKEN:x-oauth-basic@host` put it in the user's place.
+        let is_in_user = password.is_empty()
+            || (user.starts_with(TOKEN_PREFIX) && !password.starts_with(TOKEN_PREFIX));
+        return Some(if is_in_user { user } else { password }.into());
     }
     let token = value_of(authorization, "bearer").or_else(|| value_of(authorization, "token"))?;
     Some(token.to_owned().into())

@@ -27,7 +27,7 @@ pub enum Error {
     LimitExceeded { limit: Limit, message: String },
     /// A fault that passes, such as a full disk. The cause is for the log alone.
     #[error("{what}; try again later")]
-    Unavailable { what: &'static str, cause: Arc<str> },
+    Unavailable { what: Arc<str>, cause: Arc<str> },
     /// The cause is for the log alone.
     #[error("internal error; the server's log has the cause under this request's id")]
     Internal { cause: Arc<str> },
@@ -108,8 +108,8 @@ impl Error {
         Self::LimitExceeded { limit, message: format!("{problem} (limit: {})", limit.setting()) }
     }
 
-    pub fn unavailable(what: &'static str, cause: impl Display) -> Self {
-        Self::Unavailable { what, cause: format!("{cause:#}").into() }
+    pub fn unavailable(what: &str, cause: impl Display) -> Self {
+        Self::Unavailable { what: what.into(), cause: format!("{cause:#}").into() }
     }
 
     pub fn internal(cause: impl Display) -> Self {

@@ -35,7 +35,7 @@ pub use events::{EventKind, EventKinds};
 pub use ids::{AccountId, RepoId, RepoSet, Rid, TokenId};
 pub use language::language_of;
 pub use limits::{Limit, Limits};
-pub use names::{AccountName, Email, RepoName, lookup_key};
+pub use names::{AccountName, Email, RepoName, lookup_key, without_git_suffix};
 pub use network::network_of;
 pub use page::{Page, PageSize};
 pub use places::{Place, Places};

@@ -20,19 +20,29 @@ pub fn lookup_key(name: &str) -> Option<String> {
         .then(|| name.to_ascii_lowercase())
 }
 
+/// The name in the last segment of a repository's address, which may end in `.git`.
+pub fn without_git_suffix(name: &str) -> &str {
+    match name.rsplit_once('.') {
+        Some((stem, suffix)) if suffix.eq_ignore_ascii_case("git") => stem,
+        _ => name,
+    }
+}
+
 fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_' | b'-')
 }
 
-/// The rule that `name` breaks, among those that accounts and repositories share.
-fn broken_rule(name: &str, max: usize, reserved: &[&str]) -> Option<String> {
+/// The rule that `name` breaks, among those that accounts and repositories share. `first` is
+/// what it may start with besides a letter or a digit.
+fn broken_rule(name: &str, max: usize, first: &[char], reserved: &[&str]) -> Option<String> {
     let key = name.to_ascii_lowercase();
     let rule = if !name.bytes().all(is_name_byte) {
         "may hold only the letters a to z, digits, '.', '_' and '-'"
     } else if name.is_empty() || name.len() > max {
         return Some(format!("must have 1 to {max} characters"));
-    } else if !name.starts_with(|c: char| c.is_ascii_alphanumeric()) {
-        "must start with a letter or a digit"
+    } else if !name.starts_with(|c: char| c.is_ascii_alphanumeric() || first.contains(&c)) {
+        let others = first.iter().map(|other| format!(", or '{other}'"));
+        return Some(format!("must start with a letter or a digit{}", String::from_iter(others)));
     } else if name.ends_with(['.', '-']) {
         "must end with a letter, a digit or '_'"
     } else if name.contains("..") {
@@ -48,7 +58,7 @@ fn broken_rule(name: &str, max: usize, reserved: &[&str]) -> Option<String> {
 }
 
 macro_rules! name {
-    ($(#[$doc:meta])* $name:ident, $noun:literal, $max:expr, $reserved:expr) => {
+    ($(#[$doc:meta])* $name:ident, $noun:literal, $max:expr, $first:expr, $reserved:expr) => {
         $(#[$doc])*
         #[derive(Debug, Clone, PartialEq, Eq)]
         pub struct $name(String);
@@ -64,7 +74,7 @@ macro_rules! name {
             type Err = Error;
 
             fn from_str(name: &str) -> Result<Self> {
-                match broken_rule(name, $max, &$reserved) {
+                match broken_rule(name, $max, &$first, &$reserved) {
                     Some(rule) => Err(Error::invalid("name", format!("the {} name {name:?} {rule}", $noun))),
                     None => Ok(Self(name.to_owned())),
                 }
@@ -81,12 +91,12 @@ macro_rules! name {
 
 name! {
     /// The name of a user or an organization.
-    AccountName, "account", MAX_ACCOUNT_NAME, RESERVED_ACCOUNT_NAMES
+    AccountName, "account", MAX_ACCOUNT_NAME, [], RESERVED_ACCOUNT_NAMES
 }
 
 name! {
     /// The name of a repository, without its owner.
-    RepoName, "repository", MAX_REPO_NAME, RESERVED_REPO_NAMES
+    RepoName, "repository", MAX_REPO_NAME, ['.', '_'], RESERVED_REPO_NAMES
 }
 
 /// Text that has the shape of an email address.
@@ -126,7 +136,7 @@ mod tests {
         fn a_name_that_passes_is_found_and_is_one_plain_segment(text in "([aZ0._~/é -]|\\.git){0,6}") {
             if let Ok(name) = text.parse::<RepoName>() {
                 assert_eq!(lookup_key(&text), Some(name.key()));
-                assert!(!text.contains(['/', ' ']) && !text.starts_with('.') && !text.ends_with(".git"));
+                assert!(!text.contains(['/', ' ']) && !matches!(&*text, "." | "..") && !text.ends_with(".git"));
             }
         }
     }

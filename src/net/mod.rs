@@ -8,5 +8,5 @@ mod relay;
 
 pub use courier::Courier;
 pub use guard::Guard;
-pub use provider::{Profile, Provider};
+pub use provider::{Callback, Profile, Provider};
 pub use relay::{Relay, Route};

@@ -2,7 +2,7 @@
 //!
 //! The operator chose the site, so it may be on a private address.
 
-use std::{iter, time::Duration};
+use std::{fmt, iter, time::Duration};
 
 use futures_util::future::BoxFuture;
 use oauth2::{
@@ -10,15 +10,17 @@ use oauth2::{
     EndpointNotSet, EndpointSet, HttpRequest, HttpResponse, PkceCodeChallenge, PkceCodeVerifier,
     RedirectUrl, RequestTokenError, Scope, TokenResponse, TokenUrl, basic::BasicClient,
 };
-use reqwest::header::ACCEPT;
+use reqwest::{StatusCode, header::ACCEPT};
 use serde::Deserialize;
-use url::Url;
+use serde_json::Value;
+use url::{Url, form_urlencoded};
 
 use super::client::{FetchError, body_of, client};
 use crate::model::{Error, Result, Secret};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 const MAX_REPLY: usize = 64 << 10;
+const MAX_REFUSAL: usize = 300;
 
 type Flow = BasicClient<EndpointSet, EndpointNotSet, EndpointNotSet, EndpointNotSet, EndpointSet>;
 
@@ -69,6 +71,68 @@ impl Profile {
     }
 }
 
+/// What the browser brings back from the provider.
+pub struct Callback {
+    pub state: Secret,
+    pub code: Result<Secret, Refusal>,
+}
+
+impl Callback {
+    pub fn parse(query: &str) -> Self {
+        let field = |name| form_field(query.as_bytes(), name).map(Secret::from);
+        let code = match Refusal::in_form(query.as_bytes()) {
+            Some(refusal) => Err(refusal),
+            None => field("code").ok_or_else(|| Refusal::new("it sent no code", None)),
+        };
+        Self { state: field("state").unwrap_or_else(|| String::new().into()), code }
+    }
+}
+
+fn form_field(form: &[u8], name: &str) -> Option<String> {
+    form_urlencoded::parse(form).find(|(key, _)| key == name).map(|(_, value)| value.into_owned())
+}
+
+/// Why a provider says no, in its own words.
+#[derive(Debug, Clone)]
+pub struct Refusal(String);
+
+impl Refusal {
+    /// From OAuth's `error` and `error_description` in a query string or a form.
+    fn in_form(form: &[u8]) -> Option<Self> {
+        let description = form_field(form, "error_description");
+        Some(Self::new(&form_field(form, "error")?, description.as_deref()))
+    }
+
+    /// Whatever the reply's status: GitHub refuses with 200. Its API says why in `message`.
+    fn in_reply(status: StatusCode, body: &[u8]) -> Option<Self> {
+        let Ok(reply) = serde_json::from_slice::<Value>(body) else { return Self::in_form(body) };
+        let error = reply["error"].as_str().or(reply["error"]["message"].as_str());
+        let error = error.or(reply["message"].as_str().filter(|_| !status.is_success()));
+        Some(Self::new(error.filter(|it| !it.is_empty())?, reply["error_description"].as_str()))
+    }
+
+    fn new(error: &str, description: Option<&str>) -> Self {
+        Self(description.map_or_else(|| error.to_owned(), |more| format!("{error} ({more})")))
+    }
+
+    /// A provider may repeat what it was sent.
+    fn into_error(self, secrets: &[&str]) -> Error {
+        let secrets = secrets.iter().filter(|secret| !secret.is_empty());
+        let said = Self(secrets.fold(self.0, |text, secret| text.replace(secret, "***")));
+        let what = format!("the sign-in provider refused to confirm the sign-in: {said}");
+        Error::unavailable(&what, "check the provider's settings if this lasts")
+    }
+}
+
+/// One short line, fit for a page and for the log.
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&String::from_iter(
+            self.0.replace(char::is_control, " ").chars().take(MAX_REFUSAL),
+        ))
+    }
+}
+
 impl Provider {
     fn flow(&self, callback: String) -> Result<Flow> {
         Ok(BasicClient::new(ClientId::new(self.client_id.clone()))
@@ -104,16 +168,20 @@ impl Provider {
             .exchange_code(AuthorizationCode::new(code.expose().to_owned()))
             .set_pkce_verifier(PkceCodeVerifier::new(verifier.expose().to_owned()));
         let token = exchange.request_async(&http).await.map_err(|error| match error {
-            RequestTokenError::ServerResponse(refusal) => Error::unavailable(
-                "the sign-in provider refused to confirm the sign-in",
-                refusal.error(),
-            ),
+            RequestTokenError::Request(CallError::Refused(refusal)) => {
+                refusal.into_error(&[self.client_secret.expose(), verifier.expose()])
+            }
             other => failed(other),
         })?;
         let request = http.0.get(self.user_url.clone()).header(ACCEPT, "application/json");
-        let response = request.bearer_auth(token.access_token().secret()).send().await;
-        let response = response.and_then(reqwest::Response::error_for_status).map_err(failed)?;
+        let token = token.access_token().secret();
+        let response = request.bearer_auth(token).send().await.map_err(failed)?;
+        let (status, failure) = (response.status(), response.error_for_status_ref().err());
         let body = body_of(response, MAX_REPLY).await.map_err(failed)?;
+        if let Some(refusal) = Refusal::in_reply(status, &body) {
+            return Err(refusal.into_error(&[token]));
+        }
+        failure.map_or(Ok(()), |error| Err(failed(error)))?;
         serde_json::from_slice(&body).map_err(failed)
     }
 }
@@ -124,21 +192,33 @@ fn failed(error: impl std::error::Error) -> Error {
     Error::unavailable("the sign-in provider gave no usable answer", cause)
 }
 
+#[derive(Debug, thiserror::Error)]
+enum CallError {
+    #[error(transparent)]
+    Fetch(#[from] FetchError),
+    #[error("the provider refused")]
+    Refused(Refusal),
+}
+
 /// Carries the `oauth2` crate's requests.
 struct Http(reqwest::Client);
 
 impl<'c> AsyncHttpClient<'c> for Http {
-    type Error = FetchError;
-    type Future = BoxFuture<'c, Result<HttpResponse, FetchError>>;
+    type Error = CallError;
+    type Future = BoxFuture<'c, Result<HttpResponse, CallError>>;
 
     fn call(&'c self, request: HttpRequest) -> Self::Future {
         Box::pin(async move {
-            let response = self.0.execute(request.try_into()?).await?;
+            let request = request.try_into().map_err(FetchError::Http)?;
+            let response = self.0.execute(request).await.map_err(FetchError::Http)?;
             let mut reply = HttpResponse::default();
             *reply.status_mut() = response.status();
             reply.headers_mut().clone_from(response.headers());
             *reply.body_mut() = body_of(response, MAX_REPLY).await?;
-            Ok(reply)
+            match Refusal::in_reply(reply.status(), reply.body()) {
+                Some(refusal) => Err(CallError::Refused(refusal)),
+                None => Ok(reply),
+            }
         })
     }
 }

@@ -77,6 +77,7 @@ fn router(app: App, gate: Arc<Gate>) -> Result<Router> {
         .merge(transport::routes())
         .merge(web::routes())
         .fallback(|| async { PlainError(Error::not_found("page")) })
+        .layer(middleware::from_fn_with_state(app.clone(), web::answer_go_get))
         .layer(middleware::from_fn_with_state(gate, Gate::pass))
         .layer(cors::layer())
         .merge(web::asset_routes())

@@ -184,7 +184,12 @@ async fn connect(
     patience: Duration,
 ) -> Result<DatabaseConnection> {
     let mut options = match database {
-        Database::Postgres(url) => ConnectOptions::new(url.as_str()),
+        Database::Postgres(url) => {
+            let mut options = ConnectOptions::new(url.as_str());
+            // PgBouncer refuses this parameter, and no column holds a float.
+            options.map_sqlx_postgres_opts(|postgres| postgres.extra_float_digits(None));
+            options
+        }
         Database::Sqlite(path) => {
             let path = path.clone();
             let mut options = ConnectOptions::new("sqlite:unnamed");

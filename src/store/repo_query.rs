@@ -22,7 +22,9 @@ use super::{
     repo_filter::{RepoFilter, joined, joined_for, listed},
 };
 use crate::boxed;
-use crate::model::{AccountId, Page, RepoId, Result, Rid, Rights, Ties, Timestamp, lookup_key};
+use crate::model::{
+    AccountId, Page, RepoId, Result, Rid, Rights, Ties, Timestamp, lookup_key, without_git_suffix,
+};
 
 /// Up to this many rows are read in place, where an index leads straight to them.
 const SHORT_PAGE: usize = 50;
@@ -111,10 +113,11 @@ impl Db {
         owner: &str,
         name: &str,
     ) -> Result<Option<RepoRow>> {
-        let (Some(owner), Some(name)) = (lookup_key(owner), lookup_key(name)) else {
+        let (Some(owner), Some(name)) = (lookup_key(owner), lookup_key(without_git_suffix(name)))
+        else {
             return Ok(None);
         };
-        let name = name.strip_suffix(".git").unwrap_or(&name);
+        let name = name.as_str();
         static CURRENT: LazyLock<Prepared> = LazyLock::new(|| {
             let named = joined_for(argument(0))
                 .filter(account::Column::NameKey.into_expr().eq(argument(1)))

@@ -18,7 +18,7 @@ const MAX_NEGOTIATION: u64 = 64 << 20;
 /// How much a client may send to one git process.
 fn max_input(service: Service, limits: &Limits) -> u64 {
     match service {
-        Service::UploadPack => MAX_NEGOTIATION,
+        Service::UploadPack | Service::UploadArchive => MAX_NEGOTIATION,
         Service::ReceivePack => MAX_NEGOTIATION.saturating_add(limits.push),
     }
 }
@@ -28,6 +28,7 @@ pub fn routes() -> Router<App> {
         .route("/{owner}/{repo}/info/refs", get(smart_http::advertise))
         .route("/{owner}/{repo}/git-upload-pack", post(smart_http::exchange))
         .route("/{owner}/{repo}/git-receive-pack", post(smart_http::exchange))
+        .route("/{owner}/{repo}/git-upload-archive", post(smart_http::exchange))
         .route("/{owner}/{repo}/raw/{*ref_and_path}", get(files::raw))
         .route("/{owner}/{repo}/archive/{*name}", get(files::archive))
         .route("/query/artifact/{checksum}/{filename}", get(files::artifact))

@@ -21,8 +21,8 @@ use tokio_util::{io::StreamReader, sync::DropGuard};
 
 use super::max_input;
 use crate::{
-    forge::{Caller, GitSession},
-    git::{PackOutput, PackRequest, Phase, Service},
+    forge::{Caller, GitSession, RepoKey},
+    git::{ArchiveRequest, PackOutput, PackRequest, Phase, Service},
     http::{App, Credentials, PlainError, Segments},
     model::{Error, Result},
 };
@@ -51,7 +51,7 @@ pub async fn advertise(
     Ok(reply(service, "advertisement", Body::from_stream(body)))
 }
 
-/// `POST /{owner}/{repo}/git-upload-pack` and `git-receive-pack`
+/// `POST /{owner}/{repo}/git-upload-pack`, `git-receive-pack` and `git-upload-archive`
 pub async fn exchange(
     State(app): State<App>,
     Credentials(caller): Credentials,
@@ -67,6 +67,14 @@ pub async fn exchange(
         );
     }
     let body = decoded(body, &headers)?;
+    if service == Service::UploadArchive {
+        let (caller, key) = (caller?, RepoKey::Name { owner: path.text(0), name: path.text(1) });
+        let request = ArchiveRequest::read(BufReader::new(body)).await?;
+        let session = app.forge.serve_archive(&caller, key, request).await;
+        let GitSession { output, presence, .. } = or_challenge(&caller, session)?;
+        let output = first_output(output, presence, true).await?;
+        return Ok(reply(service, "result", Body::from_stream(output)));
+    }
     let request = pack_request(service, Phase::Stateless, &headers);
     let GitSession { input, output, presence, .. } = start(&app, &caller?, &path, request).await?;
     let max = max_input(service, app.forge.limits());
@@ -92,8 +100,12 @@ async fn start(
     path: &Segments,
     request: PackRequest,
 ) -> Result<GitSession> {
-    match app.forge.serve_git(caller, path.text(0), path.text(1), request).await {
-        // git sends credentials only when asked, and the repository may be a private one.
+    or_challenge(caller, app.forge.serve_git(caller, path.text(0), path.text(1), request).await)
+}
+
+/// git sends credentials only when asked, and the repository may be a private one.
+fn or_challenge(caller: &Caller, session: Result<GitSession>) -> Result<GitSession> {
+    match session {
         Err(Error::NotFound(_)) if caller.user().is_none() => Err(Error::sign_in_required()),
         outcome => outcome,
     }

@@ -2,6 +2,7 @@
 
 mod assets;
 mod browser;
+mod go_import;
 mod provider;
 mod settings;
 mod sign_in;
@@ -11,6 +12,7 @@ use axum::{
     routing::{get, post},
 };
 
+pub use self::go_import::answer_go_get;
 use crate::{forge::PROVIDER_CALLBACK, http::App};
 
 pub fn routes() -> Router<App> {

@@ -1,6 +1,6 @@
 //! Signing in through another site, and linking an account to it.
 
-use axum::{body::Body, response::Response};
+use axum::{body::Body, extract::RawQuery, response::Response};
 use maud::{Markup, html};
 
 use crate::{
@@ -25,11 +25,9 @@ async fn leave(visitor: &Visitor, errand: Errand<'_>) -> Result<Response, PageEr
     Ok(see_other(visitor.forge.leave_for_provider(&visitor.browser_key(), errand).await?))
 }
 
-pub async fn callback(visitor: Visitor) -> Result<Response, PageError> {
-    let (query, browser) = (visitor.query(), visitor.browser_key());
-    let state = query.text("state").to_owned().into();
-    let code = query.all("code").next().map(|code| code.to_owned().into());
-    Ok(match visitor.forge.arrive_from_provider(&visitor.caller, &browser, &state, code).await? {
+pub async fn callback(visitor: Visitor, RawQuery(query): RawQuery) -> Result<Response, PageError> {
+    let (query, browser) = (query.unwrap_or_default(), visitor.browser_key());
+    Ok(match visitor.forge.arrive_from_provider(&visitor.caller, &browser, &query).await? {
         Arrival::SignedIn { session, return_to } => visitor.enter(session, &return_to),
         Arrival::Linked => see_other(visitor.path(SETTINGS)),
     })

@@ -235,7 +235,7 @@ fn a_provider_that_misbehaves_signs_nobody_in_and_no_secret_is_logged() {
     let long = json!({ "id": 7, "login": "octo", "bio": "x".repeat(70_000) }).to_string();
     let cases: [&[(&str, &str)]; 5] = [
         &[(&redirect, "")],
-        &[("200 OK", r#"{"error": "bad_verification_code"}"#)],
+        &[("200 OK", r#"{"token_type": "bearer"}"#)],
         &[TOKEN, ("200 OK", &long)],
         &[TOKEN, ("200 OK", r#"{"login": "octo"}"#)],
         &[TOKEN, ("401 Unauthorized", r#"{"id": 7, "login": "octo"}"#)],
@@ -249,6 +249,31 @@ fn a_provider_that_misbehaves_signs_nobody_in_and_no_secret_is_logged() {
     let log = server.log();
     assert_contains(&log, "longer than 65536 bytes");
     assert!(!log.contains(CLIENT_SECRET) && !log.contains("tell-nobody"), "{log}");
+}
+
+#[test]
+fn the_page_and_the_log_name_a_provider_s_reason() {
+    let site = Upstream::listen();
+    let server = server_with("github", &site, &[]);
+    let echo = r#"{"error": "invalid_client", "error_description": "not\nhush-hush"}"#;
+    let cases: [(&[(&str, &str)], &str); 5] = [
+        (&[("200 OK", r#"{"error": "bad_verification_code"}"#)], "bad_verification_code"),
+        (&[("200 OK", "error=redirect_uri_mismatch")], "redirect_uri_mismatch"),
+        (&[("401 Unauthorized", echo)], "invalid_client (not ***)"),
+        (&[TOKEN, ("200 OK", r#"{"error": "insufficient_scope"}"#)], "insufficient_scope"),
+        (&[TOKEN, ("401 Unauthorized", r#"{"message": "Bad credentials"}"#)], "Bad credentials"),
+    ];
+    for (replies, cause) in cases {
+        assert_refused(&visit(&server, &site, replies).1, 503, cause);
+        assert_contains(&server.log(), cause);
+    }
+
+    let browser = Browser::new(&server);
+    let state = parameter(&press(&browser, "/-/login", "login").location, "state");
+    let back = format!("{CALLBACK}?state={state}&error=invalid_scope&error_description=%3Cb%3E");
+    assert_refused(&browser.get(&back), 403, "invalid_scope (&lt;b&gt;)");
+    assert_contains(&server.log(), "invalid_scope (<b>)");
+    assert!(!browser.get(&back).html.contains("invalid_scope"));
 }
 
 #[test]

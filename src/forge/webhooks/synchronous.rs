@@ -19,6 +19,12 @@ use crate::{
 const PATIENCE: Duration = Duration::from_secs(5);
 
 impl Forge {
+    /// Whether [`Forge::ask_leave_to_push`] has anybody to ask.
+    pub(in crate::forge) async fn has_pre_receive_hooks(&self, repo: &Repo) -> Result<bool> {
+        let what = self.happening(EventKind::PreReceive, repo, None);
+        Ok(self.listeners(self.store.read(), &what).await?.iter().any(Listener::is_synchronous))
+    }
+
     /// Asks the synchronous GIT_PRE_RECEIVE hooks, which see the new `objects`. Returns what they
     /// said, or fails if one refuses or cannot be heard. No lock is held, so they may call the API.
     pub(in crate::forge) async fn ask_leave_to_push(

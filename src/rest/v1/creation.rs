@@ -42,6 +42,10 @@ pub struct Migration {
     clone_addr: String,
     auth_username: Option<String>,
     auth_password: Option<String>,
+    /// Sent in place of `auth_password`.
+    auth_token: Option<String>,
+    /// The name of the new owner. It beats `uid`.
+    repo_owner: Option<String>,
     /// The id of the new owner. The caller by default.
     uid: Option<Number>,
     repo_name: String,
@@ -143,11 +147,19 @@ async fn create(
 
 /// Gogs' own path, which keeps Gogs' rules under both prefixes.
 pub async fn migrate(call: Call, Body(migration): Body<Migration>) -> Result<Created> {
-    let owner = match migration.uid.filter(|uid| uid.0 != 0) {
-        Some(Number(id)) => call.forge.owner_with_id(AccountId(id)).await?.ok_or_else(|| {
-            Error::invalid("uid", format!("no user or organization has the id {id}"))
+    let owner = match (chosen(migration.repo_owner), migration.uid.filter(|uid| uid.0 != 0)) {
+        (Some(name), _) => call.forge.owner_named(&name).await.map_err(|error| match error {
+            Error::NotFound(_) => {
+                Error::invalid("repo_owner", format!("no user or organization is named {name:?}"))
+            }
+            other => other,
         })?,
-        None => call.caller.require_user()?.clone(),
+        (None, Some(Number(id))) => {
+            call.forge.owner_with_id(AccountId(id)).await?.ok_or_else(|| {
+                Error::invalid("uid", format!("no user or organization has the id {id}"))
+            })?
+        }
+        (None, None) => call.caller.require_user()?.clone(),
     };
     call.forge.require_creation_as_owner(&call.caller, &owner).await?;
     let new = NewRepo {
@@ -157,9 +169,14 @@ pub async fn migrate(call: Call, Body(migration): Body<Migration>) -> Result<Cre
         description: migration.description,
         visibility: visibility(None, migration.private)?.unwrap_or(Visibility::Public),
     };
-    let credentials = match (chosen(migration.auth_username), chosen(migration.auth_password)) {
-        (None, None) => None,
-        (user, password) => Some((user.unwrap_or_default(), password.unwrap_or_default().into())),
+    let user = chosen(migration.auth_username);
+    let credentials = match (user, chosen(migration.auth_token), chosen(migration.auth_password)) {
+        (None, None, None) => None,
+        // GitLab wants this user name beside a token, and other hosts take any.
+        (user, Some(token), _) => Some((user.unwrap_or_else(|| "oauth2".to_owned()), token.into())),
+        (user, None, password) => {
+            Some((user.unwrap_or_default(), password.unwrap_or_default().into()))
+        }
     };
     let mirror = is_set(migration.mirror);
     let source = ImportSource { address: migration.clone_addr, credentials, mirror };

@@ -1,16 +1,21 @@
-//! One command: a pipe between a channel and `upload-pack` or `receive-pack`.
+//! One command: a pipe between a channel and one of git's services.
 
 use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::TryStreamExt;
 use russh::{Channel, ChannelMsg, ChannelReadHalf, ChannelWriteHalf, server::Msg};
-use tokio::{io::AsyncWriteExt, process::ChildStdin, sync::Notify, time::timeout};
+use tokio::{
+    io::{AsyncWriteExt, BufReader},
+    process::ChildStdin,
+    sync::Notify,
+    time::timeout,
+};
 
 use super::command::Command;
 use crate::{
-    forge::{Forge, GitSession, RepoKey},
-    git::{PackOutput, PackRequest, Phase, Service},
+    forge::{Caller, Forge, GitSession, RepoKey},
+    git::{ArchiveRequest, PackOutput, PackRequest, Phase, Service},
     http::Admission,
     model::{Error, Limit},
     transport::max_input,
@@ -81,6 +86,12 @@ impl Pipe {
         let mut opening = Vec::new();
         let session = match service {
             Service::UploadPack => start(Phase::Whole).await?,
+            Service::UploadArchive => {
+                let repo = RepoKey::Name { owner, name };
+                let request = ArchiveRequest::read(BufReader::new(reader.make_reader())).await?;
+                let caller = self.admit(repo, service).await?;
+                self.forge.serve_archive(&caller, repo, request).await?
+            }
             // In two steps as over HTTP, so that a dry run creates no repository.
             Service::ReceivePack => {
                 let advertisement = start(Phase::Advertise).await?;
@@ -114,10 +125,13 @@ impl Pipe {
         name: &str,
         request: PackRequest,
     ) -> Result<GitSession, Error> {
-        let repo = RepoKey::Name { owner, name };
-        let caller = self.forge.key_holder(&self.fingerprint, repo, request.service).await?;
-        self.admission.charge(&caller)?;
+        let caller = self.admit(RepoKey::Name { owner, name }, request.service).await?;
         self.forge.serve_git(&caller, owner, name, request).await
+    }
+
+    async fn admit(&self, repo: RepoKey<'_>, service: Service) -> Result<Caller, Error> {
+        let caller = self.forge.key_holder(&self.fingerprint, repo, service).await?;
+        self.admission.charge(&caller).map(|()| caller)
     }
 
     /// Reads from git only as fast as the client's window opens.

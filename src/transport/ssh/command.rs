@@ -52,7 +52,7 @@ mod tests {
         }
 
         #[test]
-        fn nothing_but_the_two_services_is_run(
+        fn nothing_but_git_s_services_is_run(
             line in "(git-|git |sh)(upload-pack|receive-pack|upload-archive|) ?['\"/ ;$aé\n]{0,8}",
         ) {
             if let Ok(Command { service, owner, .. }) = Command::parse(&line) {

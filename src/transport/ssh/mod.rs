@@ -8,7 +8,7 @@ use std::{sync::Arc, time::Duration};
 
 use axum::serve::Listener;
 use russh::{
-    MethodKind, SshId,
+    MethodKind, Preferred, SshId, kex,
     keys::{PrivateKey, ssh_key::private::Ed25519Keypair},
     server::Config,
 };
@@ -84,7 +84,11 @@ fn host_key(forge: &Forge) -> PrivateKey {
 }
 
 fn config(forge: &Forge) -> Config {
+    // russh leaves these out by default, and some clients have no others.
+    let nist = [kex::ECDH_SHA2_NISTP256, kex::ECDH_SHA2_NISTP384, kex::ECDH_SHA2_NISTP521];
+    let kex = [&Preferred::DEFAULT.kex[..], &nist].concat().into();
     Config {
+        preferred: Preferred { kex, ..Preferred::DEFAULT },
         server_id: SshId::Standard("SSH-2.0-spinney".into()),
         keys: vec![host_key(forge)],
         methods: [MethodKind::PublicKey].as_slice().into(),

@@ -6,6 +6,7 @@ mod crashes;
 mod nodes;
 mod outages;
 mod released;
+mod services;
 mod watching;
 mod writers;
 

@@ -42,6 +42,25 @@ fn migrate_answers_when_the_repository_is_whole() {
 }
 
 #[test]
+fn migrate_takes_an_owner_by_name_and_a_token() {
+    let scene = scene();
+    let carol = &scene.add_organization();
+    let Scene { server: elsewhere, alice: there, secret, git, .. } = &Scene::new();
+    git.push(&there.remote(secret));
+    let call = |caller, owner| {
+        let changes = json!({
+            "clone_addr": elsewhere.url("/alice/secret.git"), "auth_token": there.token(),
+            "repo_owner": owner,
+        });
+        migrate(&scene, "/api/v1", caller, changes)
+    };
+    carol.check(&[("403", &call(carol, "acme")), ("422 repo_owner", &call(carol, "nobody"))]);
+    let repo = scene.alice.rest(&call(&scene.alice, "ACME")).json(201);
+    assert_eq!(repo["full_name"], "acme/copy");
+    assert_eq!(Git::clone_of(&text(&repo["clone_url"])).id("HEAD"), git.id("HEAD"));
+}
+
+#[test]
 fn a_refused_migration_leaves_nothing_behind() {
     let scene = scene();
     let carol = &scene.add_organization();

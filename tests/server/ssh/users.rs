@@ -53,7 +53,7 @@ fn a_key_has_its_user_s_role_and_no_site_admin_s_powers() {
 fn only_known_keys_get_in_and_only_git_runs() {
     let server = start(&[]);
     let key = Key::of(&server, &server.user("alice"));
-    for line in ["", "echo hello", "git-upload-archive 'alice/demo'"] {
+    for line in ["", "echo hello", "git-shell 'alice/demo'"] {
         assert_contains(&key.ssh(&server, line).fails(), "there is no shell");
     }
     assert_contains(&key.ssh(&server, "git-upload-pack 'demo'").fails(), "OWNER/NAME");
@@ -70,4 +70,39 @@ fn an_oversized_push_is_told_the_limit() {
     git.commit("large", noise(4 << 20));
     let push = format!("push {} trunk", remote(&server, "alice/demo"));
     assert_contains(&key.git(&git, &push).fails(), "max-push");
+}
+
+#[test]
+fn git_archive_gives_what_it_gives_at_home() {
+    let (mut server, git) = (start(&[]), Git::with_readme());
+    let (alice, bob) = (server.user("alice"), server.user("bob"));
+    let (key, stranger) = (Key::of(&server, &alice), Key::of(&server, &bob));
+    git.commit("docs/guide", "Read me.");
+    git.push(&alice.remote_at("alice/demo"));
+    let archive = |server: &Server, key: &Key, name: &str, words: &str| {
+        let remote = remote(server, &format!("alice/{name}.git"));
+        key.git(&git, &format!("archive --remote={remote} {words}"))
+    };
+    for words in ["trunk", "--format=zip -9 --prefix=x/ HEAD", "--format tgz trunk -- docs"] {
+        let expected = git.command(&format!("archive {words}")).bytes();
+        assert_eq!(archive(&server, &key, "demo", words).bytes(), expected, "{words}");
+    }
+    let [hidden, absent] =
+        ["demo", "absent"].map(|it| archive(&server, &stranger, it, "trunk").fails());
+    assert_eq!(hidden, absent);
+    assert_contains(&archive(&server, &key, "demo", "--add-file=HEAD trunk").fails(), "not served");
+
+    server.restart_with(&[("max-tree-listing", "8")]);
+    assert_contains(&archive(&server, &key, "demo", "trunk:docs").fails(), "max-tree-listing");
+}
+
+#[test]
+fn a_client_with_only_nist_curves_agrees_on_keys() {
+    let server = start(&[]);
+    let key = Key::of(&server, &server.user("alice"));
+    for bits in [256, 384, 521] {
+        let mut ssh = isolated("ssh");
+        ssh.arg(format!("-oKexAlgorithms=ecdh-sha2-nistp{bits}"));
+        assert_contains(&ssh.args(key.ssh(&server, "").get_args()).fails(), "your key works");
+    }
 }

@@ -91,6 +91,35 @@ fn a_gate_holds_for_changes_through_the_api() {
 }
 
 #[test]
+fn a_gate_may_make_commits_while_a_commit_waits_for_it() {
+    let scene = Scene::new();
+    let Scene { alice, repo, git, receiver, .. } = &scene;
+    git.run(&format!("push {} trunk:refs/heads/log", scene.remote()));
+    scene.hook(GATE, "uuid");
+    let commit = |branch: &str, path: &str| {
+        let change = format!(r#"message: {path:?}, changes: [{{ path: {path:?}, text: "" }}]"#);
+        alice.change(
+            repo,
+            &format!("createCommit(repoId: $id, branch: {branch:?}, {change}) {{ id }}"),
+        )
+    };
+    receiver.defer();
+    std::thread::scope(|scope| {
+        // Each reaches the gate while those before it still wait there.
+        let commits = [("trunk", "a"), ("log", "b"), ("trunk", "c")].map(|(branch, path)| {
+            let waiting = scope.spawn(move || commit(branch, path));
+            receiver.take();
+            waiting
+        });
+        receiver.reply("200 OK", "");
+        for waiting in commits {
+            waiting.join().unwrap().value();
+        }
+    });
+    assert_eq!(Git::clone_of(&scene.remote()).lines("ls-files"), ["README.md", "a", "c"]);
+}
+
+#[test]
 fn a_gate_whose_creator_is_no_longer_an_admin_only_listens() {
     let scene = Scene::new();
     scene.collaborator("bob", "ADMIN").git_hook(&scene.repo, &scene.receiver, GATE, TIPS);
