@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use super::{Account, Caller, Forge, Repo, RepoKey};
 use crate::{
-    git::RefUpdate,
+    git::{Cancel, ObjectId, Objects, RefUpdate, parse_id},
     model::{AccountId, EventKind, RepoId, Result, Timestamp},
     store::{Db, entity::repository},
 };
@@ -26,7 +26,7 @@ pub(super) struct Happening {
 }
 
 /// A change of refs, by any means.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Push {
     /// `None` for a deploy key or a mirror's sync, which count as the owner.
     #[serde(default)]
@@ -35,6 +35,9 @@ pub(super) struct Push {
     /// From `git push --push-option`.
     #[serde(default)]
     pub options: Vec<String>,
+    /// The commits at which the logs of new refs end, because some ref reached them before.
+    #[serde(default)]
+    pub known: Vec<String>,
 }
 
 /// An event, as one listener sees it.
@@ -49,11 +52,37 @@ pub struct Event {
     pub pusher: Account,
     pub updates: Vec<RefUpdate>,
     pub options: Vec<String>,
+    /// See [`Push::known`].
+    pub known: Vec<ObjectId>,
 }
 
 impl Push {
     pub fn by(repo: &Repo, updates: Vec<RefUpdate>) -> Self {
-        Self { pusher: repo.caller().user().map(|user| user.id), updates, options: Vec::new() }
+        Self {
+            pusher: repo.caller().user().map(|user| user.id),
+            updates,
+            options: Vec::new(),
+            known: Vec::new(),
+        }
+    }
+
+    /// Fills in [`Self::known`], before any ref moves. `objects` must see the new commits.
+    pub async fn with_known_history(self, objects: &Objects) -> Self {
+        let created = self.updates.iter().filter(|update| update.old.is_none());
+        let targets: Vec<_> = created.filter_map(|update| update.new).collect();
+        if targets.is_empty() {
+            return self;
+        }
+        let cancel = Cancel::default();
+        let _stop_reading = cancel.on_drop();
+        match objects.read_heavy(&cancel, move |git| git.known_history(&targets)).await {
+            Ok(known) => Self { known: known.iter().map(ToString::to_string).collect(), ..self },
+            // Whether a push with a broken history is refused is for git to say.
+            Err(error) => {
+                tracing::warn!(cause = error.detail(), "cannot tell which commits are new");
+                self
+            }
+        }
     }
 }
 
@@ -104,13 +133,13 @@ impl Forge {
             repository::Model { name, description, visibility, updated: date, ..row.repository };
         let repo = self.admit(listener, row).filter(|repo| repo.require(kind.action()).is_ok());
         let Some(repo) = repo else { return Ok(None) };
-        let (pusher, updates, options) =
-            push.map(|push| (push.pusher, push.updates, push.options)).unwrap_or_default();
+        let Push { pusher, updates, options, known } = push.unwrap_or_default();
+        let known = known.iter().filter_map(|hex| parse_id(hex)).collect();
         let pusher = match pusher {
             Some(id) => db.account(id).await?,
             None => None,
         };
         let pusher = pusher.unwrap_or_else(|| repo.owner().clone());
-        Ok(Some(Event { uuid, kind, date, repo, pusher, updates, options }))
+        Ok(Some(Event { uuid, kind, date, repo, pusher, updates, options, known }))
     }
 }

@@ -40,7 +40,7 @@ impl Forge {
         updates: Vec<RefUpdate>,
         quarantine: Quarantine,
     ) -> Result<Repo> {
-        let push = Push::by(repo, updates.clone());
+        let push = Push::by(repo, updates.clone()).with_known_history(&quarantine.objects()).await;
         self.ask_leave_to_push(repo, &push, &quarantine.objects()).await?;
         let change = self.begin_ref_change(repo, push).await?;
         let moved = async {
@@ -58,9 +58,10 @@ impl Forge {
         let Catchup { objects, clearing, updates, default_branch } = catchup;
         objects.accept().await?;
         for updates in [clearing, updates].into_iter().filter(|updates| !updates.is_empty()) {
-            let change = self
-                .begin_as(Action::SyncMirror, mirror, Push::by(mirror, updates.clone()))
-                .await?;
+            let push = Push::by(mirror, updates.clone())
+                .with_known_history(&mirror.disk().objects())
+                .await;
+            let change = self.begin_as(Action::SyncMirror, mirror, push).await?;
             let moved = change.apply(&updates).await;
             self.finish_ref_change(change).await;
             moved?;

@@ -3,6 +3,7 @@
 mod access;
 mod account_rules;
 mod action;
+pub mod charset;
 mod error;
 mod events;
 pub mod highlight;

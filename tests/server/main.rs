@@ -33,6 +33,7 @@ mod path_history;
 mod provider;
 mod push_options;
 mod rates;
+mod reading;
 mod repositories;
 mod rest;
 mod schema;

@@ -55,7 +55,9 @@ fn every_commit_is_read_in_full() {
             trailers { name } signature { payload } author { name email time } committer { time } } }",
     ));
     assert_eq!(column(&log, "id"), git.lines("rev-list trunk"));
-    assert_eq!(column(&log, "summary"), git.lines("log --format=%s trunk"));
+    // git passes on the one byte that is in no declared encoding.
+    let summaries = git.run("log --format=%s trunk").replace('\u{fffd}', "ÿ");
+    assert_eq!(column(&log, "summary").join("\n"), summaries);
     assert_eq!(column(&log, "author/email"), git.lines("log --format=%ae trunk"));
     for time in column(&log, "author/time") {
         assert_eq!(

@@ -1,16 +1,19 @@
 //! Decodes commits and tags as leniently as git does, since old histories hold odd ones.
 
 use chrono::{DateTime, Datelike, FixedOffset};
-use encoding_rs::{Encoding, UTF_8};
 
 use super::{ByteSlice, ObjectId, message};
-use crate::model::{Error, Result};
+use crate::model::{Error, Result, charset::Charset};
+
+const MAX_FURTHER_AUTHORS: usize = 100;
 
 pub struct Commit {
     pub id: ObjectId,
     pub tree: ObjectId,
     pub parents: Vec<ObjectId>,
     pub author: Signature,
+    /// Some old tools wrote more than one `author` line.
+    pub(super) further_authors: Vec<Signature>,
     pub committer: Signature,
     pub message: String,
     /// The object's bytes, kept only if it is signed.
@@ -42,16 +45,19 @@ pub struct Tag {
 impl Commit {
     pub(super) fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
         let fields = Fields::new(data);
-        let encoding = fields.first("encoding").and_then(Encoding::for_label_no_replacement);
-        let encoding = encoding.unwrap_or(UTF_8).output_encoding();
+        let encoding = TextEncoding::of(data, fields.first("encoding"));
+        let further_authors = fields.all("author").skip(1).take(MAX_FURTHER_AUTHORS);
         let person = |key| Signature::decode(fields.first(key).unwrap_or_default(), encoding);
         Ok(Self {
             id,
             tree: fields.ids("tree").next().ok_or_else(|| malformed(id))?,
             parents: fields.ids("parent").collect(),
             author: person("author"),
+            further_authors: further_authors
+                .map(|line| Signature::decode(line, encoding))
+                .collect(),
             committer: person("committer"),
-            message: text(fields.message, encoding),
+            message: encoding.decode(fields.message),
             signed: fields.first("gpgsig").map(|_| data.into()),
         })
     }
@@ -92,6 +98,7 @@ impl Commit {
         2 * size_of::<Self>()
             + size_of_val(self.parents.as_slice())
             + person(&self.author)
+            + self.further_authors.iter().map(|who| size_of_val(who) + person(who)).sum::<usize>()
             + person(&self.committer)
             + self.message.len()
             + self.signed.as_ref().map_or(0, |data| data.len())
@@ -107,24 +114,24 @@ pub(super) fn time_and_parents(data: &[u8]) -> (u64, Vec<ObjectId>) {
 
 impl Tag {
     pub(super) fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
-        let fields = Fields::new(data);
+        let (fields, encoding) = (Fields::new(data), TextEncoding::of(data, None));
         Ok(Self {
             id,
-            name: text(fields.first("tag").unwrap_or_default(), UTF_8),
+            name: fields.first("tag").unwrap_or_default().to_str_lossy().into_owned(),
             target: fields.ids("object").next().ok_or_else(|| malformed(id))?,
-            tagger: fields.first("tagger").map(|line| Signature::decode(line, UTF_8)),
-            message: text(fields.message, UTF_8),
+            tagger: fields.first("tagger").map(|line| Signature::decode(line, encoding)),
+            message: encoding.decode(fields.message),
         })
     }
 }
 
 impl Signature {
-    fn decode(line: &[u8], encoding: &'static Encoding) -> Self {
+    fn decode(line: &[u8], encoding: TextEncoding) -> Self {
         let (name, rest) = line.split_once_str("<").unwrap_or((line, b""));
         let email = rest.split_once_str(">").map_or(rest, |(email, _)| email);
         Self {
-            name: text(name.trim_ascii_end(), encoding),
-            email: text(email, encoding),
+            name: encoding.decode(name.trim_ascii_end()),
+            email: encoding.decode(email),
             time: time(line).unwrap_or_default(),
         }
     }
@@ -144,8 +151,31 @@ fn time(line: &[u8]) -> Option<DateTime<FixedOffset>> {
     [utc.year(), time.year()].iter().all(|year| (0..=9999).contains(year)).then_some(time)
 }
 
-fn text(bytes: &[u8], encoding: &'static Encoding) -> String {
-    encoding.decode_without_bom_handling(bytes).0.into_owned()
+/// How the names and the message of one object are read.
+#[derive(Clone, Copy)]
+enum TextEncoding {
+    Declared(Charset),
+    /// For the parts that are not UTF-8. A name and a message often come from different machines.
+    Detected(Charset),
+}
+
+impl TextEncoding {
+    fn of(data: &[u8], label: Option<&[u8]>) -> Self {
+        if let Some(charset) = label.and_then(|label| Charset::declared(label, data)) {
+            return Self::Declared(charset);
+        }
+        let Fields { headers, message } = Fields::new(data);
+        let parts = headers.lines_with_terminator().chain([message]);
+        let legacy: Vec<_> = parts.filter(|part| !part.is_utf8()).collect();
+        Self::Detected(Charset::detect(&legacy.concat()))
+    }
+
+    fn decode(self, bytes: &[u8]) -> String {
+        match (self, str::from_utf8(bytes)) {
+            (Self::Detected(_), Ok(text)) => text.to_owned(),
+            (Self::Declared(charset) | Self::Detected(charset), _) => charset.decode(bytes).into(),
+        }
+    }
 }
 
 fn malformed(id: ObjectId) -> Error {
@@ -167,7 +197,11 @@ impl<'a> Fields<'a> {
     }
 
     fn first(&self, key: &str) -> Option<&'a [u8]> {
-        self.headers.lines().find_map(|line| value(line, key))
+        self.all(key).next()
+    }
+
+    fn all(&self, key: &str) -> impl Iterator<Item = &'a [u8]> {
+        self.headers.lines().filter_map(move |line| value(line, key))
     }
 
     /// The ids in the first run of lines with this key.
@@ -195,7 +229,7 @@ mod tests {
             ("", "1970-01-01T00:00:00+00:00"),
         ] {
             let line = format!("alice <alice@example.com> {when}");
-            assert_eq!(Signature::decode(line.as_bytes(), UTF_8).time.to_rfc3339(), expected);
+            assert_eq!(time(line.as_bytes()).unwrap_or_default().to_rfc3339(), expected);
         }
     }
 

@@ -8,9 +8,9 @@ use super::{
     ByteSlice, Entry, EntryKind, HASH, ObjectId, Reader,
     changes::Change,
     hunks::{LineDiff, count_edits},
-    object::{LARGEST_LOADED_BLOB, SNIFFED_BYTES},
+    object::{LARGEST_LOADED_BLOB, is_binary},
 };
-use crate::model::Result;
+use crate::model::{Result, charset::Charset};
 
 const NO_FILE: &str = "/dev/null";
 
@@ -97,11 +97,12 @@ impl Reader {
         }
         let (from, to) = (label("a/", old), label("b/", new));
         if let (Content::Text(old), Content::Text(new)) = (self.content(old)?, self.content(new)?) {
-            let hunks = LineDiff::new(&old, &new).unified();
+            let hunks =
+                LineDiff::new(&old, &new).unified(Charset::detect(&old), Charset::detect(&new));
             if !hunks.is_empty() {
                 let tab = |label: &str| if label.contains(' ') { "\t" } else { "" };
                 text += &format!("--- {from}{}\n+++ {to}{}\n", tab(&from), tab(&to));
-                text += &hunks.to_str_lossy();
+                text += &hunks;
             }
         } else {
             text += &format!("Binary files {from} and {to} differ\n");
@@ -119,8 +120,7 @@ impl Reader {
             return Ok(Content::Huge);
         }
         let data = self.load(file.id, Kind::Blob)?;
-        let is_binary = data[..data.len().min(SNIFFED_BYTES)].contains(&0);
-        Ok(if is_binary { Content::Binary(data) } else { Content::Text(data) })
+        Ok(if is_binary(&data) { Content::Binary(data) } else { Content::Text(data) })
     }
 }
 

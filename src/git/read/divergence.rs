@@ -47,6 +47,8 @@ struct Painter<'a> {
     queue: BinaryHeap<(u64, u64, Reverse<usize>, ObjectId)>,
     /// The lowest generation and time of any commit that was met before it was buried.
     floor: (u64, u64),
+    /// The marks whose commits must all be found. Only those lower the floor.
+    sought: u8,
     /// The commits that may be merge bases, in the order found.
     bases: Vec<ObjectId>,
 }
@@ -60,14 +62,7 @@ impl Reader {
         bases: &[ObjectId],
     ) -> Result<Arc<Divergence>> {
         remember(&self.readers.divergences, &(self.rid, head, other.rid, bases.to_vec()), || {
-            let mut painter = Painter {
-                head: History::new(self),
-                base: History::new(other),
-                nodes: HashMap::default(),
-                queue: BinaryHeap::new(),
-                floor: (u64::MAX, u64::MAX),
-                bases: Vec::new(),
-            };
+            let mut painter = Painter::new(self, other, SHARED);
             painter.mark(head, FROM_HEAD)?;
             bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
             painter.spread()?;
@@ -76,9 +71,31 @@ impl Reader {
             Ok((divergence, bytes))
         })
     }
+
+    /// The newest commits that both `heads` and `bases` reach. To any of `heads`, `git rev-list`
+    /// gives the same with `--not` these as with `--not bases`, however many those are.
+    pub(super) fn boundary(&self, heads: &[ObjectId], bases: &[ObjectId]) -> Result<Vec<ObjectId>> {
+        let mut painter = Painter::new(self, self, FROM_HEAD);
+        heads.iter().try_for_each(|head| painter.mark(*head, FROM_HEAD))?;
+        bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
+        painter.spread()?;
+        Ok(painter.merge_bases())
+    }
 }
 
-impl Painter<'_> {
+impl<'a> Painter<'a> {
+    fn new(head: &'a Reader, base: &'a Reader, sought: u8) -> Self {
+        Self {
+            head: History::new(head),
+            base: History::new(base),
+            nodes: HashMap::default(),
+            queue: BinaryHeap::new(),
+            floor: (u64::MAX, u64::MAX),
+            sought,
+            bases: Vec::new(),
+        }
+    }
+
     /// Greater for a child than for its parent, wherever a commit-graph reaches.
     fn generation(&self, id: ObjectId) -> u64 {
         let by_date = self.head.has_corrected_dates() && self.base.has_corrected_dates();
@@ -99,7 +116,7 @@ impl Painter<'_> {
         let order = Reverse(self.nodes.len());
         if let Some(node) = self.nodes.get_mut(&id).filter(|node| node.marks & marks != marks) {
             node.marks |= marks;
-            if node.marks & BURIED == 0 {
+            if node.marks & BURIED == 0 && node.marks & self.sought != 0 {
                 self.floor = self.floor.min((node.generation, node.time));
             }
             if !std::mem::replace(&mut node.is_queued, true) {
@@ -126,12 +143,18 @@ impl Painter<'_> {
         Ok(())
     }
 
+    fn merge_bases(&self) -> Vec<ObjectId> {
+        let mut bases = self.bases.clone();
+        bases.retain(|id| self.nodes.get(id).is_some_and(|node| node.marks == SHARED));
+        bases.sort_by_key(|id| Reverse(self.nodes.get(id).map(|node| node.time)));
+        bases
+    }
+
     fn finish(mut self, head: ObjectId) -> Divergence {
-        self.bases.retain(|id| self.nodes.get(id).is_some_and(|node| node.marks == SHARED));
-        self.bases.sort_by_key(|id| Reverse(self.nodes.get(id).map(|node| node.time)));
+        let merge_bases = self.merge_bases();
         let behind = self.nodes.values().filter(|node| node.marks == FROM_BASE).count();
         self.nodes.retain(|_, node| node.marks == FROM_HEAD);
-        Divergence { merge_bases: self.bases, ahead: in_log_order(self.nodes, head), behind }
+        Divergence { merge_bases, ahead: in_log_order(self.nodes, head), behind }
     }
 }
 

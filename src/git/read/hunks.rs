@@ -6,6 +6,8 @@ use gix::diff::blob::{
     Algorithm, Diff, Hunk, InternedInput, Token, diff_with_slider_heuristics, sources::byte_lines,
 };
 
+use crate::model::charset::Charset;
+
 const CONTEXT: u32 = 3;
 const MAX_HEADING_BYTES: usize = 80;
 
@@ -21,9 +23,10 @@ impl<'a> LineDiff<'a> {
         Self { input, edits }
     }
 
-    pub fn unified(&self) -> Vec<u8> {
+    /// Each side is read in an encoding of its own, since a change may convert a file.
+    pub fn unified(&self, old_charset: Charset, new_charset: Charset) -> String {
         let (old, new) = (&self.input.before, &self.input.after);
-        let mut out = Vec::new();
+        let mut out = String::new();
         let (mut heading, mut searched) = (None, 0);
         for edits in self.edits.chunk_by(|a, b| b.before.start - a.before.end <= 2 * CONTEXT) {
             let (first, last) = (&edits[0], &edits[edits.len() - 1]);
@@ -34,17 +37,17 @@ impl<'a> LineDiff<'a> {
             heading =
                 self.lines(old, searched..before.start).rev().find_map(as_heading).or(heading);
             searched = before.start;
-            out.extend(format!("@@ -{} +{} @@", span(&before), span(&after)).bytes());
-            out.extend(heading.into_iter().flat_map(|heading| b" ".iter().chain(heading)));
-            out.push(b'\n');
+            out += &format!("@@ -{} +{} @@", span(&before), span(&after));
+            out.extend(heading.into_iter().flat_map(|heading| [" ", heading]));
+            out.push('\n');
             let mut at = before.start;
             for edit in edits {
-                write_lines(&mut out, b' ', self.lines(old, at..edit.before.start));
-                write_lines(&mut out, b'-', self.lines(old, edit.before.clone()));
-                write_lines(&mut out, b'+', self.lines(new, edit.after.clone()));
+                write_lines(&mut out, ' ', old_charset, self.lines(old, at..edit.before.start));
+                write_lines(&mut out, '-', old_charset, self.lines(old, edit.before.clone()));
+                write_lines(&mut out, '+', new_charset, self.lines(new, edit.after.clone()));
                 at = edit.before.end;
             }
-            write_lines(&mut out, b' ', self.lines(old, at..before.end));
+            write_lines(&mut out, ' ', old_charset, self.lines(old, at..before.end));
         }
         out
     }
@@ -88,21 +91,26 @@ fn common_tail<'a>(old: &[u8], new: &'a [u8]) -> &'a [u8] {
     tail.splitn(2, |byte| *byte == b'\n').nth(1).unwrap_or_default()
 }
 
-fn write_lines<'a>(out: &mut Vec<u8>, sign: u8, lines: impl Iterator<Item = &'a [u8]>) {
+fn write_lines<'a>(
+    out: &mut String,
+    sign: char,
+    charset: Charset,
+    lines: impl Iterator<Item = &'a [u8]>,
+) {
     for line in lines {
         out.push(sign);
-        out.extend_from_slice(line);
+        out.push_str(&charset.decode(line));
         if !line.ends_with(b"\n") {
-            out.extend_from_slice(b"\n\\ No newline at end of file\n");
+            out.push_str("\n\\ No newline at end of file\n");
         }
     }
 }
 
 /// git's default takes any line that starts like an identifier for the start of a function.
-fn as_heading(line: &[u8]) -> Option<&[u8]> {
+fn as_heading(line: &[u8]) -> Option<&str> {
     line.first().filter(|&&c| c.is_ascii_alphabetic() || c == b'_' || c == b'$')?;
     let heading = line[..line.len().min(MAX_HEADING_BYTES)].trim_ascii_end();
-    heading.utf8_chunks().next().map(|chunk| chunk.valid().as_bytes())
+    heading.utf8_chunks().next().map(|chunk| chunk.valid())
 }
 
 fn span(lines: &Range<u32>) -> String {
@@ -115,12 +123,13 @@ fn span(lines: &Range<u32>) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::LineDiff;
+    use super::{Charset, LineDiff};
 
     #[test]
     fn a_hunk_has_a_heading_and_marks_a_missing_newline() {
-        let hunks = LineDiff::new(b"main\n1\n2\n3\n4\n", b"main\n1\n2\n3\n5").unified();
+        let ascii = Charset::detect(b"");
+        let hunks = LineDiff::new(b"main\n1\n2\n3\n4\n", b"main\n1\n2\n3\n5").unified(ascii, ascii);
         let expected = "@@ -2,4 +2,4 @@ main\n 1\n 2\n 3\n-4\n+5\n\\ No newline at end of file\n";
-        assert_eq!(str::from_utf8(&hunks), Ok(expected));
+        assert_eq!(hunks, expected);
     }
 }

@@ -16,11 +16,14 @@ mod hunks;
 mod last_commits;
 mod listing;
 mod log;
+mod mailmap;
 mod message;
+mod new_refs;
 mod object;
 mod outline;
 mod reader;
 mod readme;
+mod ref_and_path;
 mod ref_search;
 mod refs;
 mod renames;
@@ -42,11 +45,12 @@ pub use gix::{
     ObjectId,
     bstr::{BStr, BString, ByteSlice},
 };
-pub use object::{BlobStart, Object, is_text, parse_id, short_id};
+pub use object::{BlobStart, Object, is_binary, is_text, parse_id, short_id};
 pub use outline::Outline;
 pub use reader::{Objects, Reader};
 pub use ref_search::{RefOrder, RefPlace, RefSearch};
 pub use refs::{Ref, RefFilter, RefKind};
+pub use revision::Wanted;
 pub use search::{FoundFile, MatchedLine, Patterns};
 pub use tree::{Entry, EntryKind, Origin, TreePlace};
 pub use walk::LogFilter;

@@ -38,10 +38,15 @@ pub fn short_id(id: ObjectId) -> String {
     id.to_hex_with_len(7).to_string()
 }
 
+/// Whether git takes a blob that starts so for binary. Text in any 8-bit encoding is not.
+pub fn is_binary(start: &[u8]) -> bool {
+    start[..start.len().min(SNIFFED_BYTES)].contains(&0)
+}
+
 /// Whether a blob that starts so is UTF-8 text. The last character may be cut.
 pub fn is_text(start: &[u8]) -> bool {
     let start = &start[..start.len().min(SNIFFED_BYTES)];
-    !start.contains(&0) && str::from_utf8(start).err().is_none_or(|bad| bad.error_len().is_none())
+    !is_binary(start) && str::from_utf8(start).err().is_none_or(|bad| bad.error_len().is_none())
 }
 
 impl Reader {

@@ -98,6 +98,18 @@ impl Reader {
         self.scan(filter, b"", |refs| refs.map(|found| found.map(|_| 1)).sum())
     }
 
+    /// Whether any ref has `full_name` as a folder.
+    pub(super) fn has_references_below(&self, full_name: &[u8]) -> Result<bool> {
+        let folder = [full_name, b"/"].concat();
+        if is_full_name(full_name) && !self.loose_names(&folder, b"")?.is_empty() {
+            return Ok(true);
+        }
+        let Some(packed) = self.packed()? else { return Ok(false) };
+        let next = seek((*packed).as_ref(), |name| name > folder.as_slice()).lines().next();
+        let record = next.and_then(|line| line.split_once_str(" "));
+        Ok(record.is_some_and(|(_, name)| name.starts_with(&folder)))
+    }
+
     /// Merges loose and packed refs. A loose file is read only when its turn comes.
     pub(super) fn scan<T>(
         &self,

@@ -3,11 +3,13 @@
 //! gix's parser also consults reflogs, the index, configuration and any file named like a
 //! pseudo-ref, and cannot be cancelled, so it is not given what users type.
 
+use std::collections::HashSet;
+
 use gix::{hash::Prefix, objs::Kind};
 use grep_matcher::Matcher;
 use grep_regex::RegexMatcherBuilder;
 
-use super::{ByteSlice, HASH, Object, ObjectId, Reader, TreePlace, parse_id};
+use super::{BString, ByteSlice, HASH, Object, ObjectId, Reader, Ref, TreePlace};
 use crate::model::{Error, Result};
 
 /// Where git looks for a bare name, in order: what goes before it and after it.
@@ -31,12 +33,50 @@ enum Step<'a> {
     Path(&'a str),
 }
 
+/// The type that a revision is to lead to. It decides between objects that share a short id.
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    Any,
+    Blob,
+    /// A commit, and no tag of one.
+    Commit,
+    Commitish,
+    Treeish,
+}
+
+impl Step<'_> {
+    fn wants(&self) -> Wanted {
+        match self {
+            Self::Ancestor(_) | Self::Parent(_) | Self::Search(_) | Self::Peel("commit") => {
+                Wanted::Commitish
+            }
+            Self::Path(_) | Self::Peel("tree") => Wanted::Treeish,
+            Self::Peel(_) => Wanted::Any,
+        }
+    }
+}
+
 impl Reader {
     /// `None` for a revision that is unknown, ambiguous, malformed or a range.
     pub fn resolve(&self, revspec: &str) -> Result<Option<ObjectId>> {
-        let (name, mut rest) =
-            revspec.split_at(revspec.find(['~', '^', ':']).unwrap_or(revspec.len()));
-        let mut found = self.resolve_name(name)?;
+        self.resolve_as(revspec.as_bytes(), Wanted::Any)
+    }
+
+    pub fn resolve_commit(&self, revspec: impl AsRef<[u8]>) -> Result<Option<ObjectId>> {
+        let found = self.resolve_as(revspec.as_ref(), Wanted::Commitish)?;
+        found.map_or(Ok(None), |id| self.peel_to_commit(id))
+    }
+
+    pub fn resolve_root(&self, revspec: &str) -> Result<Option<TreePlace>> {
+        self.resolve_as(revspec.as_bytes(), Wanted::Treeish)?.map_or(Ok(None), |id| self.root(id))
+    }
+
+    /// The id is not peeled, and an id that only one object has is found whatever its type.
+    pub(super) fn resolve_as(&self, revspec: &[u8], wanted: Wanted) -> Result<Option<ObjectId>> {
+        let (name, suffixes) = split_name(revspec);
+        let Ok(mut rest) = suffixes.to_str() else { return Ok(None) };
+        let wanted = next_step(rest).map_or(wanted, |(step, _)| step.wants());
+        let mut found = self.resolve_name(name, wanted)?;
         while let (Some(id), false) = (found, rest.is_empty()) {
             let Some((step, tail)) = next_step(rest) else { return Ok(None) };
             (found, rest) = (self.apply(id, step)?, tail);
@@ -44,62 +84,49 @@ impl Reader {
         Ok(found)
     }
 
-    pub fn resolve_commit(&self, revspec: &str) -> Result<Option<ObjectId>> {
-        self.resolve(revspec)?.map_or(Ok(None), |id| self.peel_to_commit(id))
-    }
-
-    pub fn resolve_root(&self, revspec: &str) -> Result<Option<TreePlace>> {
-        self.resolve(revspec)?.map_or(Ok(None), |id| self.root(id))
-    }
-
-    /// Splits `{ref}/{path}` after the longest start that is a revision. The id is not peeled.
-    pub fn split_revision<'a>(
-        &self,
-        ref_and_path: &'a [u8],
-    ) -> Result<Option<(ObjectId, &'a [u8])>> {
-        for end in [ref_and_path.len()].into_iter().chain(ref_and_path.rfind_iter("/")) {
-            self.cancel.check()?;
-            let revision = &ref_and_path[..end];
-            let found = match revision.to_str() {
-                Ok(revspec) => self.resolve(revspec)?,
-                Err(_) => self.find_ref(revision)?,
-            };
-            if let Some(id) = found {
-                return Ok(Some((id, ref_and_path.get(end + 1..).unwrap_or_default())));
-            }
-        }
-        Ok(None)
-    }
-
-    fn resolve_name(&self, name: &str) -> Result<Option<ObjectId>> {
-        if let Some(id) = parse_id(name) {
+    fn resolve_name(&self, name: &[u8], wanted: Wanted) -> Result<Option<ObjectId>> {
+        if let Ok(id) = ObjectId::from_hex(name) {
             return Ok(self.header(id)?.map(|_| id));
         }
-        let name = if name == "@" { "HEAD" } else { name };
-        if let Some(id) = self.find_ref(name.as_bytes())? {
-            return Ok(Some(id));
+        if let Some(found) = self.find_ref(if name == b"@" { b"HEAD" } else { name })? {
+            return Ok(Some(found.target));
         }
-        // `git describe` writes `{tag}-{count}-g{short id}`.
-        let described = name.rsplit_once("-g").filter(|(start, _)| {
-            let count = start.rsplit_once('-').map(|(_, count)| count.parse::<u64>());
-            matches!(count, Some(Ok(_))) && !start.contains("..")
-        });
-        self.find_short_id(described.map_or(name, |(_, hex)| hex))
+        match described(name) {
+            Some((_, hex)) => self.find_short_id(hex, Wanted::Commit),
+            None => self.find_short_id(name, wanted),
+        }
     }
 
-    fn find_ref(&self, name: &[u8]) -> Result<Option<ObjectId>> {
-        let full = |(before, after): &(&str, &str)| {
-            [before.as_bytes(), name, after.as_bytes()].concat().into()
-        };
-        Ok(self.first_reference(NAME_RULES.iter().map(full))?.map(|found| found.target))
+    pub(super) fn find_ref(&self, name: &[u8]) -> Result<Option<Ref>> {
+        self.first_reference(full_names(name))
     }
 
-    fn find_short_id(&self, hex: &str) -> Result<Option<ObjectId>> {
+    fn find_short_id(&self, hex: &[u8], wanted: Wanted) -> Result<Option<ObjectId>> {
         let fits = (Prefix::MIN_HEX_LEN..=HASH.len_in_hex()).contains(&hex.len());
-        let Some(prefix) = Prefix::from_hex(hex).ok().filter(|_| fits) else { return Ok(None) };
-        let found =
-            self.handle.repo.objects.lookup_prefix(prefix, None).map_err(Error::internal)?;
-        Ok(found.and_then(Result::ok))
+        let prefix = hex.to_str().ok().filter(|_| fits).and_then(|hex| Prefix::from_hex(hex).ok());
+        let Some(prefix) = prefix else { return Ok(None) };
+        let (objects, mut candidates) = (&self.handle.repo.objects, HashSet::new());
+        let found = objects.lookup_prefix(prefix, Some(&mut candidates));
+        if let Some(Ok(only)) = found.map_err(Error::internal)? {
+            return Ok(Some(only));
+        }
+        let mut fitting = None;
+        for id in candidates {
+            if self.is_wanted(id, wanted)? && fitting.replace(id).is_some() {
+                return Ok(None);
+            }
+        }
+        Ok(fitting)
+    }
+
+    fn is_wanted(&self, id: ObjectId, wanted: Wanted) -> Result<bool> {
+        Ok(match wanted {
+            Wanted::Any => true,
+            Wanted::Blob => matches!(self.header(id)?, Some((Kind::Blob, _))),
+            Wanted::Commit => matches!(self.header(id)?, Some((Kind::Commit, _))),
+            Wanted::Commitish => self.peel_to_commit(id)?.is_some(),
+            Wanted::Treeish => self.root(id)?.is_some(),
+        })
     }
 
     fn apply(&self, id: ObjectId, step: Step<'_>) -> Result<Option<ObjectId>> {
@@ -148,6 +175,26 @@ impl Reader {
         let Ok(regex) = builder.build(pattern) else { return Ok(None) };
         self.find_commit(tip, |commit| regex.is_match(commit.message.as_bytes()) == Ok(wanted))
     }
+}
+
+/// The refs that a bare name may stand for, in git's order.
+pub(super) fn full_names(name: &[u8]) -> impl Iterator<Item = BString> + Clone {
+    NAME_RULES
+        .iter()
+        .map(move |(before, after)| [before.as_bytes(), name, after.as_bytes()].concat().into())
+}
+
+/// The name that a revision starts with, and its suffixes.
+pub(super) fn split_name(revspec: &[u8]) -> (&[u8], &[u8]) {
+    revspec.split_at(revspec.find_byteset("~^:").unwrap_or(revspec.len()))
+}
+
+/// The tag and the short id in `{tag}-{count}-g{short id}`, which `git describe` writes.
+pub(super) fn described(name: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (start, hex) = name.rsplit_once_str("-g")?;
+    let (tag, count) = start.rsplit_once_str("-")?;
+    let is_count = !count.is_empty() && count.iter().all(u8::is_ascii_digit);
+    (is_count && !tag.contains_str("..")).then_some((tag, hex))
 }
 
 fn next_step(suffixes: &str) -> Option<(Step<'_>, &str)> {

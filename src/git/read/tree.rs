@@ -2,7 +2,9 @@
 
 use gix::objs::{Kind, TreeRefIter, tree::EntryRef};
 
-use super::{BStr, BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader, listing::Listed};
+use super::{
+    BStr, BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader, Wanted, listing::Listed,
+};
 use crate::model::{Page, Result};
 
 /// Where a path starts.
@@ -130,7 +132,9 @@ impl Reader {
 
     /// The blob that `{ref}/{path}` names, or that a revision alone does.
     pub fn file_at(&self, ref_and_path: &[u8]) -> Result<Option<ObjectId>> {
-        let Some((revision, path)) = self.split_revision(ref_and_path)? else { return Ok(None) };
+        let Some((revision, path)) = self.split_revision_as(ref_and_path, Wanted::Blob)? else {
+            return Ok(None);
+        };
         let Some(root) = self.root(revision)? else {
             let is_blob = matches!(self.object(revision)?, Some(Object::Blob { .. }));
             return Ok((is_blob && path.is_empty()).then_some(revision));

@@ -1,11 +1,11 @@
 //! A walk in the order of `git log` that can be put down and taken up again.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
+use std::{cmp::Reverse, collections::BinaryHeap, iter};
 
 use gix::hashtable::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use super::{ObjectId, bloom::PathKey, history::History, versions::Version};
+use super::{ObjectId, bloom::PathKey, history::History, mailmap::Mailmap, versions::Version};
 use crate::model::Result;
 
 /// Which commits a log shows. Each part means what git's option of that name does.
@@ -19,6 +19,10 @@ pub struct LogFilter {
     pub since: Option<i64>,
     pub until: Option<i64>,
     pub first_parent: bool,
+    /// The id of the `.mailmap` that `author` is matched through. It is part of the filter so that
+    /// neither a kept walk nor a later page mixes two versions of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mailmap: Option<String>,
 }
 
 impl LogFilter {
@@ -35,6 +39,8 @@ pub(super) struct Walk {
     tip: ObjectId,
     filter: LogFilter,
     key: Option<PathKey>,
+    /// Read at the first step.
+    mailmap: Option<Mailmap>,
     shown: Vec<ObjectId>,
     seen: HashSet<ObjectId>,
     queue: BinaryHeap<Queued>,
@@ -49,6 +55,7 @@ impl Walk {
             tip,
             filter: LogFilter { author: filter.author.to_lowercase(), ..filter.clone() },
             key: (!path.is_empty()).then(|| PathKey::new(path.as_bytes())),
+            mailmap: None,
             shown: Vec::new(),
             seen: HashSet::default(),
             queue: BinaryHeap::new(),
@@ -68,6 +75,9 @@ impl Walk {
 
     /// Walks on until `count` commits are shown or history ends. After an error it can go on.
     pub fn extend_to(&mut self, history: &History<'_>, count: usize) -> Result<()> {
+        if self.mailmap.is_none() {
+            self.mailmap = Some(history.reader.mailmap(&self.filter)?);
+        }
         self.discover(history, self.tip)?;
         while self.shown.len() < count
             && let Some(next) = self.queue.pop()
@@ -91,7 +101,8 @@ impl Walk {
         // The cache's key holds the filter too.
         let filter = 2 * (self.filter.path.len() + self.filter.author.len());
         let ids = self.shown.capacity() + self.seen.capacity() + 2 * self.versions.capacity();
-        OVERHEAD + filter + ids * size_of::<ObjectId>() * 9 / 8
+        let mailmap = self.mailmap.as_ref().map_or(0, |mailmap| mailmap.weight);
+        OVERHEAD + filter + mailmap + ids * size_of::<ObjectId>() * 9 / 8
     }
 
     fn discover(&mut self, history: &History<'_>, id: ObjectId) -> Result<()> {
@@ -155,11 +166,11 @@ impl Walk {
     }
 
     fn has_author(&self, history: &History<'_>, id: ObjectId) -> Result<bool> {
-        if self.filter.author.is_empty() {
+        let Some(mailmap) = self.mailmap.as_ref().filter(|_| !self.filter.author.is_empty()) else {
             return Ok(true);
-        }
-        let author = history.passing_commit(id)?.author;
-        let line = format!("{} <{}>", author.name, author.email);
-        Ok(line.to_lowercase().contains(&self.filter.author))
+        };
+        let commit = history.passing_commit(id)?;
+        let mut authors = iter::once(&commit.author).chain(&commit.further_authors);
+        Ok(authors.any(|who| mailmap.identity(who).to_lowercase().contains(&self.filter.author)))
     }
 }

@@ -8,7 +8,7 @@ use crate::{
     forge::SNIFF,
     git::{self, ObjectId, short_id},
     graphql::{node_id::GitNode, scalars::Url, session::Session},
-    model::{Error, Result},
+    model::{Error, Result, charset::Charset},
 };
 
 /// A file's content. It is text if its first 8,000 bytes are UTF-8 without a NUL.
@@ -109,7 +109,8 @@ impl TextBlob {
         self.0.size
     }
 
-    /// The text, up to the inline limit of 1 MiB. Bytes that are not UTF-8 read as U+FFFD.
+    /// The text, up to the inline limit of 1 MiB. If it does not go on as UTF-8, its encoding is
+    /// detected.
     async fn text(&self, ctx: &Context<'_>) -> Result<String> {
         let mut bytes = self.0.start(ctx).await?;
         if self.0.is_truncated(ctx)? {
@@ -117,7 +118,7 @@ impl TextBlob {
             let partial = bytes.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
             bytes.truncate(bytes.len() - partial);
         }
-        Ok(String::from_utf8_lossy(&bytes).into_owned())
+        Ok(Charset::detect(&bytes).decode(&bytes).into_owned())
     }
 
     /// Whether `text` stops short of `size`.

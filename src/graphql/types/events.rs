@@ -1,5 +1,7 @@
 //! What webhooks are told.
 
+use std::sync::Arc;
+
 use async_graphql::{Context, Enum, Interface, Object};
 
 use super::{
@@ -114,8 +116,9 @@ event_object! {
         async fn updates(&self, ctx: &Context<'_>) -> Result<Vec<Option<UpdatedRef>>> {
             let git = Git::open(ctx, &self.0.repo)?;
             Session::of(ctx)?.charge_items(ctx, self.0.updates.len())?;
-            let updates = self.0.updates.iter().cloned();
-            Ok(updates.map(|update| Some(UpdatedRef { git: git.clone(), update })).collect())
+            let known = Arc::<[_]>::from(self.0.known.as_slice());
+            let describe = |update| Some(UpdatedRef { git: git.clone(), update, known: known.clone() });
+            Ok(self.0.updates.iter().cloned().map(describe).collect())
         }
 
         /// What was given to `git push --push-option`.
@@ -128,6 +131,8 @@ event_object! {
 pub struct UpdatedRef {
     git: Git,
     update: RefUpdate,
+    /// Where the log ends if the ref is new.
+    known: Arc<[ObjectId]>,
 }
 
 impl UpdatedRef {
@@ -170,7 +175,8 @@ impl UpdatedRef {
         self.object(self.update.new).await
     }
 
-    /// The commits that it gained, as `git rev-list old..new`. Null unless it now leads to a commit.
+    /// The commits that it gained, as `git rev-list old..new`. For a new ref, those that no ref
+    /// reached before. Null unless it now leads to a commit.
     async fn log(
         &self,
         ctx: &Context<'_>,
@@ -181,10 +187,14 @@ impl UpdatedRef {
         let count = count.or(cursor.is_none().then_some(LOG_SIZE));
         let pager = Pager::<usize>::new(ctx, cursor, count)?;
         let (skip, size) = (pager.place.unwrap_or_default(), pager.size);
+        let bases = old.map_or_else(|| self.known.clone(), |old| Arc::from([old]));
+        let counted_bases = bases.clone();
         let read = move |git: &Reader| {
-            let Some(old) = old else { return git.log(new, skip, size) };
+            if bases.is_empty() {
+                return git.log(new, skip, size);
+            }
             let Page { items, more } = Page::take(
-                git.divergence(new, git, &[old])?.ahead.iter().copied().skip(skip),
+                git.divergence(new, git, &bases)?.ahead.iter().copied().skip(skip),
                 size,
             );
             Ok(Page {
@@ -196,9 +206,9 @@ impl UpdatedRef {
             let page = self.git.read_heavy(read).await?;
             Ok(split(page, |_| skip.saturating_add(size), |commit| Commit::new(&self.git, commit)))
         };
-        let count = move |git: &Reader| match old {
-            Some(old) => Ok(git.divergence(new, git, &[old])?.ahead.len() as u64),
-            None => Ok(git.count_commits(new)? as u64),
+        let count = move |git: &Reader| match &*counted_bases {
+            [] => Ok(git.count_commits(new)? as u64),
+            bases => Ok(git.divergence(new, git, bases)?.ahead.len() as u64),
         };
         pager.fill(commits, self.git.read_heavy(count)).await.map(Some)
     }

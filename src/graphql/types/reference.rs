@@ -104,6 +104,14 @@ impl Ref {
         self.found.short_name().to_string()
     }
 
+    /// A revision that leads to this ref, also before a path in an address: `shortName`, or else
+    /// `name` or `target` where another ref could be taken for it.
+    async fn revspec(&self) -> Result<String> {
+        let found = self.found.clone();
+        let name = self.git.read(move |git| git.link_name(found.short_name(), &found)).await?;
+        Ok(name.map_or_else(|| self.found.target.to_string(), |name| name.to_string()))
+    }
+
     /// The name space that it lies in.
     async fn kind(&self) -> RefKind {
         self.found.kind().into()

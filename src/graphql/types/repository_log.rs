@@ -29,7 +29,8 @@ impl LogFields {
         #[graphql(desc = "Only commits that changed this file or folder. Not a pattern.")]
         path: Option<String>,
         #[graphql(desc = "Follow only the first parent of each merge.")] first_parent: Option<bool>,
-        #[graphql(desc = "Only commits whose author's `Name <address>` holds this, in any case.")]
+        #[graphql(desc = "Only commits whose author's `Name <address>` holds this, in any case, \
+            once `.mailmap` is applied.")]
         author: Option<String>,
         #[graphql(desc = "Stop at commits that were committed before this.")] since: Option<Time>,
         #[graphql(desc = "Leave out commits that were committed after this.")] until: Option<Time>,
@@ -45,8 +46,12 @@ impl LogFields {
                     since: since.map(|time| time.0.timestamp()),
                     until: until.map(|time| time.0.timestamp()),
                     first_parent: first_parent.unwrap_or_default(),
+                    mailmap: None,
                 };
-                (git.read(move |git| git.log_tip(from.as_deref())).await?, 0, filter)
+                git.read(move |git| {
+                    Ok((git.log_tip(from.as_deref())?, 0, git.with_mailmap(filter)?))
+                })
+                .await?
             }
         };
         let Some(tip) = tip else { return pager.empty().await };

@@ -175,7 +175,8 @@ impl TreeEntry {
 #[Object]
 impl TreeEntry {
     /// A text file's lines as HTML, up to the inline limit. Tokens are in spans with classes such as
-    /// `hl-keyword`, and all else is escaped. Null for anything but a text file.
+    /// `hl-keyword`, and all else is escaped. Null for anything but a file that git takes for text,
+    /// which need not be UTF-8.
     async fn highlighted(&self, ctx: &Context<'_>) -> Result<Option<Vec<String>>> {
         if matches!(self.entry.kind(), git::EntryKind::Directory | git::EntryKind::Submodule) {
             return Ok(None);
@@ -184,7 +185,8 @@ impl TreeEntry {
         let content = self.git.excerpt(self.entry.id, session.forge.limits().inline_blob).await?;
         session.charge_bytes(content.len() as u64)?;
         let render = move |_: &git::Reader| {
-            Ok(git::is_text(&content).then(|| highlight::lines(&name, &markup::decode(&content))))
+            let is_text = !git::is_binary(&content);
+            Ok(is_text.then(|| highlight::lines(&name, &markup::decode(&content))))
         };
         let lines = self.git.read_heavy(render).await?;
         session.charge_bytes(lines.iter().flatten().map(|line| line.len() as u64 + 24).sum())?;

@@ -6,8 +6,6 @@ mod links;
 mod markdown;
 mod sanitizer;
 
-use encoding_rs::UTF_8;
-
 pub use self::{
     links::{Bases, LinkBase},
     sanitizer::sanitize,
@@ -15,9 +13,11 @@ pub use self::{
 
 const MARKDOWN: [&str; 6] = [".markdown", ".md", ".mdown", ".mdwn", ".mkd", ".mkdn"];
 
-/// Text as an editor would show it: a byte-order mark picks the encoding, and lines end in LF.
+use crate::model::charset;
+
+/// Text as an editor would show it: in whatever encoding it has, with lines that end in LF.
 pub fn decode(bytes: &[u8]) -> String {
-    UTF_8.decode(bytes).0.replace("\r\n", "\n")
+    charset::decode_file(bytes).replace("\r\n", "\n")
 }
 
 pub fn is_markdown(file_name: &[u8]) -> bool {

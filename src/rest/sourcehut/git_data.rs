@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::paging::{PAGE_SIZE, Results, StartAt, timestamp};
 use crate::{
     forge,
-    git::{self, EntryKind, ObjectId, Reader, RefFilter},
+    git::{self, EntryKind, ObjectId, Reader, RefFilter, Wanted},
     http::text_or_bytes_response,
     model::{Action, Error, Result, Urls},
     rest::{
@@ -166,7 +166,7 @@ pub async fn log(call: Call, Query(start): Query<StartAt>) -> Result<Results<Com
                 let results = Vec::new();
                 return Ok(Results { next: None, results, total: 0, results_per_page: PAGE_SIZE });
             }
-            None => (split(git, &revision)?.0, 0),
+            None => (split(git, &revision, Wanted::Commitish)?.0, 0),
         };
         let tip = git.peel_to_commit(tip)?.ok_or_else(|| Error::not_found("commit"))?;
         let page = git.log(tip, skip, PAGE_SIZE)?;
@@ -184,7 +184,7 @@ pub async fn tree(call: Call, (): ()) -> Result<Json<Tree>> {
     let repo = call.repo(Action::ReadObjects).await?;
     let ref_and_path = call.bytes("ref").to_vec();
     let read = move |git: &Reader| {
-        let (revision, path) = split(git, &ref_and_path)?;
+        let (revision, path) = split(git, &ref_and_path, Wanted::Treeish)?;
         let tree = git.root(revision)?.map_or(Ok(None), |root| git.subtree(root, path))?;
         let tree = tree.ok_or_else(|| Error::not_found("tree"))?;
         let entries = git.entries(&tree, false, 0, usize::MAX)?.map(Into::into).items;
@@ -199,7 +199,7 @@ pub async fn blob(call: Call, (): ()) -> Result<File> {
 }
 
 /// No revision means HEAD.
-fn split<'a>(git: &Reader, ref_and_path: &'a [u8]) -> Result<(ObjectId, &'a [u8])> {
+fn split<'a>(git: &Reader, ref_and_path: &'a [u8], wanted: Wanted) -> Result<(ObjectId, &'a [u8])> {
     let ref_and_path = if ref_and_path.is_empty() { b"HEAD" } else { ref_and_path };
-    git.split_revision(ref_and_path)?.ok_or_else(|| Error::not_found("reference"))
+    git.split_revision_as(ref_and_path, wanted)?.ok_or_else(|| Error::not_found("reference"))
 }

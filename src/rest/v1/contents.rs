@@ -6,7 +6,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::{
     forge::Repo,
-    git::{self, BString, EntryKind, Object, Reader, TreePlace},
+    git::{self, BString, EntryKind, Object, Reader},
     http::{archive_response, file_response},
     model::{Action, Error, Result},
     rest::{
@@ -69,14 +69,6 @@ fn measured(git: &Reader, entry: git::Entry) -> Result<Measured> {
     Ok((entry, size))
 }
 
-/// The tree at `revision`, and the name that addresses give it.
-fn root(git: &Reader, revision: Option<String>) -> Result<Option<(TreePlace, BString)>> {
-    Ok(match revision {
-        Some(revision) => git.resolve_root(&revision)?.map(|root| (root, revision.into())),
-        None => git.resolve_root("HEAD")?.zip(Some(git.default_branch()?)),
-    })
-}
-
 impl Entry {
     fn of(call: &Call, repo: &Repo, revision: &[u8], (entry, size): &Measured) -> Self {
         let (urls, full_name) = (call.forge.urls(), repo.full_name());
@@ -121,7 +113,7 @@ pub async fn readme(call: Call, Query(at): Query<At>) -> Result<Json<Content>> {
     let repo = call.forge.find(&call.caller, call.repo_key()?, Action::ReadObjects).await?;
     let repo = repo.ok_or_else(missing)?;
     let read = move |git: &Reader| {
-        let (root, revision) = root(git, at.r#ref)?.ok_or_else(missing)?;
+        let (root, revision) = git.linked_root(at.r#ref.as_deref())?.ok_or_else(missing)?;
         Ok((measured(git, git.readme(&root)?.ok_or_else(missing)?)?, revision))
     };
     let (file, revision) = call.read(&repo, read).await?;
@@ -142,7 +134,8 @@ pub async fn get(call: Call, Query(at): Query<At>) -> Result<Json<Contents>> {
         if at.r#ref.is_none() && path.is_empty() && git.head()?.is_none() {
             return Ok((Found::Directory(Vec::new()), BString::default()));
         }
-        let (root, revision) = root(git, at.r#ref)?.ok_or_else(|| Error::not_found("reference"))?;
+        let (root, revision) =
+            git.linked_root(at.r#ref.as_deref())?.ok_or_else(|| Error::not_found("reference"))?;
         let Some(tree) = git.subtree(root.clone(), &path)? else {
             let entry = git.entry(&root, &path)?.ok_or_else(|| Error::not_found("path"))?;
             return Ok((Found::File(measured(git, entry)?), revision));

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     forge::Repo,
-    git::{self, LogFilter, short_id},
+    git::{self, LogFilter, Reader, short_id},
     model::{Action, Error, Result},
     rest::{call::Call, input::Query},
 };
@@ -21,7 +21,7 @@ pub struct Selection {
     sha: Option<String>,
     /// Only commits that changed this file or folder.
     path: Option<String>,
-    /// Part of the author's `Name <address>`, in any case.
+    /// Part of the author's `Name <address>`, in any case, once `.mailmap` is applied.
     author: Option<String>,
     /// An RFC 3339 time.
     since: Option<String>,
@@ -149,9 +149,10 @@ async fn page<T>(
         author: author.unwrap_or_default(),
         since: since.map(|text| seconds("since", &text)).transpose()?,
         until: until.map(|text| seconds("until", &text)).transpose()?,
-        first_parent: false,
+        ..LogFilter::default()
     };
-    let Some(tip) = call.read(&repo, move |git| git.log_tip(sha.as_deref())).await? else {
+    let start = move |git: &Reader| Ok((git.log_tip(sha.as_deref())?, git.with_mailmap(filter)?));
+    let (Some(tip), filter) = call.read(&repo, start).await? else {
         return Ok(window.reply(call, Vec::new(), 0));
     };
     let found =

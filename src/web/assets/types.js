@@ -6,7 +6,7 @@
  * @typedef {{ name: string, email: string, time: string }} Signature
  * @typedef {{ startLine: number, lineCount: number, commit: Commit }} BlameRange
  * @typedef {{ ahead: number, behind: number }} Comparison
- * @typedef {{ shortName: string, commit: Commit | null }} Ref
+ * @typedef {{ shortName: string, revspec: string, commit: Commit | null }} Ref
  * @typedef {{ user: { username: string }, role: Role }} Collaborator
  * @typedef {{ username: string, organizations: Paged<{ name: string }> }} Me
  */
@@ -31,6 +31,7 @@
  * @property {"INITIALIZING" | "READY" | "FAILED"} status
  * @property {string | null} failure
  * @property {string} defaultBranch
+ * @property {{ revspec: string } | null} HEAD
  * @property {string} cloneUrl
  * @property {string | null} sshUrl
  * @property {Role | null} role

@@ -103,6 +103,42 @@ fn the_log_of_a_merge_or_a_forced_push_is_what_git_calls_new() {
 }
 
 #[test]
+fn the_log_of_a_new_ref_is_what_the_push_added() {
+    let scene = Scene::new();
+    let (git, gate) = (&scene.git, Receiver::start());
+    git.run("switch --create side");
+    git.commit("side", "side");
+    git.run("switch trunk");
+    scene.push();
+    let selection = "... on GitEvent { updates { name log { totalCount results { id } } } }";
+    scene.hook(PUSHES, selection);
+    scene.alice.git_hook(&scene.repo, &gate, "events: GIT_PRE_RECEIVE, sync: true", selection);
+    let assert_logged = |before: &str| {
+        for receiver in [&gate, &scene.receiver] {
+            for update in receiver.take().payload()["updates"].as_array().unwrap() {
+                let added =
+                    git.lines(&format!("rev-list {} --not {before} --", text(&update["name"])));
+                assert_eq!(column(&update["log"], "id"), added, "{update}");
+                assert_eq!(update["log"]["totalCount"], added.len());
+            }
+        }
+    };
+    git.run("tag --message=Old old trunk~1");
+    git.run("switch --create topic");
+    git.commit("topic", "topic");
+    git.run("branch twin");
+    git.run("merge --no-edit side");
+    git.push(&scene.remote());
+    assert_logged("trunk side");
+
+    git.run("branch copy");
+    let update = r#"{ name: "refs/heads/copy", target: "topic" }"#;
+    let field = format!("updateRefs(repoId: $id, updates: [{update}]) {{ __typename }}");
+    scene.alice.change(&scene.repo, &field).value();
+    assert_logged("topic");
+}
+
+#[test]
 fn a_repositorys_life_is_told_as_it_was_at_each_event() {
     let Scene { server, alice, receiver, .. } = &Scene::new();
     alice.user_hook(receiver, CHANGES, REPOSITORY);

@@ -3,6 +3,7 @@
 use std::{ops::Range, sync::Arc};
 
 use super::{ByteSlice, Patterns, patterns::Hit};
+use crate::model::charset::Charset;
 
 const CONTEXT_LINES: usize = 3;
 const LONGEST_SHOWN: usize = 4096;
@@ -13,6 +14,7 @@ const MOST_FRAGMENTS: usize = 100;
 /// Its ranges are of bytes in the file.
 pub struct MatchedLine {
     file: Arc<Vec<u8>>,
+    charset: Charset,
     whole: Range<usize>,
     /// From 1.
     pub number: usize,
@@ -21,7 +23,13 @@ pub struct MatchedLine {
 }
 
 impl MatchedLine {
-    pub(super) fn new(file: &Arc<Vec<u8>>, number: usize, hit: &Hit, patterns: &Patterns) -> Self {
+    pub(super) fn new(
+        file: &Arc<Vec<u8>>,
+        charset: Charset,
+        number: usize,
+        hit: &Hit,
+        patterns: &Patterns,
+    ) -> Self {
         let whole = hit.line.clone();
         let mut shown = whole.clone();
         if whole.len() > LONGEST_SHOWN {
@@ -29,7 +37,7 @@ impl MatchedLine {
             shown.end = shown.start + cut(&file[shown.clone()]).len();
         }
         let fragments = patterns.fragments(file, shown.clone(), MOST_FRAGMENTS);
-        Self { file: file.clone(), whole, number, shown, fragments }
+        Self { file: file.clone(), charset, whole, number, shown, fragments }
     }
 
     pub fn is_truncated(&self) -> bool {
@@ -37,24 +45,24 @@ impl MatchedLine {
     }
 
     pub fn text(&self) -> String {
-        self.file[self.shown.clone()].to_str_lossy().into_owned()
+        self.charset.decode(&self.file[self.shown.clone()]).into_owned()
     }
 
     pub fn before(&self) -> String {
         let lines = self.file[..self.whole.start].lines_with_terminator();
         let mut nearest: Vec<_> = lines.rev().take(CONTEXT_LINES).collect();
         nearest.reverse();
-        context(nearest.into_iter())
+        context(self.charset, nearest.into_iter())
     }
 
     pub fn after(&self) -> String {
         let rest = self.file.get(self.whole.end + 1..).unwrap_or_default();
-        context(rest.lines_with_terminator().take(CONTEXT_LINES))
+        context(self.charset, rest.lines_with_terminator().take(CONTEXT_LINES))
     }
 }
 
-fn context<'a>(lines: impl Iterator<Item = &'a [u8]>) -> String {
-    lines.map(|line| cut(line.strip_suffix(b"\n").unwrap_or(line)).to_str_lossy() + "\n").collect()
+fn context<'a>(charset: Charset, lines: impl Iterator<Item = &'a [u8]>) -> String {
+    lines.map(|line| charset.decode(cut(line.strip_suffix(b"\n").unwrap_or(line))) + "\n").collect()
 }
 
 fn cut(line: &[u8]) -> &[u8] {

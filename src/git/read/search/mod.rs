@@ -12,9 +12,9 @@ pub use self::{lines::MatchedLine, patterns::Patterns};
 use super::{
     BString, BlobStart, ByteSlice, ObjectId, Reader,
     listing::Listed,
-    object::{LARGEST_LOADED_BLOB, SNIFFED_BYTES},
+    object::{LARGEST_LOADED_BLOB, is_binary},
 };
-use crate::model::Result;
+use crate::model::{Result, charset::Charset};
 
 /// Covers the longest query, so that searches which find nothing are bounded in number too.
 const CACHE_ENTRY_BYTES: usize = 2048;
@@ -91,12 +91,13 @@ impl Reader {
     ) -> Result<Vec<MatchedLine>> {
         let text = Arc::new(self.load(blob, Kind::Blob)?);
         let Some(hits) = patterns.hits(&text, &self.cancel)? else { return Ok(Vec::new()) };
+        let charset = Charset::detect(&text);
         let (mut number, mut counted) = (1, 0);
         let describe = |hit: Result<patterns::Hit>| {
             let hit = hit?;
             number += text[counted..hit.line.start].find_iter("\n").count();
             counted = hit.line.start;
-            Ok(MatchedLine::new(&text, number, &hit, patterns))
+            Ok(MatchedLine::new(&text, charset, number, &hit, patterns))
         };
         let lines = hits.skip(skip).take(count).map(describe).collect();
         // `skip` swallows errors, and being cancelled is the only one.
@@ -119,7 +120,7 @@ impl Reader {
         let BlobStart::Loaded { data, .. } = self.blob(blob, LARGEST_LOADED_BLOB)? else {
             return Ok(Verdict::TooLarge);
         };
-        if data[..data.len().min(SNIFFED_BYTES)].contains(&0) {
+        if is_binary(&data) {
             return Ok(Verdict::Miss);
         }
         let Some(mut hits) = patterns.hits(&data, &self.cancel)? else { return Ok(Verdict::Miss) };

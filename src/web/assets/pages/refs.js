@@ -18,7 +18,7 @@ const QUERY = `query Refs(
   repository(owner: $owner, name: $name) {
     references(kind: $kind, orderBy: $order, search: $search, cursor: $cursor, count: 40) {
       totalCount cursor
-      results { shortName commit { ...Summary } }
+      results { shortName revspec commit { ...Summary } }
     }
     ...Frame
   }
@@ -33,7 +33,7 @@ ${FRAME}`;
  * @param {Ref} ref
  * @param {boolean} isDefault
  */
-function row(repository, { shortName, commit }, isDefault) {
+function row(repository, { shortName, revspec, commit }, isDefault) {
   const name = h("strong", {}, shortName);
   const tip = commit
     ? [commitLink(repository, commit), " · ", ago(commit.author.time)]
@@ -42,11 +42,11 @@ function row(repository, { shortName, commit }, isDefault) {
     h(
       "div",
       { class: "grow" },
-      commit ? link(repositoryUrl(repository, "tree", shortName), name) : name,
+      commit ? link(repositoryUrl(repository, "tree", revspec), name) : name,
       isDefault && h("span", { class: "badge" }, "Default"),
       h("p", { class: "muted" }, tip),
     ),
-    commit && link(repositoryUrl(repository, "log", shortName), "Commits", { class: "button" }),
+    commit && link(repositoryUrl(repository, "log", revspec), "Commits", { class: "button" }),
   ];
 }
 

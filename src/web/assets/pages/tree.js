@@ -83,7 +83,7 @@ function folder(repository, route) {
   );
   return [
     placeBar(repository, route, "tree", history),
-    upstream && ref === repository.defaultBranch && forkStanding(repository, upstream),
+    upstream && ref === repository.HEAD?.revspec && forkStanding(repository, upstream),
     h(
       "section",
       { class: "box", "aria-label": "Files" },

@@ -13,7 +13,7 @@ export const FILE = `fragment File on TreeEntry {
   id kind rawUrl highlighted
   object {
     ... on TextBlob { size truncated }
-    ... on BinaryBlob { size }
+    ... on BinaryBlob { size truncated }
     ... on Submodule { url }
   }
 }`;

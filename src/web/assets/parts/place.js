@@ -8,8 +8,9 @@ import { icon } from "./icons.js";
 import { state } from "./states.js";
 
 export const REFS = `fragment Refs on Repository {
-  branches: references(kind: BRANCH, count: 50) { results { shortName } }
-  tags: references(kind: TAG, orderBy: VERSION, count: 50) { results { shortName } }
+  HEAD { revspec }
+  branches: references(kind: BRANCH, count: 50) { results { shortName revspec } }
+  tags: references(kind: TAG, orderBy: VERSION, count: 50) { results { shortName revspec } }
 }`;
 
 /**
@@ -17,7 +18,7 @@ export const REFS = `fragment Refs on Repository {
  * @param {Route} route
  */
 export function refOf(repository, route) {
-  return route.ref || repository.defaultBranch;
+  return route.ref || (repository.HEAD?.revspec ?? repository.defaultBranch);
 }
 
 /**
@@ -31,10 +32,10 @@ function refPicker(repository, route, section) {
   const group = (heading, { results }) =>
     results.length > 0 && [
       h("strong", {}, heading),
-      results.map(({ shortName }) =>
-        link(repositoryUrl(repository, section, shortName, route.path), shortName, {
+      results.map(({ shortName, revspec }) =>
+        link(repositoryUrl(repository, section, revspec, route.path), shortName, {
           class: "plain",
-          "aria-current": shortName === current && "true",
+          "aria-current": revspec === current && "true",
         }),
       ),
       link(repositoryUrl(repository, heading.toLowerCase()), `All ${heading.toLowerCase()}`),
