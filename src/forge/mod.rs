@@ -57,6 +57,7 @@ use tokio_util::task::TaskTracker;
 
 pub use self::{
     accounts::{NewUser, ProfileChanges, UserChanges},
+    archives::Archive,
     artifacts::Upload,
     audit::AuditEntry,
     blobs::{Content, SNIFF},

@@ -1,23 +1,20 @@
 //! Downloads that a browser saves and never shows: artifacts and archives.
 
-use std::path::Path;
+use std::{io::ErrorKind, path::Path};
 
 use axum::{
-    body::Body,
     http::{
-        HeaderMap, HeaderName, Method, Request, StatusCode,
+        HeaderName,
         header::{
-            CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, ETAG, IF_RANGE,
-            LAST_MODIFIED, RANGE, X_CONTENT_TYPE_OPTIONS,
+            CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS,
         },
     },
-    response::{IntoResponse, Response},
+    response::Response,
 };
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use tokio_util::io::ReaderStream;
-use tower_http::services::ServeFile;
+use tokio::fs::File;
 
-use super::download::{BINARY, CHUNK};
+use super::{Conditions, download::BINARY, representation::Representation};
 use crate::{
     forge::Repo,
     git::ArchiveFormat,
@@ -27,51 +24,47 @@ use crate::{
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
 
 /// The archive that `{ref}.tar.gz` or `{ref}.zip` names.
-pub async fn archive_response(repo: &Repo, name: &[u8]) -> Result<Response> {
+pub async fn archive_response(
+    conditions: &Conditions,
+    repo: &Repo,
+    name: &[u8],
+) -> Result<Response> {
     let archive = repo.archive(name).await?;
     let media_type = match archive.format {
         ArchiveFormat::TarGz => "application/gzip",
         ArchiveFormat::Zip => "application/zip",
     };
-    let etag =
-        format!("\"{}-{}\"", archive.commit, utf8_percent_encode(&archive.filename, ESCAPED));
-    let body = Body::from_stream(ReaderStream::with_capacity(archive.content, CHUNK));
-    Ok((headers(media_type, &archive.filename, etag), body).into_response())
+    let name = format!("{}.{}", archive.folder, archive.format.extension());
+    let version = format!("{}-{}", archive.commit, utf8_percent_encode(&name, ESCAPED));
+    let headers = headers(media_type, &archive.filename());
+    Representation::Archive(archive).respond(conditions, &version, headers).await
 }
 
-/// The file at `path`, or the one range of it that `request` asks for.
+/// The artifact that is stored at `path`.
 pub async fn artifact_response(
-    request: &HeaderMap,
+    conditions: &Conditions,
     path: &Path,
     checksum: &str,
     filename: &str,
 ) -> Result<Response> {
-    let etag = format!("\"{checksum}\"");
-    // `ServeFile` refuses several ranges and other units, where HTTP lets it send the whole file.
-    let range = request
-        .get(RANGE)
-        .filter(|range| range.to_str().is_ok_and(|r| r.starts_with("bytes=") && !r.contains(',')))
-        .filter(|_| request.get(IF_RANGE).is_none_or(|held| *held == etag));
-    let mut read = Request::builder().method(Method::GET);
-    if let Some(range) = range {
-        read = read.header(RANGE, range);
-    }
-    let read = read.body(()).map_err(Error::internal)?;
-    let mut response = ServeFile::new(path).with_buf_chunk_size(CHUNK).try_call(read).await?;
-    if response.status() == StatusCode::NOT_FOUND {
-        return Err(Error::not_found("artifact"));
-    }
-    response.headers_mut().remove(LAST_MODIFIED);
-    Ok((headers(BINARY, filename, etag), response.map(Body::new)).into_response())
+    let file = match File::open(path).await {
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            return Err(Error::not_found("artifact"));
+        }
+        file => file?,
+    };
+    let size = file.metadata().await?.len();
+    Representation::File { file, size }
+        .respond(conditions, checksum, headers(BINARY, filename))
+        .await
 }
 
-fn headers(media_type: &str, filename: &str, etag: String) -> [(HeaderName, String); 5] {
+fn headers(media_type: &str, filename: &str) -> [(HeaderName, String); 4] {
     [
         (CONTENT_TYPE, media_type.to_owned()),
         (CONTENT_DISPOSITION, disposition(filename)),
         (X_CONTENT_TYPE_OPTIONS, "nosniff".to_owned()),
         (CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox".to_owned()),
-        (ETAG, etag),
     ]
 }
 

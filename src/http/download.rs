@@ -1,21 +1,17 @@
 //! Sending a repository's files, so that a browser never runs one.
 
 use axum::{
-    body::Body,
-    http::header::{
-        CONTENT_LENGTH, CONTENT_SECURITY_POLICY, CONTENT_TYPE, ETAG, X_CONTENT_TYPE_OPTIONS,
-    },
-    response::{IntoResponse, Response},
+    http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS},
+    response::Response,
 };
-use tokio_util::io::ReaderStream;
 
+use super::{Conditions, representation::Representation};
 use crate::{
-    forge::{Content, Repo},
+    forge::Repo,
     git::ObjectId,
     model::{Error, Result},
 };
 
-pub(super) const CHUNK: usize = 64 * 1024;
 const TEXT: &str = "text/plain; charset=utf-8";
 pub(super) const BINARY: &str = "application/octet-stream";
 /// The only other types that are served, so that READMEs can show their pictures.
@@ -29,23 +25,32 @@ const IMAGES: [(&str, &str); 6] = [
 ];
 
 /// The file that `{ref}/{path}` names.
-pub async fn file_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Response> {
+pub async fn file_response(
+    conditions: &Conditions,
+    repo: &Repo,
+    ref_and_path: Vec<u8>,
+) -> Result<Response> {
     let lower_case = ref_and_path.to_ascii_lowercase();
     let image = IMAGES.iter().find(|(ending, _)| lower_case.ends_with(ending.as_bytes()));
-    respond(repo, ref_and_path, "file", image.map(|(_, media_type)| *media_type)).await
+    respond(conditions, repo, ref_and_path, "file", image.map(|(_, media_type)| *media_type)).await
 }
 
 /// The blob `id`, as bytes of no particular type.
-pub async fn blob_response(repo: &Repo, id: ObjectId) -> Result<Response> {
-    respond(repo, id.to_string().into(), "blob", Some(BINARY)).await
+pub async fn blob_response(conditions: &Conditions, repo: &Repo, id: ObjectId) -> Result<Response> {
+    respond(conditions, repo, id.to_string().into(), "blob", Some(BINARY)).await
 }
 
 /// Like [`file_response`], but even a picture is only bytes.
-pub async fn text_or_bytes_response(repo: &Repo, ref_and_path: Vec<u8>) -> Result<Response> {
-    respond(repo, ref_and_path, "blob", None).await
+pub async fn text_or_bytes_response(
+    conditions: &Conditions,
+    repo: &Repo,
+    ref_and_path: Vec<u8>,
+) -> Result<Response> {
+    respond(conditions, repo, ref_and_path, "blob", None).await
 }
 
 async fn respond(
+    conditions: &Conditions,
     repo: &Repo,
     name: Vec<u8>,
     noun: &str,
@@ -53,15 +58,11 @@ async fn respond(
 ) -> Result<Response> {
     let download = repo.download(name).await?.ok_or_else(|| Error::not_found(noun))?;
     let media_type = media_type.unwrap_or(if download.is_text { TEXT } else { BINARY });
-    let body = match download.content {
-        Content::Held(bytes) => Body::from(bytes),
-        Content::Streamed(reader) => Body::from_stream(ReaderStream::with_capacity(reader, CHUNK)),
-    };
     let headers = [
         (CONTENT_TYPE, media_type),
         (X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (CONTENT_SECURITY_POLICY, "default-src 'none'; style-src 'unsafe-inline'; sandbox"),
     ];
-    let etag = [(ETAG, format!("\"{}\"", download.id))];
-    Ok((headers, etag, [(CONTENT_LENGTH, download.size)], body).into_response())
+    let blob = Representation::Blob { content: download.content, size: download.size };
+    blob.respond(conditions, &download.id.to_string(), headers).await
 }

@@ -2,13 +2,15 @@
 
 mod attachment;
 mod body;
+mod conditions;
 mod cookie;
 mod credentials;
 mod download;
 mod failure;
 pub mod page;
+mod range;
 mod rates;
-mod revalidation;
+mod representation;
 mod segments;
 
 use std::sync::Arc;
@@ -19,10 +21,10 @@ use tokio_util::sync::CancellationToken;
 pub use self::{
     attachment::{archive_response, artifact_response},
     body::{body_failure, read_body, strip_bom},
+    conditions::Conditions,
     credentials::{Admission, Credentials, Gate, basic_pair},
     download::{blob_response, file_response, text_or_bytes_response},
     failure::{PlainError, status_of},
-    revalidation::revalidate,
     segments::Segments,
 };
 use crate::forge::Forge;

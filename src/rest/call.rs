@@ -6,6 +6,7 @@ use super::Dialect;
 use crate::{
     forge::{Account, Caller, Forge, Repo, RepoKey},
     git::{Cancel, Reader},
+    http::Conditions,
     model::{Action, Error, Result},
 };
 
@@ -14,6 +15,7 @@ pub struct Call {
     pub caller: Caller,
     pub dialect: Dialect,
     pub uri: Uri,
+    pub conditions: Conditions,
     /// The path's parameters, percent-decoded. The names of refs and files need not be UTF-8.
     pub parameters: Vec<(String, Vec<u8>)>,
     /// Set when the client leaves or the time is up.

@@ -53,6 +53,8 @@ impl Operation {
 
     pub fn gives_file(&mut self) {
         self.respond(StatusCode::OK, json!({ "*/*": {} }));
+        self.respond(StatusCode::PARTIAL_CONTENT, json!({ "*/*": {} }));
+        self.gives_nothing(StatusCode::RANGE_NOT_SATISFIABLE);
     }
 
     pub fn gives_nothing(&mut self, status: StatusCode) {
@@ -84,6 +86,7 @@ impl Operation {
         let is_read = endpoint.method == Method::GET;
         if is_read && endpoint.scope == Some(Scope::ObjectsRead) {
             operation.gives_nothing(StatusCode::NOT_MODIFIED);
+            operation.gives_nothing(StatusCode::PRECONDITION_FAILED);
         }
         let writes_only = [StatusCode::CONFLICT, StatusCode::PAYLOAD_TOO_LARGE];
         for status in FAILURES.into_iter().chain(writes_only.into_iter().filter(|_| !is_read)) {

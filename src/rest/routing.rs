@@ -22,7 +22,7 @@ use super::{
 use crate::{
     forge::Forge,
     git::Cancel,
-    http::{Credentials, revalidate},
+    http::{Conditions, Credentials},
     model::{Error, Result, Scope},
 };
 
@@ -76,7 +76,8 @@ impl Routes {
         };
         let parameters = matched.params.iter().map(decode).collect();
         let (uri, cancel) = (uri.clone(), Cancel::default());
-        let call = Call { forge, caller, dialect, uri, parameters, cancel };
+        let conditions = Conditions::of(request.method(), request.headers());
+        let call = Call { forge, caller, dialect, uri, conditions, parameters, cancel };
         run(endpoint, call, request).await.unwrap_or_else(|failure| dialect.refuse(failure))
     }
 }
@@ -86,6 +87,7 @@ async fn run(endpoint: &Endpoint, call: Call, request: Request) -> Result<Respon
         call.caller.require_scope(scope)?;
     }
     let (forge, cancel) = (call.forge.clone(), call.cancel.clone());
+    let conditions = call.conditions.clone();
     let (head, body) = request.into_parts();
     let sent = Sent::receive(&head, body, forge.limits()).await?;
     let answer = (endpoint.handler)(call, &sent)?;
@@ -95,7 +97,7 @@ async fn run(endpoint: &Endpoint, call: Call, request: Request) -> Result<Respon
     let _stop_reading = cancel.on_drop();
     let response = forge.in_request_time(answer).await??;
     if endpoint.scope == Some(Scope::ObjectsRead) {
-        return Ok(revalidate(&head.headers, response).await?);
+        return Ok(conditions.apply(response).await?);
     }
     Ok(response)
 }

@@ -5,7 +5,8 @@ use std::time::Duration;
 use axum::http::HeaderName;
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
-const EXPOSED: [&str; 12] = [
+const EXPOSED: [&str; 13] = [
+    "accept-ranges",
     "content-disposition",
     "content-range",
     "etag",

@@ -1,13 +1,13 @@
 //! Downloads: single files, archives and artifacts.
 
-use axum::{extract::State, http::HeaderMap, response::Response};
+use axum::{extract::State, response::Response};
 
 use crate::{
     forge::RepoKey,
     git,
     http::{
-        App, Credentials, PlainError, Segments, archive_response, artifact_response, blob_response,
-        file_response, revalidate,
+        App, Conditions, Credentials, PlainError, Segments, archive_response, artifact_response,
+        blob_response, file_response,
     },
     model::{Action, Error, RepoId},
 };
@@ -17,12 +17,11 @@ pub async fn raw(
     State(app): State<App>,
     Credentials(caller): Credentials,
     path: Segments,
-    headers: HeaderMap,
+    conditions: Conditions,
 ) -> Result<Response, PlainError> {
     let key = RepoKey::Name { owner: path.text(0), name: path.text(1) };
     let repo = app.forge.authorize(&caller?, key, Action::ReadObjects).await?;
-    let response = app.forge.in_request_time(file_response(&repo, path.rest(3))).await??;
-    Ok(revalidate(&headers, response).await?)
+    Ok(app.forge.in_request_time(file_response(&conditions, &repo, path.rest(3))).await??)
 }
 
 /// `/query/blob/{repository id}/{blob id}`
@@ -30,14 +29,14 @@ pub async fn blob(
     State(app): State<App>,
     Credentials(caller): Credentials,
     path: Segments,
-    headers: HeaderMap,
+    conditions: Conditions,
 ) -> Result<Response, PlainError> {
     let caller = caller?;
     let repo = path.text(2).parse().map_err(|_| Error::not_found("repository"))?;
     let repo = app.forge.authorize(&caller, RepoKey::Id(RepoId(repo)), Action::ReadObjects).await?;
     let id = git::parse_id(path.text(3))
         .ok_or_else(|| Error::invalid("id", "a blob's id is 40 hexadecimal digits"))?;
-    Ok(revalidate(&headers, blob_response(&repo, id).await?).await?)
+    Ok(blob_response(&conditions, &repo, id).await?)
 }
 
 /// `/{owner}/{repo}/archive/{ref}.tar.gz` and `.zip`
@@ -45,12 +44,12 @@ pub async fn archive(
     State(app): State<App>,
     Credentials(caller): Credentials,
     path: Segments,
-    headers: HeaderMap,
+    conditions: Conditions,
 ) -> Result<Response, PlainError> {
     let key = RepoKey::Name { owner: path.text(0), name: path.text(1) };
     let repo = app.forge.authorize(&caller?, key, Action::ReadObjects).await?;
-    let response = app.forge.in_request_time(archive_response(&repo, &path.rest(3))).await??;
-    Ok(revalidate(&headers, response).await?)
+    let name = path.rest(3);
+    Ok(app.forge.in_request_time(archive_response(&conditions, &repo, &name)).await??)
 }
 
 /// `/query/artifact/{checksum}/{filename}`
@@ -58,9 +57,9 @@ pub async fn artifact(
     State(app): State<App>,
     Credentials(caller): Credentials,
     path: Segments,
-    headers: HeaderMap,
+    conditions: Conditions,
 ) -> Result<Response, PlainError> {
     let (checksum, filename) = (path.text(2), path.text(3));
     let file = app.forge.locate_artifact(&caller?, checksum, filename).await?;
-    Ok(revalidate(&headers, artifact_response(&headers, &file, checksum, filename).await?).await?)
+    Ok(artifact_response(&conditions, &file, checksum, filename).await?)
 }

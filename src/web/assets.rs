@@ -1,15 +1,12 @@
 //! The files that pages load, held in the binary.
 
 use axum::{
-    http::{
-        HeaderMap,
-        header::{CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS},
-    },
+    http::header::{CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS},
     response::{IntoResponse, Response},
 };
 
 use crate::{
-    http::{PlainError, Segments, revalidate},
+    http::{Conditions, PlainError, Segments},
     model::Error,
 };
 
@@ -61,7 +58,7 @@ const FILES: &[(&str, &str)] = embed![
     "urls.js",
 ];
 
-pub async fn serve(path: Segments, headers: HeaderMap) -> Result<Response, PlainError> {
+pub async fn serve(path: Segments, conditions: Conditions) -> Result<Response, PlainError> {
     let wanted = path.rest(2);
     let file = FILES.iter().find(|(name, _)| name.as_bytes() == wanted);
     let (name, content) = file.ok_or_else(|| Error::not_found("asset"))?;
@@ -71,5 +68,5 @@ pub async fn serve(path: Segments, headers: HeaderMap) -> Result<Response, Plain
         _ => "text/javascript; charset=utf-8",
     };
     let response = ([(CONTENT_TYPE, media_type), (X_CONTENT_TYPE_OPTIONS, "nosniff")], *content);
-    Ok(revalidate(&headers, response.into_response()).await?)
+    Ok(conditions.apply(response.into_response()).await?)
 }

@@ -37,6 +37,24 @@ fn every_route_gives_gits_own_archive() {
 }
 
 #[test]
+fn the_folder_has_the_whole_name_that_a_file_system_takes() {
+    let server = Server::start();
+    let alice = server.user("alice");
+    let (repo, git) = (alice.create("demo", "PUBLIC"), Git::with_readme());
+    let (long, too_long) = ("long".repeat(30), format!("{0}/{0}", "é".repeat(100)));
+    for branch in [&long, &too_long] {
+        git.run(&format!("branch {branch}"));
+    }
+    git.push(&alice.remote(&repo));
+    let cut = format!("{}-{}", "é".repeat(100), "é".repeat(24));
+    for (branch, label) in [(&long, &long), (&too_long, &cut)] {
+        let reply = alice.rest(&format!("GET /alice/demo/archive/{branch}.zip"));
+        let words = format!("archive --format=zip --prefix=demo-{label}/ HEAD");
+        assert!(reply.with_status(200).body == git.command(&words).bytes(), "{words}");
+    }
+}
+
+#[test]
 fn a_client_that_leaves_frees_its_slot() {
     let server = Server::start_with(&[("max-git-processes", "1")]);
     let alice = server.user("alice");

@@ -7,6 +7,7 @@ mod artifacts;
 mod cli;
 mod collaborators;
 mod comparisons;
+mod downloads;
 mod efficiency;
 mod examples;
 mod first_commits;

@@ -195,7 +195,7 @@ pub async fn tree(call: Call, (): ()) -> Result<Json<Tree>> {
 
 pub async fn blob(call: Call, (): ()) -> Result<File> {
     let repo = call.repo(Action::ReadObjects).await?;
-    text_or_bytes_response(&repo, call.bytes("ref").to_vec()).await.map(File)
+    text_or_bytes_response(&call.conditions, &repo, call.bytes("ref").to_vec()).await.map(File)
 }
 
 /// No revision means HEAD.

@@ -157,10 +157,10 @@ pub async fn get(call: Call, Query(at): Query<At>) -> Result<Json<Contents>> {
 
 pub async fn raw(call: Call, (): ()) -> Result<File> {
     let repo = call.repo(Action::ReadObjects).await?;
-    file_response(&repo, call.bytes("ref").to_vec()).await.map(File)
+    file_response(&call.conditions, &repo, call.bytes("ref").to_vec()).await.map(File)
 }
 
 pub async fn archive(call: Call, (): ()) -> Result<File> {
     let repo = call.repo(Action::ReadObjects).await?;
-    archive_response(&repo, call.bytes("ref")).await.map(File)
+    archive_response(&call.conditions, &repo, call.bytes("ref")).await.map(File)
 }
