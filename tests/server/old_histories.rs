@@ -96,6 +96,8 @@ fn flaws_that_harm_nobody_are_admitted_and_read_as_git_reads_them() {
     let log = alice.read(repo, "log { results { id author { name } } }").value();
     let log = &log["log"]["results"];
     assert_eq!(column(log, "id"), git.lines("rev-list trunk"));
+    let authors = column(log, "author/name").into_iter().map(|name| format!("[{name}]"));
+    assert_eq!(Vec::from_iter(authors), git.lines("log --format=[%an] trunk"));
 }
 
 #[test]

@@ -46,8 +46,10 @@ impl Commit {
     pub(super) fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
         let fields = Fields::new(data);
         let encoding = TextEncoding::of(data, fields.first("encoding"));
-        let further_authors = fields.all("author").skip(1).take(MAX_FURTHER_AUTHORS);
-        let person = |key| Signature::decode(fields.first(key).unwrap_or_default(), encoding);
+        let earlier = fields.all("author").count().saturating_sub(1);
+        let further_authors = fields.all("author").take(earlier.min(MAX_FURTHER_AUTHORS));
+        // Of several such lines, `git log` shows the last.
+        let person = |key| Signature::decode(fields.all(key).last().unwrap_or_default(), encoding);
         Ok(Self {
             id,
             tree: fields.ids("tree").next().ok_or_else(|| malformed(id))?,
