@@ -84,8 +84,9 @@ impl<'a, 'b, P: Serialize + DeserializeOwned> Pager<'a, 'b, P> {
         total: impl Future<Output = Result<u64>>,
     ) -> Result<Paged<T>> {
         let selects = |name| self.ctx.look_ahead().field(name).exists();
-        let (results, next) =
-            if selects("results") || selects("cursor") { items.await? } else { (Vec::new(), None) };
+        // One of the two must run, since they are what checks access.
+        let needs_items = selects("results") || selects("cursor") || !selects("totalCount");
+        let (results, next) = if needs_items { items.await? } else { (Vec::new(), None) };
         Session::of(self.ctx)?.charge_items(self.ctx, results.len())?;
         let cursor =
             next.map(|place| encode(self.ctx.field().name(), self.size, &place)).transpose()?;

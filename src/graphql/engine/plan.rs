@@ -8,7 +8,10 @@ use async_graphql::{Name, ServerError, parser::types::Type};
 pub const TYPE_KEY: &str = "$type";
 
 /// For each object type that a value can have, its fields, or the error in choosing them.
-pub struct Plan(pub Vec<(Name, Result<Vec<Arc<PlannedField>>, ServerError>)>);
+pub struct Plan(pub Vec<(Name, Result<PlannedFields, ServerError>)>);
+
+/// Types that select a field alike share its plan.
+type PlannedFields = Vec<Arc<PlannedField>>;
 
 pub struct PlannedField {
     pub key: Name,

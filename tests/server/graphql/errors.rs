@@ -92,6 +92,15 @@ fn mutations_run_in_order_and_fail_one_by_one() {
 }
 
 #[test]
+fn a_list_checks_access_whatever_is_selected_of_it() {
+    let server = Server::start();
+    let alice = server.user("alice");
+    for list in ["users", "deletedRepositories"] {
+        assert_eq!(alice.query(&format!("{list} {{ __typename }}")).code(), "FORBIDDEN");
+    }
+}
+
+#[test]
 fn a_look_up_that_finds_nothing_is_null() {
     let server = Server::start();
     let fields = r#"a: user(username: "nobody") { id } b: user(username: "\u0000") { id }
