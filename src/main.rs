@@ -5,6 +5,7 @@
 #![recursion_limit = "256"]
 
 mod cli;
+mod concurrency;
 mod forge;
 mod git;
 mod graphql;

@@ -1,6 +1,6 @@
 //! The settings that every command shares. Each is declared once, as a flag.
 
-use std::{net::SocketAddr, path::PathBuf, time::Duration};
+use std::{net::SocketAddr, path::PathBuf, thread, time::Duration};
 
 use clap::{ArgAction, Args, builder::RangedU64ValueParser};
 use humantime::parse_duration;
@@ -77,7 +77,7 @@ struct LimitSettings {
     /// How many fields one GraphQL request may resolve
     #[arg(long, value_name = "N", default_value_t = 250_000)]
     max_query_cost: u64,
-    /// A GraphQL response
+    /// A GraphQL or REST response, other than a download
     #[arg(long, value_name = "SIZE", default_value = "64MiB", value_parser = parse_size)]
     max_output: u64,
     /// How long one API request may work
@@ -95,6 +95,12 @@ struct LimitSettings {
     /// Fetches, pushes and large downloads at a time; more wait their turn
     #[arg(long, value_name = "N", default_value_t = 32, value_parser = a_count())]
     max_git_processes: usize,
+    /// Walks, diffs, searches and renderings at a time [default: twice the processors, at least 4]
+    #[arg(long, value_name = "N", value_parser = a_count())]
+    max_heavy_reads: Option<usize>,
+    /// Large requests and replies in memory, together [default: twice the largest of each]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_buffers: Option<u64>,
     /// How long any one git process may run
     #[arg(long, value_name = "TIME", default_value = "6h", value_parser = parse_interval)]
     max_git_time: Duration,
@@ -155,6 +161,8 @@ impl Settings {
 
 impl From<LimitSettings> for Limits {
     fn from(settings: LimitSettings) -> Self {
+        let processors = || thread::available_parallelism().map_or(1, usize::from);
+        let largest = settings.max_graphql_body.saturating_add(settings.max_output);
         Self {
             rest_body: settings.max_rest_body,
             query_text: settings.max_query_text,
@@ -167,6 +175,8 @@ impl From<LimitSettings> for Limits {
             artifact: settings.max_artifact,
             import_time: settings.max_import_time,
             git_processes: settings.max_git_processes,
+            heavy_reads: settings.max_heavy_reads.unwrap_or_else(|| (2 * processors()).max(4)),
+            buffers: settings.max_buffers.unwrap_or(largest.saturating_mul(2)),
             git_time: settings.max_git_time,
             websockets: settings.max_websockets,
             inline_blob: settings.max_inline_blob,

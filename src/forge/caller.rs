@@ -1,10 +1,13 @@
 //! Who is asking.
 
-use std::sync::Arc;
+use std::{
+    net::{IpAddr, Ipv4Addr},
+    sync::Arc,
+};
 
 use super::{Account, DeployKey, Forge, Token, accounts::user_named};
 use crate::model::{
-    CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes, Secret, SecretHash,
+    Client, CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes, Secret, SecretHash,
 };
 
 /// The identity and the rights behind one request. Cheap to clone.
@@ -16,16 +19,17 @@ struct Identity {
     rights: Rights,
     user: Option<Account>,
     token: Option<Token>,
+    client: Client,
 }
 
 impl Caller {
     pub fn anonymous() -> Self {
-        Self(Arc::new(Identity { rights: Rights::anonymous(), user: None, token: None }))
+        Self::without_user(Rights::anonymous(), Client::at(Ipv4Addr::UNSPECIFIED.into()))
     }
 
     /// The command line.
     pub fn operator() -> Self {
-        Self(Arc::new(Identity { rights: Rights::operator(), user: None, token: None }))
+        Self::without_user(Rights::operator(), Client::Server)
     }
 
     /// `user` with all the rights that any token of theirs could have.
@@ -37,7 +41,7 @@ impl Caller {
             only: None,
             credential: Some(CredentialKind::Personal),
         };
-        Self(Arc::new(Identity { rights, user: Some(user), token: None }))
+        Self::of_user(rights, user, None)
     }
 
     /// What `user` set going with a token that had these rights.
@@ -53,7 +57,7 @@ impl Caller {
             credential: Some(kind),
             ..Self::unrestricted(user.clone()).0.rights.clone()
         };
-        Self(Arc::new(Identity { rights, user: Some(user), token: None }))
+        Self::of_user(rights, user, None)
     }
 
     /// `user` over SSH. A site admin's powers sleep there.
@@ -65,12 +69,14 @@ impl Caller {
             only: None,
             credential: Some(CredentialKind::UserKey),
         };
-        Self(Arc::new(Identity { rights, user: Some(user), token: None }))
+        Self::of_user(rights, user, None)
     }
 
     pub(super) fn with_deploy_key(key: &DeployKey) -> Self {
-        let rights = Rights::deploy_key(key.repo_id, key.role);
-        Self(Arc::new(Identity { rights, user: None, token: None }))
+        Self::without_user(
+            Rights::deploy_key(key.repo_id, key.role),
+            Client::DeployKeys(key.repo_id),
+        )
     }
 
     fn bearing(token: Token, user: Account) -> Self {
@@ -81,7 +87,27 @@ impl Caller {
             only: token.repositories.clone(),
             credential: Some(token.kind),
         };
-        Self(Arc::new(Identity { rights, user: Some(user), token: Some(token) }))
+        Self::of_user(rights, user, Some(token))
+    }
+
+    fn of_user(rights: Rights, user: Account, token: Option<Token>) -> Self {
+        Self(Arc::new(Identity { rights, client: Client::User(user.id), user: Some(user), token }))
+    }
+
+    fn without_user(rights: Rights, client: Client) -> Self {
+        Self(Arc::new(Identity { rights, user: None, token: None, client }))
+    }
+
+    /// Tells one anonymous caller from another.
+    pub fn at(self, address: IpAddr) -> Self {
+        match self.client() {
+            Client::Anonymous(_) => Self::without_user(Rights::anonymous(), Client::at(address)),
+            _ => self,
+        }
+    }
+
+    pub fn client(&self) -> Client {
+        self.0.client
     }
 
     pub(super) fn rights(&self) -> &Rights {

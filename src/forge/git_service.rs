@@ -1,21 +1,21 @@
 //! Fetches, pushes and `git archive --remote`, over any transport.
 
-use tokio::{io::AsyncWriteExt, process::ChildStdin, task::JoinHandle};
+use tokio::task::JoinHandle;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::Instrument;
 
 use super::{Caller, Forge, NewRepo, Repo, RepoKey, events::Push, ref_changes::RefChange};
 use crate::{
     git::{
-        ArchiveRequest, Cancel, Hook, HookStage, PackControl, PackOutput, PackProcess, PackRequest,
-        Phase, Service, Staged,
+        ArchiveRequest, Cancel, Hook, HookStage, PackControl, PackInput, PackOutput, PackProcess,
+        PackRequest, Phase, Service, Staged,
     },
     model::{Action, Conflict, Error, Result, Visibility, lookup_key, without_git_suffix},
 };
 
 /// A running `upload-pack` or `receive-pack`, for a transport to connect to its client.
 pub struct GitSession {
-    pub input: ChildStdin,
+    pub input: PackInput,
     pub output: PackOutput,
     /// Dropping it says that the client has left.
     pub presence: DropGuard,
@@ -31,12 +31,14 @@ enum Target {
 }
 
 impl Forge {
+    /// Once access has been checked, waits for `arrival`, so that no process waits for its request.
     pub async fn serve_git(
         &self,
         caller: &Caller,
         owner: &str,
         name: &str,
         request: PackRequest,
+        arrival: impl Future<Output = Result<()>>,
     ) -> Result<GitSession> {
         let target = match request.service {
             Service::UploadPack => Target::Existing(
@@ -47,7 +49,8 @@ impl Forge {
                 return Err(Error::invalid("service", "git-upload-archive advertises nothing"));
             }
         };
-        self.start_git(target, request).await
+        arrival.await?;
+        self.start_git(caller, target, request).await
     }
 
     /// The session has had all its input.
@@ -63,17 +66,22 @@ impl Forge {
         repo.objects()?.read_heavy(&cancel, move |git| request.require_bounded(git)).await?;
         let request =
             PackRequest { service: Service::UploadArchive, phase: Phase::Whole, protocol: None };
-        let mut session = self.start_git(Target::Existing(repo), request).await?;
+        let mut session = self.start_git(caller, Target::Existing(repo), request).await?;
         session.input.write_all(&input).await?;
         Ok(session)
     }
 
-    async fn start_git(&self, target: Target, request: PackRequest) -> Result<GitSession> {
+    async fn start_git(
+        &self,
+        caller: &Caller,
+        target: Target,
+        request: PackRequest,
+    ) -> Result<GitSession> {
         let disk = match &target {
             Target::Existing(repo) => {
                 repo.standing().require_ready().map(|()| repo.disk().clone())?
             }
-            Target::StandIn(staged) => staged.repository(),
+            Target::StandIn(staged) => staged.repository().for_client(caller.client()),
         };
         let PackProcess { input, output, control } = disk.serve(request).await?;
         let client_left = CancellationToken::new();

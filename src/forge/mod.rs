@@ -91,8 +91,9 @@ pub use crate::store::{
     },
 };
 use crate::{
+    concurrency::{KeyedSemaphore, Lanes},
     git::{self, Storage},
-    model::{Clock, Error, Limit, Limits, Places, RepoId, Result, Shared, Timestamp, Urls},
+    model::{Clock, Error, Limit, Limits, RepoId, Result, Shared, Timestamp, Urls},
     net::{Guard, Provider},
     store::Store,
 };
@@ -142,7 +143,7 @@ pub struct Parts {
     stirred: broadcast::Sender<RepoId>,
     /// One node's commits to a repository go one at a time, instead of each undoing the others'
     /// work. It is for speed alone: the compare-and-swap of the ref is what keeps them safe.
-    committers: Places<RepoId>,
+    committers: KeyedSemaphore<RepoId>,
 }
 
 impl Deref for Forge {
@@ -181,7 +182,7 @@ impl Forge {
         Ok(Self(Shared::new(Parts {
             config,
             stirred: broadcast::Sender::new(256),
-            committers: Places::new(1),
+            committers: KeyedSemaphore::new(1),
             post,
             store,
             storage,
@@ -198,6 +199,10 @@ impl Forge {
 
     pub fn limits(&self) -> &Limits {
         &self.config.limits
+    }
+
+    pub fn lanes(&self) -> &Lanes {
+        self.storage.lanes()
     }
 
     pub fn now(&self) -> Timestamp {

@@ -45,7 +45,7 @@ impl Forge {
     /// [`Forge::admit`] would hide it.
     pub(super) fn acknowledge(&self, caller: &Caller, row: RepoRow) -> Repo {
         let role = caller.rights().role(row.repository.id, row.ties);
-        let disk = self.storage.repository(row.repository.rid);
+        let disk = self.storage.repository(row.repository.rid).for_client(caller.client());
         Repo(Shared::new(Admitted { row, caller: caller.clone(), role, disk, incoming: None }))
     }
 }

@@ -18,9 +18,4 @@ impl Forge {
             failing: db.count_failing_jobs().await?,
         })
     }
-
-    /// Those that count against `max-git-processes`.
-    pub fn git_processes(&self) -> usize {
-        self.limits().git_processes.saturating_sub(self.storage.free_slots())
-    }
 }

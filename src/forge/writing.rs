@@ -74,7 +74,7 @@ impl Forge {
             let turn = if self.has_pre_receive_hooks(&repo).await? {
                 None
             } else {
-                Some(self.committers.take(repo.id).await?)
+                Some(self.committers.acquire(repo.id).await?)
             };
             let start = Instant::now();
             match self.commit_on_tip(&repo, request.clone(), expected).await {

@@ -15,7 +15,7 @@ use rustix::io::FdFlags;
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
     process::{ChildStdin, ChildStdout, Command},
-    sync::{OwnedSemaphorePermit, mpsc},
+    sync::mpsc,
 };
 
 use super::{
@@ -23,7 +23,10 @@ use super::{
     process::{Exit, Process, Supervision},
     settings::Settings,
 };
-use crate::model::{Error, Result};
+use crate::{
+    concurrency::Slot,
+    model::{Error, Result},
+};
 
 pub(super) struct Git {
     command: Command,
@@ -88,8 +91,8 @@ impl Git {
         self.arg("-c").arg(setting)
     }
 
-    /// Keeps a place among the limited processes until this one has ended.
-    pub fn holding(mut self, slot: OwnedSemaphorePermit) -> Self {
+    /// Keeps `slot` until the process has ended, and ends the process if the slot is revoked.
+    pub fn holding(mut self, slot: Slot) -> Self {
         self.supervision.slot = Some(slot);
         self
     }

@@ -10,7 +10,10 @@ use super::{
     Repository,
     disk::{blocking, if_present},
 };
-use crate::model::{Error, Place, Result, Rid};
+use crate::{
+    concurrency::Permit,
+    model::{Error, Result, Rid},
+};
 
 /// Not named `*.lock`: it is never stale and must never be removed.
 const FILE: &str = "spinney-writer";
@@ -23,7 +26,7 @@ pub(super) struct Held {
     rid: Rid,
     file: File,
     since: Instant,
-    _turn: Place,
+    _turn: Permit,
 }
 
 impl Drop for Held {
@@ -51,7 +54,7 @@ impl WriteLock {
 
 impl Repository {
     pub async fn lock(&self) -> Result<WriteLock> {
-        let turn = self.storage.0.writers.take(self.rid).await?;
+        let turn = self.storage.0.writers.acquire(self.rid).await?;
         loop {
             if let Some(file) = self.lock_file().await? {
                 return Ok(self.hold(file, turn));
@@ -62,13 +65,13 @@ impl Repository {
 
     /// `None` while there is another writer.
     pub async fn try_lock(&self) -> Result<Option<WriteLock>> {
-        let Some(turn) = self.storage.0.writers.try_take(self.rid) else {
+        let Some(turn) = self.storage.0.writers.try_acquire(self.rid) else {
             return Ok(None);
         };
         Ok(self.lock_file().await?.map(|file| self.hold(file, turn)))
     }
 
-    fn hold(&self, file: File, turn: Place) -> WriteLock {
+    fn hold(&self, file: File, turn: Permit) -> WriteLock {
         WriteLock(Arc::new(Held { rid: self.rid, file, since: Instant::now(), _turn: turn }))
     }
 

@@ -167,7 +167,7 @@ impl Storage {
             .git_writing_to(&objects)
             .args(["pack-objects", "--quiet", "--revs", "--delta-base-offset"])
             .arg(objects.join("pack/pack"))
-            .holding(self.slot().await?);
+            .holding(self.slot(source.client).await?);
         pack.attempt(format!("{tree}\n").as_bytes()).await?.0.check()?;
         staged.begin_with(&NewCommit { tree: Some(tree), ..commit }).await?;
         Ok(Some(staged))

@@ -4,11 +4,16 @@ use std::{io, time::Duration};
 
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::BoxStream};
-use tokio::{process::ChildStdin, sync::mpsc};
+use tokio::sync::mpsc;
 use tokio_util::io::ReaderStream;
 
-use super::{Exit, Hook, Repository, hooks, process::Process, push_report};
-use crate::model::Result;
+use super::{
+    Exit, Hook, PackInput, Repository, hooks, pipes::Output, process::Process, push_report,
+};
+use crate::{
+    concurrency::{Claim, StallTimer},
+    model::Result,
+};
 
 /// A signal makes `receive-pack` leave its quarantine behind, whereas the end of its input makes
 /// it tidy up. So it gets this long to notice the latter.
@@ -60,7 +65,7 @@ pub struct PackRequest {
 pub type PackOutput = BoxStream<'static, io::Result<Bytes>>;
 
 pub struct PackProcess {
-    pub input: ChildStdin,
+    pub input: PackInput,
     pub output: PackOutput,
     pub control: PackControl,
 }
@@ -69,17 +74,23 @@ pub struct PackProcess {
 pub struct PackControl {
     process: Process,
     hooks: Option<mpsc::Receiver<Hook>>,
+    sending: StallTimer,
 }
 
 impl Repository {
     pub async fn serve(&self, request: PackRequest) -> Result<PackProcess> {
         let shared = &self.storage.0;
-        let mut git = self.git().holding(self.storage.slot().await?);
+        let is_push = request.service == Service::ReceivePack;
+        let claim = if is_push { Claim::push(self.client) } else { self.client.into() };
+        let slot = self.storage.slot(claim).await?;
+        let (sending, reading, revoked) =
+            (slot.input.clone(), slot.output.clone(), slot.revoked.clone());
+        let mut git = self.git().holding(slot);
         if let Some(protocol) = request.protocol.filter(|protocol| is_well_formed(protocol)) {
             git = git.env("GIT_PROTOCOL", protocol);
         }
         let mut calls = None;
-        if request.service == Service::ReceivePack && request.phase != Phase::Advertise {
+        if is_push && request.phase != Phase::Advertise {
             let settings = shared.settings.clone();
             tokio::task::spawn_blocking(move || settings.check()).await??;
             let (socket, receiver) = hooks::listen(self.clone())?;
@@ -101,11 +112,14 @@ impl Repository {
             Phase::Whole => &[],
         };
         let (input, output, process) = git.args(command).args(options).arg(".").spawn()?;
+        let takes_turns = (request.service, request.phase) == (Service::UploadPack, Phase::Whole);
+        let output = Output::new(output, reading, takes_turns.then(|| sending.clone()));
+        let input = PackInput { pipe: input, stall: sending.clone(), revoked };
         let output = match (request.service, request.phase) {
             (Service::ReceivePack, Phase::Stateless) => push_report::explained(output).boxed(),
             _ => ReaderStream::with_capacity(output, CHUNK).boxed(),
         };
-        Ok(PackProcess { input, output, control: PackControl { process, hooks: calls } })
+        Ok(PackProcess { input, output, control: PackControl { process, hooks: calls, sending } })
     }
 }
 
@@ -120,7 +134,11 @@ impl PackControl {
         let call = async { self.hooks.as_mut()?.recv().await };
         tokio::select! {
             biased;
-            Some(hook) = call => Ok(Some(hook)),
+            Some(hook) = call => {
+                // The whole push has come, though the client may not have said so.
+                self.sending.stop(0);
+                Ok(Some(hook))
+            }
             exit = self.process.wait() => exit.map(|_| None),
         }
     }

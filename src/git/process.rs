@@ -10,12 +10,15 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::{
     io::AsyncReadExt,
     process::{Child, ChildStderr},
-    sync::{OwnedSemaphorePermit, mpsc},
+    sync::mpsc,
     time::timeout,
 };
 use tokio_util::sync::CancellationToken;
 
-use crate::model::{Error, Limit, Result};
+use crate::{
+    concurrency::Slot,
+    model::{Error, Limit, Result},
+};
 
 /// How long git has to remove its lock files after SIGTERM.
 const GRACE: Duration = Duration::from_secs(5);
@@ -52,7 +55,7 @@ impl Exit {
 
 #[derive(Default)]
 pub(super) struct Supervision {
-    pub slot: Option<OwnedSemaphorePermit>,
+    pub slot: Option<Slot>,
     pub max_time: Duration,
     pub patience: Duration,
     pub progress: Option<mpsc::Sender<String>>,
@@ -67,11 +70,15 @@ pub(super) struct Process {
 impl Process {
     pub fn supervise(child: Child, errors: ChildStderr, supervision: Supervision) -> Self {
         let Supervision { slot, max_time, patience, progress } = supervision;
-        let stop = CancellationToken::new();
+        let stop = slot.as_ref().map(|slot| slot.revoked.child_token()).unwrap_or_default();
         let ended = Group(child).end(stop.clone(), max_time, patience);
         let task = tokio::spawn(async move {
             let (success, stderr) = tokio::join!(ended, drain(errors, progress));
-            drop(slot);
+            if slot.is_some_and(|slot| slot.revoked.is_cancelled()) {
+                tracing::warn!(
+                    "a stalled transfer was ended, since others waited (limit: max-git-processes)"
+                );
+            }
             Ok(Exit { success: success?, stderr })
         });
         Self { stop, exit: async { task.await? }.boxed().shared() }

@@ -4,9 +4,9 @@ use std::io;
 
 use bytes::Bytes;
 use futures_util::{Stream, stream};
-use tokio::{io::BufReader, process::ChildStdout};
+use tokio::io::BufReader;
 
-use super::{ByteSlice, fsck, pkt_line};
+use super::{ByteSlice, fsck, pipes::Output, pkt_line};
 
 /// The side bands of the status report, and of the lines that git prints after `remote:`.
 const STATUS: u8 = 1;
@@ -14,7 +14,7 @@ const MESSAGES: u8 = 2;
 const MESSAGES_KEPT: usize = 8 * 1024;
 
 /// `output` is the answer to a push, which unlike an advertisement is a few packets.
-pub(super) fn explained(output: ChildStdout) -> impl Stream<Item = io::Result<Bytes>> {
+pub(super) fn explained(output: Output) -> impl Stream<Item = io::Result<Bytes>> {
     stream::try_unfold((BufReader::new(output), Vec::new()), async |(mut output, mut said)| {
         let Some(packet) = pkt_line::read(&mut output).await? else { return Ok(None) };
         let mut bytes = Vec::new();

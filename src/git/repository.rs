@@ -7,8 +7,8 @@ use futures_util::{StreamExt, stream};
 use tokio::io::AsyncRead;
 use tokio_util::io::{ReaderStream, StreamReader};
 
-use super::{ObjectId, Objects, Storage, command::Git};
-use crate::model::{Result, Rid};
+use super::{ObjectId, Objects, Storage, command::Git, pipes::Output};
+use crate::model::{Client, Result, Rid};
 
 const CHUNK: usize = 64 * 1024;
 
@@ -17,11 +17,17 @@ pub struct Repository {
     pub(super) storage: Storage,
     pub(super) rid: Rid,
     pub(super) path: PathBuf,
+    /// Whose share of the lanes its work uses.
+    pub(super) client: Client,
 }
 
 impl Repository {
+    pub fn for_client(self, client: Client) -> Self {
+        Self { client, ..self }
+    }
+
     pub fn objects(&self) -> Objects {
-        Objects::new(self.storage.0.readers.clone(), self.rid, self.path.clone())
+        Objects::new(self.storage.0.readers.clone(), self.rid, self.path.clone(), self.client)
     }
 
     /// The content of a blob too large to hold. If git fails, so does the read.
@@ -37,7 +43,10 @@ impl Repository {
         &self,
         git: Git,
     ) -> Result<impl AsyncRead + Send + Unpin + 'static + use<>> {
-        let (_, output, mut process) = git.holding(self.storage.slot().await?).spawn()?;
+        let slot = self.storage.slot(self.client).await?;
+        let stall = slot.output.clone();
+        let (_, output, mut process) = git.holding(slot).spawn()?;
+        let output = Output::new(output, stall, None);
         let end = stream::once(async move {
             let checked = process.wait().await.and_then(|exit| exit.check());
             checked.map(|()| Bytes::new()).map_err(|error| io::Error::other(error.detail()))

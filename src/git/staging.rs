@@ -15,7 +15,7 @@ use super::{
     disk::{self, blocking},
     ref_update::head_file,
 };
-use crate::model::{Result, Rid};
+use crate::model::{Client, Result, Rid};
 
 const CONFIG: &str = "[core]\n\trepositoryformatversion = 0\n\tfilemode = true\n\tbare = true\n";
 
@@ -94,7 +94,12 @@ impl Storage {
     pub(super) async fn stage(&self, head: Vec<u8>) -> Result<Staged> {
         let scratch = Scratch::new(self).await?;
         let path = scratch.path().join("new.git");
-        let repository = Repository { storage: self.clone(), rid: Rid::generate(), path };
+        let repository = Repository {
+            storage: self.clone(),
+            rid: Rid::generate(),
+            path,
+            client: Client::Server,
+        };
         blocking(move || {
             for folder in ["objects/info", "objects/pack", "refs/heads", "refs/tags"] {
                 fs::create_dir_all(repository.path.join(folder))?;

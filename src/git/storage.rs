@@ -4,14 +4,10 @@ use std::{
     ffi::OsStr,
     fs,
     path::{Path, PathBuf},
-    sync::Arc,
     time::Duration,
 };
 
-use tokio::{
-    sync::{OwnedSemaphorePermit, Semaphore},
-    time::timeout,
-};
+use tokio::{sync::Semaphore, time::timeout};
 
 use super::{
     Readers, Repository,
@@ -21,7 +17,10 @@ use super::{
     settings::Settings,
     staging::Scratch,
 };
-use crate::model::{Error, Limit, Limits, Places, Result, Rid, Shared};
+use crate::{
+    concurrency::{Claim, KeyedSemaphore, Lanes, Slot},
+    model::{Client, Error, Limit, Limits, Result, Rid, Shared},
+};
 
 /// The first version with `core.fsync`.
 const OLDEST_GIT: (u32, u32) = (2, 36);
@@ -33,7 +32,6 @@ pub struct Storage(pub(super) Shared<Parts>);
 
 pub(super) struct Parts {
     pub repositories: PathBuf,
-    slots: Arc<Semaphore>,
     /// Imports and syncs wait here, so that slow sources never hold up a push.
     pub fetches: Semaphore,
     pub staging: PathBuf,
@@ -41,7 +39,7 @@ pub(super) struct Parts {
     pub max_push: u64,
     pub readers: Shared<Readers>,
     /// This process's writers wait here in order, so only the first of them polls the lock file.
-    pub writers: Places<Rid>,
+    pub writers: KeyedSemaphore<Rid>,
 }
 
 impl Storage {
@@ -60,13 +58,12 @@ impl Storage {
         settings.allowed_flaws = fsck::parse_allowed(&settings, fsck_allow).await?;
         Ok(Self(Shared::new(Parts {
             repositories,
-            slots: Arc::new(Semaphore::new(limits.git_processes.min(Semaphore::MAX_PERMITS))),
             fetches: Semaphore::new(FETCHES),
             staging,
             settings,
             max_push: limits.push,
-            readers: Shared::new(Readers::new(limits.tree_listing)),
-            writers: Places::new(1),
+            readers: Shared::new(Readers::new(Lanes::new(limits), limits.tree_listing)),
+            writers: KeyedSemaphore::new(1),
         })))
     }
 
@@ -76,7 +73,7 @@ impl Storage {
         let shelf = &name[name.len() - "XX.git".len()..][..2];
         let path = [self.0.repositories.as_os_str(), shelf.as_ref(), name.as_ref()];
         let path = path.join(OsStr::new("/")).into();
-        Repository { storage: self.clone(), rid, path }
+        Repository { storage: self.clone(), rid, path, client: Client::Server }
     }
 
     /// Deletes a repository, if it is there. It leaves its place in one step.
@@ -92,18 +89,15 @@ impl Storage {
         Ok(())
     }
 
-    pub fn free_slots(&self) -> usize {
-        self.0.slots.available_permits()
+    pub fn lanes(&self) -> &Lanes {
+        &self.0.readers.lanes
     }
 
-    /// A place among the processes that clients keep alive. Short commands of our own take none,
-    /// because a push that holds one may be waiting for them.
-    pub(super) async fn slot(&self) -> Result<OwnedSemaphorePermit> {
+    /// A slot for a git process that a client keeps alive.
+    pub(super) async fn slot(&self, claim: impl Into<Claim>) -> Result<Slot> {
         let busy = "the server is busy with other git transfers; try again later";
-        timeout(SLOT_WAIT, self.0.slots.clone().acquire_owned())
-            .await
-            .map_err(|_| Error::limit(Limit::GitProcesses, busy))?
-            .map_err(Error::internal)
+        let slot = timeout(SLOT_WAIT, self.lanes().git_processes.acquire(claim)).await;
+        slot.map_err(|_| Error::limit(Limit::GitProcesses, busy))
     }
 }
 

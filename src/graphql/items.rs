@@ -41,7 +41,7 @@ impl<T> Items<T> {
                 *value = read(item);
                 bytes += if let Value::String(text) = value { text.len() } else { 0 };
             }
-            session.charge_bytes(bytes as u64).ok().map(|()| Value::Object(object))
+            session.charge_output(bytes as u64).ok().map(|()| Value::Object(object))
         };
         self.items.iter().map(render).collect::<Option<_>>().map(Value::List)
     }

@@ -28,6 +28,7 @@ fn schema() -> Schema {
         subscription::Subscription,
     )
     .register_output_type::<types::Reference>()
+    .directive(engine::Metered)
     // The engine has validated and bounded each document, and may put a fragment around each field.
     .validation_mode(ValidationMode::Fast)
     .limit_recursive_depth(2 * engine::MAX_NESTING)

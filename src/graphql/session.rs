@@ -12,6 +12,7 @@ use async_graphql::{Context, SelectionField};
 
 use super::loaders::Loaders;
 use crate::{
+    concurrency::Reservation,
     forge::{Caller, Event, Feed, Forge, Upload},
     git::Cancel,
     model::{Error, Limit, Result},
@@ -29,14 +30,20 @@ pub struct Session {
     pub uploads: HashMap<String, Upload>,
     loaders: OnceLock<Loaders>,
     fields: AtomicU64,
-    bytes: AtomicU64,
+    output: AtomicU64,
+    loaded: AtomicU64,
+    pub request_room: Reservation,
+    response_room: Reservation,
     /// The first limit that was hit.
     exceeded: OnceLock<Error>,
 }
 
 impl Session {
     pub fn new(forge: Forge, caller: Caller) -> Self {
+        let room = || Reservation::new(&forge.lanes().buffers, caller.client());
         Self {
+            request_room: room(),
+            response_room: room(),
             forge,
             caller,
             cancel: Cancel::default(),
@@ -45,7 +52,8 @@ impl Session {
             uploads: HashMap::new(),
             loaders: OnceLock::new(),
             fields: AtomicU64::new(0),
-            bytes: AtomicU64::new(0),
+            output: AtomicU64::new(0),
+            loaded: AtomicU64::new(0),
             exceeded: OnceLock::new(),
         }
     }
@@ -57,6 +65,10 @@ impl Session {
 
     /// Fails once the request has hit a limit, which is how all further work stops.
     pub fn of<'a>(ctx: &Context<'a>) -> Result<&'a Self> {
+        Ok(Self::shared(ctx)?)
+    }
+
+    pub fn shared<'a>(ctx: &Context<'a>) -> Result<&'a Arc<Self>> {
         let session: &Arc<Self> = ctx.data().map_err(|error| Error::internal(error.message))?;
         session.exceeded().map_or(Ok(session), Err)
     }
@@ -89,17 +101,29 @@ impl Session {
         Ok(())
     }
 
-    /// Pays for text whose length a repository's content decides.
-    pub fn charge_text<T: AsRef<str>>(&self, text: T) -> Result<T> {
-        self.charge_bytes(text.as_ref().len() as u64).map(|()| text)
+    /// Counts strings that go into the response.
+    pub fn charge_output(&self, bytes: u64) -> Result<()> {
+        self.charge(&self.output, bytes)
     }
 
-    pub fn charge_bytes(&self, length: u64) -> Result<()> {
+    /// Counts content that is loaded to make the response from.
+    pub fn charge_loaded(&self, bytes: u64) -> Result<()> {
+        self.charge(&self.loaded, bytes)
+    }
+
+    pub fn output_so_far(&self) -> usize {
+        self.output.load(Ordering::Relaxed).min(self.forge.limits().output) as usize
+    }
+
+    fn charge(&self, count: &AtomicU64, bytes: u64) -> Result<()> {
         let max = self.forge.limits().output;
-        if self.bytes.fetch_add(length, Ordering::Relaxed).saturating_add(length) > max {
-            return Err(self.give_up(too_much_output(max)));
-        }
-        Ok(())
+        let total = count.fetch_add(bytes, Ordering::Relaxed).saturating_add(bytes);
+        let room = if total > max {
+            Err(Error::too_much_output(max))
+        } else {
+            self.response_room.ensure(total)
+        };
+        room.map_err(|error| self.give_up(error))
     }
 }
 
@@ -107,11 +131,4 @@ pub fn too_costly(max: u64) -> Error {
     let problem =
         format!("the query would resolve over {max} fields; ask for fewer, or for smaller pages");
     Error::limit(Limit::QueryCost, problem)
-}
-
-pub fn too_much_output(max: u64) -> Error {
-    Error::limit(
-        Limit::Output,
-        format_args!("the response would be over {max} bytes; ask for less at a time"),
-    )
 }

@@ -1,20 +1,43 @@
 //! Request bodies that are held in memory.
 
 use axum::body::{Body, Bytes, HttpBody};
-use http_body_util::{BodyExt, LengthLimitError, Limited};
+use futures_util::StreamExt;
 
-use crate::model::{Error, Limit, Result};
+use crate::{
+    concurrency::Reservation,
+    model::{Error, Limit, Result},
+};
 
 /// Reads at most `max` bytes. A body that announces more is refused unread.
 pub async fn read_body(body: Body, max: u64, limit: Limit) -> Result<Bytes> {
+    read_body_within(body, max, limit, None).await
+}
+
+/// Like [`read_body`], for a body that may be large enough to need `room`.
+pub async fn read_body_within(
+    body: Body,
+    max: u64,
+    limit: Limit,
+    room: Option<&Reservation>,
+) -> Result<Bytes> {
     let too_large = || Error::limit(limit, format_args!("the request body is over {max} bytes"));
     if body.size_hint().lower() > max {
         return Err(too_large());
     }
-    match Limited::new(body, usize::try_from(max).unwrap_or(usize::MAX)).collect().await {
-        Ok(body) => Ok(body.to_bytes()),
-        Err(error) if error.is::<LengthLimitError>() => Err(too_large()),
-        Err(error) => Err(body_failure(&*error)),
+    let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
+    loop {
+        let next = match room {
+            Some(room) => room.unless_revoked(chunks.next()).await?,
+            None => chunks.next().await,
+        };
+        let Some(chunk) = next else { return Ok(bytes.into()) };
+        let chunk = chunk.map_err(|error| body_failure(&error))?;
+        let length = (bytes.len() + chunk.len()) as u64;
+        if length > max {
+            return Err(too_large());
+        }
+        room.map_or(Ok(()), |room| room.ensure(length))?;
+        bytes.extend_from_slice(&chunk);
     }
 }
 

@@ -16,13 +16,13 @@ use data_encoding::BASE64;
 use ipnet::IpNet;
 
 use super::{
-    App, cookie,
+    App, buffers, cookie,
     page::PageError,
-    rates::{Allowance, Payer, Rates},
+    rates::{Allowance, Rates},
 };
 use crate::{
     forge::{Caller, Forge, TOKEN_PREFIX},
-    model::{Error, Result, Secret},
+    model::{Client, Error, Result, Secret},
 };
 
 /// Gogs' clients send their token in the URL. Nowhere else is it looked for there.
@@ -80,7 +80,7 @@ impl Admission {
 
     fn allowance(&self, caller: Option<&Caller>) -> Option<Allowance> {
         let user = caller.and_then(Caller::user);
-        self.gate.rates.charge(user.map_or(Payer::at(self.address), |user| Payer::User(user.id)))
+        self.gate.rates.charge(user.map_or(Client::at(self.address), |user| Client::User(user.id)))
     }
 }
 
@@ -108,10 +108,11 @@ impl Gate {
         next: Next,
     ) -> Response {
         let (mut parts, body) = request.into_parts();
-        let caller = gate.identify(&parts).await;
+        let address = gate.client_address(peer.ip(), &parts.headers);
+        let caller = gate.identify(&parts).await.map(|caller| caller.at(address));
+        let client = caller.as_ref().map_or(Client::at(address), Caller::client);
         let known = caller.as_ref().ok();
         let scopes = known.and_then(Caller::token).map(|token| token.scopes);
-        let address = gate.client_address(peer.ip(), &parts.headers);
         let admission = Admission::new(gate.clone(), address);
         let (allowance, now) = (admission.allowance(known), gate.forge.now());
         let refusal = allowance.as_ref().and_then(Allowance::refusal);
@@ -119,7 +120,8 @@ impl Gate {
         parts.extensions.insert(Credentials(refusal.map_or(caller, Err)));
 
         let response = next.run(Request::from_parts(parts, body)).await;
-        let mut response = PageError::draw(gate.forge.urls(), response);
+        let response = PageError::draw(gate.forge.urls(), response);
+        let mut response = buffers::send_within(&gate.forge.lanes().buffers, client, response);
         if let Some(allowance) = allowance {
             allowance.describe(now, &mut response);
         }

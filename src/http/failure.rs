@@ -33,6 +33,7 @@ pub fn status_of(error: &Error) -> StatusCode {
             | Limit::Connections
             | Limit::SshIdleTime
             | Limit::GitProcesses
+            | Limit::Buffers
             | Limit::WebSockets => StatusCode::SERVICE_UNAVAILABLE,
         },
         Error::Unavailable { .. } => StatusCode::SERVICE_UNAVAILABLE,

@@ -2,6 +2,7 @@
 
 mod attachment;
 mod body;
+mod buffers;
 mod conditions;
 mod cookie;
 mod credentials;
@@ -13,14 +14,12 @@ mod rates;
 mod representation;
 mod segments;
 
-use std::sync::Arc;
-
-use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
 pub use self::{
     attachment::{archive_response, artifact_response},
-    body::{body_failure, read_body, strip_bom},
+    body::{body_failure, read_body, read_body_within, strip_bom},
+    buffers::to_json,
     conditions::Conditions,
     credentials::{Admission, Credentials, Gate, basic_pair},
     download::{blob_response, file_response, text_or_bytes_response},
@@ -35,6 +34,4 @@ pub struct App {
     pub forge: Forge,
     /// Set when the server begins to stop.
     pub stop: CancellationToken,
-    /// A permit for each that may be open.
-    pub websockets: Arc<Semaphore>,
 }

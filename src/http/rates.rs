@@ -1,6 +1,6 @@
 //! How many requests a minute each user and each anonymous address may make.
 
-use std::{convert::Infallible, net::IpAddr, num::NonZeroU32, sync::Arc, time::Duration};
+use std::{convert::Infallible, num::NonZeroU32, sync::Arc, time::Duration};
 
 use axum::{
     http::{StatusCode, header::RETRY_AFTER},
@@ -12,31 +12,18 @@ use governor::{
 };
 use quick_cache::sync::Cache;
 
-use crate::model::{AccountId, Error, Limit, Limits, Timestamp, network_of};
+use crate::model::{Client, Error, Limit, Limits, Timestamp};
 
 /// How many users and addresses are remembered. One that is forgotten starts afresh.
 const REMEMBERED: usize = 100_000;
 
-/// Whom a request is charged to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Payer {
-    User(AccountId),
-    Network(IpAddr),
-}
-
-impl Payer {
-    pub fn at(address: IpAddr) -> Self {
-        Self::Network(network_of(address))
-    }
-}
-
 pub struct Rates {
     per_user: Option<NonZeroU32>,
     per_network: Option<NonZeroU32>,
-    buckets: Cache<Payer, Arc<DefaultDirectRateLimiter<StateInformationMiddleware>>>,
+    buckets: Cache<Client, Arc<DefaultDirectRateLimiter<StateInformationMiddleware>>>,
 }
 
-/// Where a payer stands after one request.
+/// Where a client stands after one request.
 pub struct Allowance {
     limit: Limit,
     per_minute: u32,
@@ -54,14 +41,14 @@ impl Rates {
     }
 
     /// `None` where there is no limit.
-    pub fn charge(&self, payer: Payer) -> Option<Allowance> {
-        let (limit, per_minute) = match payer {
-            Payer::User(_) => (Limit::Requests, self.per_user?),
-            Payer::Network(_) => (Limit::AnonymousRequests, self.per_network?),
+    pub fn charge(&self, client: Client) -> Option<Allowance> {
+        let (limit, per_minute) = match client {
+            Client::User(_) => (Limit::Requests, self.per_user?),
+            _ => (Limit::AnonymousRequests, self.per_network?),
         };
         let quota = Quota::per_minute(per_minute);
         let fresh = || Ok::<_, Infallible>(Arc::new(RateLimiter::direct(quota).with_middleware()));
-        let Ok(bucket) = self.buckets.get_or_insert_with(&payer, fresh);
+        let Ok(bucket) = self.buckets.get_or_insert_with(&client, fresh);
         let (per_minute, step) = (per_minute.get(), quota.replenish_interval());
         let (remaining, wait) = match bucket.check() {
             Ok(state) => (state.remaining_burst_capacity(), None),
@@ -100,10 +87,10 @@ mod tests {
 
     #[test]
     fn an_ipv6_network_pays_as_one() {
-        let payer = |address: &str| Payer::at(address.parse().unwrap());
-        assert_eq!(payer("2001:db8:0:1::1"), payer("2001:db8:0:1:ffff::2"));
-        assert_ne!(payer("2001:db8:0:1::1"), payer("2001:db8:0:2::1"));
-        assert_eq!(payer("::ffff:192.0.2.1"), payer("192.0.2.1"));
-        assert_ne!(payer("::ffff:192.0.2.1"), payer("::ffff:192.0.2.2"));
+        let client = |address: &str| Client::at(address.parse().unwrap());
+        assert_eq!(client("2001:db8:0:1::1"), client("2001:db8:0:1:ffff::2"));
+        assert_ne!(client("2001:db8:0:1::1"), client("2001:db8:0:2::1"));
+        assert_eq!(client("::ffff:192.0.2.1"), client("192.0.2.1"));
+        assert_ne!(client("::ffff:192.0.2.1"), client("::ffff:192.0.2.2"));
     }
 }

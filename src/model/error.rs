@@ -108,6 +108,11 @@ impl Error {
         Self::LimitExceeded { limit, message: format!("{problem} (limit: {})", limit.setting()) }
     }
 
+    pub fn too_much_output(max: u64) -> Self {
+        let problem = format!("the response would be over {max} bytes; ask for less at a time");
+        Self::limit(Limit::Output, problem)
+    }
+
     pub fn unavailable(what: &str, cause: impl Display) -> Self {
         Self::Unavailable { what: what.into(), cause: format!("{cause:#}").into() }
     }

@@ -51,8 +51,9 @@ impl Table {
             scope: scope.into(),
             summary,
             handler: Box::new(move |call, sent| {
+                let max = call.forge.limits().output;
                 let reply = handler(call, I::read(sent)?);
-                Ok(Box::pin(async { reply.await.map(R::respond) }))
+                Ok(Box::pin(async move { reply.await?.respond(max) }))
             }),
             describe: |operation| {
                 I::describe(operation);

@@ -11,25 +11,27 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::openapi::Operation;
-use crate::{http::PlainError, model::Error};
+use crate::{http::to_json, model::Result};
 
 pub const JSON: &str = "application/json; charset=utf-8";
 
+/// For a refusal, whose length the request's own bounds.
 pub fn json(status: StatusCode, value: &impl Serialize) -> Response {
-    json_of_about(1 << 11, status, value)
+    (status, [(CONTENT_TYPE, JSON)], axum::Json(value)).into_response()
 }
 
-/// Growing a buffer copies it, which is much of the cost of a long list.
-fn json_of_about(bytes: usize, status: StatusCode, value: &impl Serialize) -> Response {
-    let mut body = Vec::with_capacity(bytes);
-    match serde_json::to_writer(&mut body, value) {
-        Ok(()) => (status, [(CONTENT_TYPE, JSON)], body).into_response(),
-        Err(error) => PlainError(Error::internal(error)).into_response(),
-    }
+fn bounded(
+    status: StatusCode,
+    value: &impl Serialize,
+    expected: usize,
+    max: u64,
+) -> Result<Response> {
+    Ok((status, [(CONTENT_TYPE, JSON)], to_json(value, expected, max)?).into_response())
 }
 
 pub trait Reply {
-    fn respond(self) -> Response;
+    /// Fails if its JSON would be over `max` bytes.
+    fn respond(self, max: u64) -> Result<Response>;
     fn describe(operation: &mut Operation);
 }
 
@@ -41,8 +43,8 @@ fn status(code: u16) -> StatusCode {
 pub struct Json<T, const STATUS: u16 = 200>(pub T);
 
 impl<T: Serialize + ToSchema, const STATUS: u16> Reply for Json<T, STATUS> {
-    fn respond(self) -> Response {
-        json(status(STATUS), &self.0)
+    fn respond(self, max: u64) -> Result<Response> {
+        bounded(status(STATUS), &self.0, 1 << 11, max)
     }
 
     fn describe(operation: &mut Operation) {
@@ -54,8 +56,8 @@ impl<T: Serialize + ToSchema, const STATUS: u16> Reply for Json<T, STATUS> {
 pub struct List<T>(pub Vec<T>);
 
 impl<T: Serialize + ToSchema> Reply for List<T> {
-    fn respond(self) -> Response {
-        json_of_about(2 * size_of_val(self.0.as_slice()), StatusCode::OK, &self.0)
+    fn respond(self, max: u64) -> Result<Response> {
+        bounded(StatusCode::OK, &self.0, 2 * size_of_val(self.0.as_slice()), max)
     }
 
     fn describe(operation: &mut Operation) {
@@ -67,12 +69,12 @@ impl<T: Serialize + ToSchema> Reply for List<T> {
 pub struct Linked<R>(pub R, pub Option<String>);
 
 impl<R: Reply> Reply for Linked<R> {
-    fn respond(self) -> Response {
-        let mut response = self.0.respond();
+    fn respond(self, max: u64) -> Result<Response> {
+        let mut response = self.0.respond(max)?;
         if let Some(link) = self.1.and_then(|link| HeaderValue::try_from(link).ok()) {
             response.headers_mut().insert(LINK, link);
         }
-        response
+        Ok(response)
     }
 
     fn describe(operation: &mut Operation) {
@@ -83,8 +85,8 @@ impl<R: Reply> Reply for Linked<R> {
 pub struct Empty<const STATUS: u16 = 204>;
 
 impl<const STATUS: u16> Reply for Empty<STATUS> {
-    fn respond(self) -> Response {
-        status(STATUS).into_response()
+    fn respond(self, _: u64) -> Result<Response> {
+        Ok(status(STATUS).into_response())
     }
 
     fn describe(operation: &mut Operation) {
@@ -96,8 +98,8 @@ impl<const STATUS: u16> Reply for Empty<STATUS> {
 pub struct File(pub Response);
 
 impl Reply for File {
-    fn respond(self) -> Response {
-        self.0
+    fn respond(self, _: u64) -> Result<Response> {
+        Ok(self.0)
     }
 
     fn describe(operation: &mut Operation) {

@@ -15,8 +15,9 @@ use tower_service::Service;
 
 use super::pace::{PacedBody, PacedSocket};
 use crate::{
+    concurrency::KeyedSemaphore,
     http::Gate,
-    model::{Error, Limit, Places, network_of},
+    model::{Error, Limit, network_of},
 };
 
 pub struct HttpServer {
@@ -32,7 +33,7 @@ impl HttpServer {
     pub(super) async fn serve(mut self, router: Router, gate: &Gate, stop: &CancellationToken) {
         let connections = TaskTracker::new();
         let in_all = Arc::new(Semaphore::new(self.max_connections));
-        let by_network = Places::new(self.max_connections.div_ceil(4));
+        let by_network = KeyedSemaphore::new(self.max_connections.div_ceil(4));
         // axum's `accept` waits out errors such as a lack of file descriptors.
         while let Some((socket, peer)) =
             stop.run_until_cancelled(Listener::accept(&mut self.listener)).await
@@ -40,7 +41,7 @@ impl HttpServer {
             let mut places = vec![in_all.clone().try_acquire_owned().ok()];
             // A proxy's connections are everybody's.
             if !peer.ip().is_loopback() && !gate.trusts(peer.ip()) {
-                places.push(by_network.try_take(network_of(peer.ip())));
+                places.push(by_network.try_acquire(network_of(peer.ip())));
             }
             let Some(places) = places.into_iter().collect() else {
                 turn_away(socket, peer);

@@ -11,7 +11,10 @@ use axum::{
     response::IntoResponse,
 };
 
-use crate::http::App;
+use crate::{
+    concurrency::{Lane, Lanes},
+    http::App,
+};
 
 const INTERFACES: [&str; 5] = ["graphql", "rest", "oauth", "git", "other"];
 const BOUNDS: [f64; 8] = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10.0, f64::INFINITY];
@@ -58,24 +61,40 @@ pub fn record(path: &str, status: StatusCode, elapsed: Duration) {
 }
 
 pub async fn serve(State(app): State<App>) -> impl IntoResponse {
-    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], requests() + &gauges(&app).await)
+    (
+        [(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")],
+        requests() + &gauges(&app).await + &lanes(app.forge.lanes()),
+    )
 }
 
-async fn gauges(App { forge, websockets, .. }: &App) -> String {
+async fn gauges(App { forge, .. }: &App) -> String {
     let jobs = forge.in_request_time(forge.count_jobs()).await.flatten().ok();
-    let open = (forge.limits().websockets as usize).saturating_sub(websockets.available_permits());
+    let Lanes { git_processes, websockets, .. } = forge.lanes();
     let gauges = [
         ("database_up", "Whether the database answers.", Some(jobs.is_some().into())),
         ("jobs_due", "Jobs that run or wait their turn.", jobs.as_ref().map(|jobs| jobs.due)),
         ("jobs_failing", "Jobs whose last run failed.", jobs.as_ref().map(|jobs| jobs.failing)),
-        ("git_processes", "Transfers under way.", Some(forge.git_processes() as u64)),
-        ("websockets", "Open WebSockets.", Some(open as u64)),
+        ("git_processes", "Transfers under way.", Some(git_processes.held() as u64)),
+        ("websockets", "Open WebSockets.", Some(websockets.held() as u64)),
     ];
     let lines = gauges.into_iter().filter_map(|(name, help, value): (_, _, Option<u64>)| {
         let name = format!("spinney_{name}");
         Some(format!("# HELP {name} {help}\n# TYPE {name} gauge\n{name} {}\n", value?))
     });
     lines.collect()
+}
+
+fn lanes(lanes: &Lanes) -> String {
+    let gauge = |name: &str, help: &str, read: fn(&Lane) -> usize| {
+        let name = format!("spinney_lane_{name}");
+        let lines = lanes
+            .by_name()
+            .map(|(label, lane)| format!("{name}{{lane=\"{label}\"}} {}\n", read(lane)));
+        format!("# HELP {name} {help}\n# TYPE {name} gauge\n{}", lines.concat())
+    };
+    gauge("slots", "The slots that a lane has.", Lane::capacity)
+        + &gauge("held", "The slots that are in use.", Lane::held)
+        + &gauge("waiting", "Work that waits for a slot.", Lane::waiting)
 }
 
 fn requests() -> String {

@@ -11,10 +11,7 @@ mod request_log;
 use std::{sync::Arc, time::Duration};
 
 use axum::{Router, middleware, routing::get};
-use tokio::{
-    signal::unix::{SignalKind, signal},
-    sync::Semaphore,
-};
+use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
 pub use self::connections::HttpServer;
@@ -35,9 +32,7 @@ pub async fn serve(
 ) -> Result<()> {
     let stop = stop_on_signal()?;
     let gate = Arc::new(Gate::new(forge.clone(), http.trusted_proxies.clone()));
-    let websockets = Arc::new(Semaphore::new(forge.limits().websockets as usize));
-    let router =
-        router(App { forge: forge.clone(), stop: stop.clone(), websockets }, gate.clone())?;
+    let router = router(App { forge: forge.clone(), stop: stop.clone() }, gate.clone())?;
     if let Some(token) = forge.create_first_admin().await? {
         print!("{}", first_run::welcome(forge.urls(), &token));
     }

@@ -15,7 +15,10 @@ use tokio::{
     time::{Instant, Sleep, sleep},
 };
 
-use crate::model::{Error, Limit, Place, Result};
+use crate::{
+    concurrency::Permit,
+    model::{Error, Limit, Result},
+};
 
 /// What each byte earns. So a client must average about 1 KB a second, and a trickle does not keep
 /// a connection alive.
@@ -93,11 +96,11 @@ pub struct PacedSocket {
     socket: TcpStream,
     patience: Patience,
     /// Held here, since a WebSocket takes the socket along.
-    _places: Vec<Place>,
+    _places: Vec<Permit>,
 }
 
 impl PacedSocket {
-    pub fn new(socket: TcpStream, idle_time: Duration, places: Vec<Place>) -> Self {
+    pub fn new(socket: TcpStream, idle_time: Duration, places: Vec<Permit>) -> Self {
         Self { socket, patience: Patience::new(idle_time), _places: places }
     }
 }

@@ -1,6 +1,6 @@
 //! git's smart HTTP protocol: a pipe between the client and `upload-pack` or `receive-pack`.
 
-use std::{io, pin::Pin};
+use std::{future::ready, io, pin::Pin};
 
 use async_compression::tokio::bufread::GzipDecoder;
 use axum::{
@@ -13,21 +13,20 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
-use tokio::{
-    io::{AsyncRead, AsyncReadExt, BufReader},
-    process::ChildStdin,
-};
+use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 use tokio_util::{io::StreamReader, sync::DropGuard};
 
 use super::max_input;
 use crate::{
     forge::{Caller, GitSession, RepoKey},
-    git::{ArchiveRequest, PackOutput, PackRequest, Phase, Service},
-    http::{App, Credentials, PlainError, Segments},
+    git::{ArchiveRequest, PackInput, PackOutput, PackRequest, Phase, Service},
+    http::{App, Credentials, PlainError, Segments, body_failure},
     model::{Error, Result},
 };
 
 const CHUNK: usize = 64 * 1024;
+/// git starts once this much of a request has come, or all of it. The rest is streamed.
+const OPENING: u64 = 64 * 1024;
 
 /// `GET /{owner}/{repo}/info/refs?service=...`
 pub async fn advertise(
@@ -44,7 +43,8 @@ pub async fn advertise(
     // Only fetching has a version 2, whose advertisement comes without the preamble.
     let is_v2 = service == Service::UploadPack
         && request.protocol.iter().flat_map(|all| all.split(':')).any(|one| one == "version=2");
-    let GitSession { output, presence, .. } = start(&app, &caller?, &path, request).await?;
+    let GitSession { output, presence, .. } =
+        start(&app, &caller?, &path, request, ready(Ok(()))).await?;
     let line = format!("# service={}\n", service.name());
     let preamble = (!is_v2).then(|| Ok(format!("{:04x}{line}0000", line.len() + 4).into()));
     let body = stream::iter(preamble).chain(first_output(output, presence, true).await?);
@@ -76,9 +76,14 @@ pub async fn exchange(
         return Ok(reply(service, "result", Body::from_stream(output)));
     }
     let request = pack_request(service, Phase::Stateless, &headers);
-    let GitSession { input, output, presence, .. } = start(&app, &caller?, &path, request).await?;
-    let max = max_input(service, app.forge.limits());
-    tokio::spawn(feed(body.take(max), input));
+    let (mut body, mut opening) = (body.take(max_input(service, app.forge.limits())), Vec::new());
+    let arrival = async {
+        let read = (&mut body).take(OPENING).read_to_end(&mut opening).await;
+        read.map(drop).map_err(|error| body_failure(&error))
+    };
+    let GitSession { input, output, presence, .. } =
+        start(&app, &caller?, &path, request, arrival).await?;
+    tokio::spawn(feed(io::Cursor::new(opening).chain(body), input));
     let output = first_output(output, presence, false).await?;
     Ok(reply(service, "result", Body::from_stream(output)))
 }
@@ -99,8 +104,12 @@ async fn start(
     caller: &Caller,
     path: &Segments,
     request: PackRequest,
+    arrival: impl Future<Output = Result<()>>,
 ) -> Result<GitSession> {
-    or_challenge(caller, app.forge.serve_git(caller, path.text(0), path.text(1), request).await)
+    or_challenge(
+        caller,
+        app.forge.serve_git(caller, path.text(0), path.text(1), request, arrival).await,
+    )
 }
 
 /// git sends credentials only when asked, and the repository may be a private one.
@@ -123,13 +132,17 @@ fn decoded(body: Body, headers: &HeaderMap) -> Result<Pin<Box<dyn AsyncRead + Se
 }
 
 /// git reports a broken or short request itself, so errors here need no handling.
-async fn feed(body: impl AsyncRead + Unpin, mut input: ChildStdin) {
+async fn feed(body: impl AsyncRead + Unpin, mut input: PackInput) {
     let mut body = BufReader::with_capacity(CHUNK, body);
-    let stopped_early = tokio::io::copy_buf(&mut body, &mut input).await.is_err();
-    drop(input);
-    if stopped_early {
-        // A client reads why git refused only once it has sent everything.
-        let _ = tokio::io::copy_buf(&mut body, &mut tokio::io::sink()).await;
+    while let Some(Ok(chunk @ [_, ..])) = input.wait_for(body.fill_buf()).await {
+        let length = chunk.len();
+        if input.write_all(chunk).await.is_err() {
+            drop(input);
+            // A client reads why git refused only once it has sent everything.
+            _ = tokio::io::copy_buf(&mut body, &mut tokio::io::sink()).await;
+            return;
+        }
+        body.consume(length);
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::{fs, path::Path};
 
-const LAYERS: [&[&str]; 8] = [
+const LAYERS: &[&[&str]] = &[
     &["model"],
+    &["concurrency"],
     &["net"],
     &["store", "git"],
     &["forge"],

@@ -98,11 +98,6 @@ fn last_words(mut connection: TcpStream) -> String {
     String::from_utf8_lossy(&said).into_owned()
 }
 
-fn git_processes(server: &Server) -> String {
-    let metrics = server.anonymous().get("/metrics").text().unwrap();
-    metrics.lines().find_map(|line| line.strip_prefix("spinney_git_processes ")).unwrap().to_owned()
-}
-
 #[test]
 fn a_client_that_keeps_the_server_waiting_is_cut_off() {
     let server = Server::start_with(&[("max-idle-time", "1s")]);
@@ -130,13 +125,13 @@ fn a_stalled_transfer_gives_its_git_process_back() {
         let mut unread =
             connect(&server, "GET /alice/demo/raw/trunk/large HTTP/1.1\r\nHost: a\r\n\r\n");
         unread.read_exact(&mut [0]).unwrap();
-        let mut unsent = connect(
-            &server,
-            "POST /alice/demo/git-upload-pack HTTP/1.1\r\nHost: a\r\nContent-Length: 100\r\n\
-             Content-Type: application/x-git-upload-pack-request\r\n\r\n",
-        );
+        // Long enough for git to be started, and shorter than it says.
+        let start = "POST /alice/demo/git-upload-pack HTTP/1.1\r\nHost: a\r\nContent-Length: 999999\r\n\
+            Content-Type: application/x-git-upload-pack-request\r\n\r\n";
+        let wants = format!("0032want {}\n", git.id("HEAD")).repeat(2000);
+        let mut unsent = connect(&server, &format!("{start}{wants}"));
         unsent.read_exact(&mut [0]).unwrap();
-        eventually("both are ended", || git_processes(&server) == "0");
+        eventually("both are ended", || server.metric("spinney_git_processes") == 0);
     }
 }
 

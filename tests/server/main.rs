@@ -42,6 +42,7 @@ mod scopes;
 mod search;
 mod serving;
 mod sessions;
+mod shares;
 mod ssh;
 mod subscriptions;
 mod support;

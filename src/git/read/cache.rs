@@ -12,17 +12,17 @@ use std::{
 use gix::objs::Kind;
 use gix::odb::{pack::cache::lru::MemoryCappedHashmap, store::init::Slots};
 use quick_cache::{Weighter, sync::Cache};
-use tokio::sync::Semaphore;
 
 use super::{
     BString, BlameRange, Change, Commit, Divergence, LineCounts, LogFilter, ObjectId, Outline,
     history::Graph, last_commits::LastCommits, listing::Listing, search::Findings, walk::Walk,
 };
-use crate::model::{Error, Page, Result, Rid, SearchQuery, Timestamp};
+use crate::{
+    concurrency::Lanes,
+    model::{Error, Page, Result, Rid, SearchQuery, Timestamp},
+};
 
 const OPEN_REPOSITORIES: usize = 128;
-const LIGHT_READS: usize = 8;
-const HEAVY_READS: usize = 2;
 const IDLE_HANDLES: usize = 10;
 const PACK_CACHE_BYTES: usize = 3 << 20;
 const SMALL_OBJECT_CACHE_BYTES: u64 = 8 << 20;
@@ -90,12 +90,11 @@ pub struct Readers {
     pub(super) dates: Cache<(Rid, ObjectId), u64>,
     /// The most bytes that a listing of a whole tree may take.
     pub(super) max_listing: u64,
-    pub(super) light: Arc<Semaphore>,
-    pub(super) heavy: Arc<Semaphore>,
+    pub(in crate::git) lanes: Lanes,
 }
 
 impl Readers {
-    pub fn new(max_listing: u64) -> Self {
+    pub fn new(lanes: Lanes, max_listing: u64) -> Self {
         Self {
             open: Cache::new(OPEN_REPOSITORIES),
             idle: Mutex::default(),
@@ -114,8 +113,7 @@ impl Readers {
             line_counts: Cache::new(CACHED_LINE_COUNTS),
             dates: Cache::new(CACHED_DATES),
             max_listing,
-            light: Arc::new(Semaphore::new(LIGHT_READS)),
-            heavy: Arc::new(Semaphore::new(HEAVY_READS)),
+            lanes,
         }
     }
 

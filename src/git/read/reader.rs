@@ -1,11 +1,12 @@
 //! Runs reads on blocking threads, a bounded number at a time.
 
-use std::{cell::Cell, path::PathBuf, sync::Arc};
-
-use tokio::sync::Semaphore;
+use std::{cell::Cell, path::PathBuf};
 
 use super::{Cancel, HASH, Readers, brief::Pace, cache::Handle};
-use crate::model::{Error, Result, Rid, Shared};
+use crate::{
+    concurrency::Lane,
+    model::{Client, Result, Rid, Shared},
+};
 
 /// The objects and refs of one repository. Making one does no I/O.
 #[derive(Clone)]
@@ -14,11 +15,17 @@ pub struct Objects {
     pub(super) rid: Rid,
     pub(super) path: PathBuf,
     quarantine: Option<PathBuf>,
+    client: Client,
 }
 
 impl Objects {
-    pub(in crate::git) fn new(readers: Shared<Readers>, rid: Rid, path: PathBuf) -> Self {
-        Self { readers, rid, path, quarantine: None }
+    pub(in crate::git) fn new(
+        readers: Shared<Readers>,
+        rid: Rid,
+        path: PathBuf,
+        client: Client,
+    ) -> Self {
+        Self { readers, rid, path, quarantine: None, client }
     }
 
     /// Also sees the objects of a push that may yet be refused, and so caches none.
@@ -36,7 +43,7 @@ impl Objects {
         cancel: &Cancel,
         work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.run(&self.readers.light, cancel, work).await
+        self.run(&self.readers.lanes.quick_reads, cancel, work).await
     }
 
     /// For walks and diffs, which have a lane of their own so that they never starve cheap reads.
@@ -45,7 +52,7 @@ impl Objects {
         cancel: &Cancel,
         work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.run(&self.readers.heavy, cancel, work).await
+        self.run(&self.readers.lanes.heavy_reads, cancel, work).await
     }
 
     /// Like [`Self::read_heavy`], with a second repository open beside this one.
@@ -63,15 +70,15 @@ impl Objects {
 
     async fn run<T: Send + 'static>(
         &self,
-        lane: &Arc<Semaphore>,
+        lane: &Lane,
         cancel: &Cancel,
         work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let permit = lane.clone().acquire_owned().await.map_err(Error::internal)?;
+        let slot = lane.acquire(self.client).await;
         cancel.check()?;
         let (objects, cancel) = (self.clone(), cancel.clone());
         tokio::task::spawn_blocking(move || {
-            let _permit = permit;
+            let _slot = slot;
             objects.visit(cancel, work)
         })
         .await?
@@ -85,10 +92,10 @@ impl Objects {
     }
 
     fn open(self, cancel: Cancel) -> Result<Reader> {
-        let Self { readers, rid, path, quarantine } = self;
+        let Self { readers, rid, path, quarantine, .. } = self;
         let quarantine = quarantine.map(|dir| gix::odb::at(dir, HASH)).transpose()?;
         let readers = if quarantine.is_some() {
-            Shared::new(Readers::new(readers.max_listing))
+            Shared::new(Readers::new(readers.lanes.clone(), readers.max_listing))
         } else {
             readers
         };

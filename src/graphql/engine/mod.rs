@@ -6,7 +6,7 @@
 mod bounds;
 mod canonical;
 mod coercion;
-mod output;
+mod metering;
 mod plan;
 mod refusal;
 mod shape;
@@ -21,7 +21,7 @@ use std::{convert::Infallible, sync::Arc};
 use async_graphql::{Request, Response, Value, parser::types::OperationType};
 use futures_util::StreamExt;
 
-pub use self::{bounds::MAX_NESTING, refusal::Refusal};
+pub use self::{bounds::MAX_NESTING, metering::Metered, refusal::Refusal};
 use self::{
     canonical::Step,
     coercion::Object,
@@ -29,7 +29,10 @@ use self::{
     type_index::TypeIndex,
 };
 use super::{Schema, errors, session::Session};
-use crate::model::{Error, Limits, Result};
+use crate::{
+    http::to_json,
+    model::{Error, Limits, Result},
+};
 
 pub struct Executor {
     schema: Schema,
@@ -67,10 +70,11 @@ impl Executor {
     /// Runs a query or a mutation. It fails as a whole only at a limit, or by a fault of the server.
     pub async fn execute(&self, session: Session, operation: Operation) -> Result<Answer> {
         let max = session.forge.limits().output;
-        let response = self.run(Arc::new(session), operation).await?;
+        let session = Arc::new(session);
+        let response = self.run(session.clone(), operation).await?;
         let has_data = matches!(&response.data, Value::Object(data) if data.values().any(|it| *it != Value::Null));
         let is_outage = !has_data && response.errors.iter().any(errors::is_passing);
-        Ok(Answer { json: output::to_json(&response, max)?, is_outage })
+        Ok(Answer { json: to_json(&response, session.output_so_far() + 4096, max)?, is_outage })
     }
 
     /// A query is dropped when time is up or the client leaves. A mutation under way is finished,
@@ -101,7 +105,7 @@ impl Executor {
     async fn respond(&self, session: Arc<Session>, operation: Operation) -> Response {
         let max = session.forge.limits().output;
         let response = self.run(session, operation).await;
-        let response = response.and_then(|it| output::to_json(&it, max).map(|_| it));
+        let response = response.and_then(|it| to_json(&it, 0, max).map(|_| it));
         response.unwrap_or_else(|error: Error| Refusal::Failed(error).into())
     }
 }

@@ -17,13 +17,13 @@ use axum::{
 use serde_json::json;
 
 use super::{
-    explorer, multipart,
+    explorer, json, multipart,
     reply::{MediaType, Outcome},
     websocket::{self, Handshake},
 };
 use crate::{
     graphql::{engine::Executor, session::Session},
-    http::{Admission, App, Credentials, read_body, strip_bom},
+    http::{Admission, App, Credentials, read_body_within},
     model::{Error, Limit, Result, Scopes},
 };
 
@@ -75,7 +75,7 @@ async fn by_post(
         let content_type = headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
         let request = match content_type.filter(|it| it.to_lowercase().starts_with("multipart/")) {
             Some(content_type) => multipart::read(&mut session, content_type, body).await?,
-            None => from_json(body, session.forge.limits().graphql_body).await?,
+            None => from_json(&session, body).await?,
         };
         Ok(run(&executor, session, request, Method::POST).await)
     };
@@ -92,9 +92,10 @@ fn from_parameters(parameters: &str) -> Result<Request> {
     Ok(request)
 }
 
-async fn from_json(body: Body, max: u64) -> Result<Request> {
-    let body = read_body(body, max, Limit::GraphqlBody).await?;
-    serde_json::from_slice(strip_bom(&body)).map_err(|error| {
+async fn from_json(session: &Session, body: Body) -> Result<Request> {
+    let (max, room) = (session.forge.limits().graphql_body, &session.request_room);
+    let body = read_body_within(body, max, Limit::GraphqlBody, Some(room)).await?;
+    json::parse(&body, room)?.map_err(|error| {
         let problem = format!(r#"the body must be JSON such as {{"query": "..."}}: {error}"#);
         Error::invalid("body", problem)
     })

@@ -2,6 +2,7 @@
 
 mod explorer;
 mod http;
+mod json;
 mod multipart;
 mod reply;
 mod transport_ws;

@@ -15,9 +15,11 @@ use multer::{Constraints, Multipart, SizeLimit};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use super::json;
 use crate::{
+    concurrency::Reservation,
     graphql::session::Session,
-    http::{body_failure, strip_bom},
+    http::body_failure,
     model::{Error, Limit, Result},
 };
 
@@ -27,25 +29,27 @@ const READ_AHEAD: u64 = 4 << 20;
 
 /// Reads `operations`, `map` and the files. Those go to the session, and are removed with it.
 pub async fn read(session: &mut Session, content_type: &str, body: Body) -> Result<Request> {
-    let Session { forge, caller, uploads, .. } = session;
+    let Session { forge, caller, uploads, request_room: room, .. } = session;
+    let room = &*room;
     let max = forge.limits().graphql_body;
     // The parser holds whatever is not a file's content, such as headers that never end.
     let held = AtomicU64::new(0);
     let body = body.into_data_stream().map(|chunk| {
         let chunk = chunk.map_err(|error| body_failure(&error))?;
         let length = chunk.len() as u64;
-        if held.fetch_add(length, Ordering::Relaxed) + length > max.saturating_add(READ_AHEAD) {
+        let total = held.fetch_add(length, Ordering::Relaxed) + length;
+        if total > max.saturating_add(READ_AHEAD) {
             return Err(too_large(max));
         }
-        Ok(chunk)
+        room.ensure(total).map(|()| chunk)
     });
     let sizes = SizeLimit::new().for_field("operations", max).for_field("map", max);
     let boundary = multer::parse_boundary(content_type).map_err(unreadable)?;
     let mut parts =
         Multipart::with_constraints(body, boundary, Constraints::new().size_limit(sizes));
 
-    let mut operations: Value = json_part(&mut parts, "operations").await?;
-    let mut awaited: HashMap<String, Vec<String>> = json_part(&mut parts, "map").await?;
+    let mut operations: Value = json_part(&mut parts, "operations", room).await?;
+    let mut awaited: HashMap<String, Vec<String>> = json_part(&mut parts, "map", room).await?;
     if awaited.len() > MAX_FILES {
         return Err(malformed(format!("one request takes at most {MAX_FILES} files")));
     }
@@ -76,12 +80,16 @@ pub async fn read(session: &mut Session, content_type: &str, body: Body) -> Resu
     }
 }
 
-async fn json_part<T: DeserializeOwned>(parts: &mut Multipart<'_>, name: &str) -> Result<T> {
+async fn json_part<T: DeserializeOwned>(
+    parts: &mut Multipart<'_>,
+    name: &str,
+    room: &Reservation,
+) -> Result<T> {
     let part = parts.next_field().await.map_err(unreadable)?;
     let part = part.filter(|part| part.name() == Some(name)).ok_or_else(|| {
         malformed(format!("expected `{name}`; send `operations`, then `map`, then the files"))
     })?;
-    serde_json::from_slice(strip_bom(&part.bytes().await.map_err(unreadable)?))
+    json::parse(&part.bytes().await.map_err(unreadable)?, room)?
         .map_err(|error| malformed(format!("cannot read the JSON in `{name}`: {error}")))
 }
 

@@ -25,16 +25,17 @@ use futures_util::{
 };
 use serde_json::Value;
 use tokio::{
-    sync::Semaphore,
+    sync::{Semaphore, watch},
     time::{sleep, timeout},
 };
 
 use super::transport_ws::{self, ProtocolState};
 use crate::{
+    concurrency::{Lane, Slot},
     forge::Caller,
     graphql::engine::{Executor, Refusal},
     http::{Admission, App},
-    model::{Error, Limit, Result},
+    model::{Client, Error, Limit, Result},
 };
 
 /// For `connection_init` to come, and for a slow client to take a message.
@@ -67,8 +68,11 @@ pub fn accept(
     admission: Admission,
     caller: Caller,
 ) -> Result<axum::response::Response> {
-    let slot = app.websockets.clone().try_acquire_owned();
-    let slot = slot.map_err(|_| Error::limit(Limit::WebSockets, "too many WebSockets are open"))?;
+    let lane = &app.forge.lanes().websockets;
+    let slot = take_slot(lane, caller.client());
+    // Anonymous callers have had their share, but this one may yet sign in with `connection_init`.
+    let may_sign_in = caller.client().is_anonymous() && lane.held() < lane.capacity();
+    let slot = if may_sign_in { slot.ok() } else { Some(slot?) };
     let chosen = upgrade.requested_protocols().find_map(|name| {
         Some((name.clone(), name.to_str().ok()?.parse::<WebSocketProtocols>().ok()?))
     });
@@ -88,13 +92,21 @@ pub fn accept(
             // The library calls `graphql-transport-ws` by the name of its npm package.
             state: (kind == WebSocketProtocols::GraphQLWS).then(Mutex::default),
             caller: OnceLock::new(),
+            slot: watch::Sender::new(slot),
             close: OnceLock::new(),
             is_alive: AtomicBool::new(true),
             operations: Arc::new(Semaphore::new(MAX_OPERATIONS)),
         }));
         connection.serve(source.boxed(), protocol, caller).await;
-        drop(slot);
     }))
+}
+
+fn take_slot(lane: &Lane, client: Client) -> Result<Slot> {
+    lane.try_acquire(client).inspect(|slot| slot.input.start()).ok_or_else(too_many)
+}
+
+fn too_many() -> Error {
+    Error::limit(Limit::WebSockets, "too many WebSockets are open")
 }
 
 #[derive(Clone)]
@@ -109,6 +121,8 @@ struct Shared {
     state: Option<Mutex<ProtocolState>>,
     /// Known once `connection_init` has come.
     caller: OnceLock<Caller>,
+    /// The slot of `caller`, or before that of whoever upgraded, if there was one for them.
+    slot: watch::Sender<Option<Slot>>,
     /// The first reason to close that came up.
     close: OnceLock<(u16, String)>,
     /// Whether the client has sent anything since the last ping.
@@ -135,6 +149,7 @@ impl Connection {
         let (code, reason) = tokio::select! {
             () = socket.serve() => self.0.close.get().cloned().unwrap_or((close_code::NORMAL, String::new())),
             (code, reason) = self.0.keep_alive() => (code, reason.into()),
+            () = self.0.slot_revoked() => (close_code::AGAIN, too_many().to_string()),
             () = self.0.app.stop.cancelled() => (close_code::RESTART, "the server is stopping".into()),
         };
         // A close frame has room for 123 bytes.
@@ -183,6 +198,16 @@ impl Shared {
         sent.ok().and_then(Result::ok).ok_or(Closed)
     }
 
+    async fn slot_revoked(&self) {
+        let mut slots = self.slot.subscribe();
+        loop {
+            let revoked = slots.borrow_and_update().as_ref().map(|slot| slot.revoked.clone());
+            if revoked.unwrap_or_default().run_until_cancelled(slots.changed()).await.is_none() {
+                return;
+            }
+        }
+    }
+
     /// Returns when the client has been silent for too long.
     async fn keep_alive(&self) -> (u16, &'static str) {
         sleep(TIMEOUT).await;
@@ -214,6 +239,12 @@ impl Shared {
             Some(authorization) => self.admission.identify(&authorization).await,
             None => Ok(caller),
         };
+        let caller = caller.and_then(|caller| {
+            drop(self.slot.send_replace(None));
+            let slot = take_slot(&self.app.forge.lanes().websockets, caller.client())?;
+            self.slot.send_replace(Some(slot));
+            Ok(caller)
+        });
         let caller = caller.inspect_err(|error| {
             let is_bad_token = matches!(error, Error::Unauthenticated(_));
             let code = if is_bad_token { transport_ws::FORBIDDEN } else { close_code::AGAIN };

@@ -64,11 +64,9 @@ impl File {
         Ok(self.size > Session::of(ctx)?.forge.limits().inline_blob)
     }
 
-    /// Paid for before it is read, so that many large files are refused and never loaded.
     async fn start(&self, ctx: &Context<'_>) -> Result<Vec<u8>> {
         let session = Session::of(ctx)?;
         let length = self.size.min(session.forge.limits().inline_blob);
-        session.charge_bytes(length)?;
         self.git.excerpt(self.id, length).await
     }
 }

@@ -88,7 +88,7 @@ impl FileChange {
     async fn inline_patch(&self, ctx: &Context<'_>) -> Result<&Patch> {
         let (change, max) = (self.change().clone(), Session::of(ctx)?.forge.limits().inline_patch);
         let write = move |git: &Reader| git.file_patch(&change, max);
-        self.patch.get_or_try_init(|| self.batch.git.read_heavy(write)).await
+        self.patch.get_or_try_init(|| self.batch.git.read_patch(write)).await
     }
 }
 
@@ -107,14 +107,13 @@ impl FileChange {
     }
 
     /// Where it is now, or where it was if it is deleted.
-    async fn path(&self, ctx: &Context<'_>) -> Result<String> {
-        Session::of(ctx)?.charge_text(self.change().path().to_string())
+    async fn path(&self) -> String {
+        self.change().path().to_string()
     }
 
     /// Where it was. Null unless it is renamed.
-    async fn old_path(&self, ctx: &Context<'_>) -> Result<Option<String>> {
-        let session = Session::of(ctx)?;
-        self.change().old_path().map(|path| session.charge_text(path.to_string())).transpose()
+    async fn old_path(&self) -> Option<String> {
+        self.change().old_path().map(ToString::to_string)
     }
 
     /// How many lines it gained. Zero if it is binary.
@@ -135,7 +134,7 @@ impl FileChange {
     /// Its part of `git diff -M --full-index`, from the `diff --git` line on. It holds as many
     /// whole lines as fit the inline limit of 1 MiB.
     async fn patch(&self, ctx: &Context<'_>) -> Result<Option<&str>> {
-        Session::of(ctx)?.charge_text(self.inline_patch(ctx).await?.text.as_str()).map(Some)
+        Ok(Some(&self.inline_patch(ctx).await?.text))
     }
 
     /// Whether `patch` leaves lines out.

@@ -45,7 +45,7 @@ impl Commit {
     async fn patch(&self, ctx: &Context<'_>) -> Result<&Patch> {
         let max = Session::of(ctx)?.forge.limits().inline_patch;
         let (old, new) = (self.commit.parents.first().copied(), self.commit.id);
-        self.patch.get_or_try_init(|| self.git.read_heavy(move |git| git.diff(old, new, max))).await
+        self.patch.get_or_try_init(|| self.git.read_patch(move |git| git.diff(old, new, max))).await
     }
 }
 
@@ -84,13 +84,13 @@ impl Commit {
     }
 
     /// The whole message, decoded as the commit says that it is encoded.
-    async fn message(&self, ctx: &Context<'_>) -> Result<&str> {
-        Session::of(ctx)?.charge_text(self.commit.message.as_str())
+    async fn message(&self) -> &str {
+        self.commit.message.as_str()
     }
 
     /// The message's first paragraph, on one line.
-    async fn summary(&self, ctx: &Context<'_>) -> Result<String> {
-        Session::of(ctx)?.charge_text(self.commit.summary())
+    async fn summary(&self) -> String {
+        self.commit.summary()
     }
 
     /// The root folder.
@@ -107,7 +107,7 @@ impl Commit {
     /// What it changes from its first parent, as `git diff -M --full-index` shows it. It holds as
     /// many whole files as fit the inline limit of 1 MiB.
     async fn diff(&self, ctx: &Context<'_>) -> Result<&str> {
-        Session::of(ctx)?.charge_text(self.patch(ctx).await?.text.as_str())
+        Ok(self.patch(ctx).await?.text.as_str())
     }
 
     /// Whether `diff` leaves files out.
@@ -130,22 +130,14 @@ impl Commit {
     async fn trailers(&self, ctx: &Context<'_>) -> Result<Vec<Trailer>> {
         let (session, trailers) = (Session::of(ctx)?, self.commit.trailers());
         session.charge_items(ctx, trailers.len())?;
-        let trailer = |(name, value)| {
-            Ok(Trailer { name: session.charge_text(name)?, value: session.charge_text(value)? })
-        };
-        trailers.into_iter().map(trailer).collect()
+        Ok(trailers.into_iter().map(|(name, value)| Trailer { name, value }).collect())
     }
 
     /// Its GPG or SSH signature, which the server does not verify. Null if it is not signed.
-    async fn signature(&self, ctx: &Context<'_>) -> Result<Option<CommitSignature>> {
-        let Some(signed) = self.commit.signature() else { return Ok(None) };
-        let text = |bytes: &[u8]| {
-            Session::of(ctx)?.charge_text(String::from_utf8_lossy(bytes).into_owned())
-        };
-        Ok(Some(CommitSignature {
-            signature: text(&signed.signature)?,
-            payload: text(&signed.payload)?,
-        }))
+    async fn signature(&self) -> Option<CommitSignature> {
+        let (signed, text) =
+            (self.commit.signature()?, |bytes| String::from_utf8_lossy(bytes).into());
+        Some(CommitSignature { signature: text(&signed.signature), payload: text(&signed.payload) })
     }
 }
 
@@ -155,13 +147,13 @@ pub struct Signature<'a>(pub &'a git::Signature);
 #[Object]
 impl Signature<'_> {
     /// Their name.
-    async fn name(&self, ctx: &Context<'_>) -> Result<&str> {
-        Session::of(ctx)?.charge_text(self.0.name.as_str())
+    async fn name(&self) -> &str {
+        self.0.name.as_str()
     }
 
     /// Their email address.
-    async fn email(&self, ctx: &Context<'_>) -> Result<&str> {
-        Session::of(ctx)?.charge_text(self.0.email.as_str())
+    async fn email(&self) -> &str {
+        self.0.email.as_str()
     }
 
     /// The time, in their own offset. One that cannot be read is the start of 1970.

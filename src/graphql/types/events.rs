@@ -219,6 +219,6 @@ impl UpdatedRef {
         let session = Session::of(ctx)?;
         let max = session.forge.limits().inline_patch;
         let patch = self.git.read_heavy(move |git| git.diff(Some(old), new, max)).await?;
-        session.charge_text(patch.text).map(Some)
+        Ok(Some(patch.text))
     }
 }

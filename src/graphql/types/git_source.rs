@@ -1,12 +1,12 @@
 //! Where every git type gets its data.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
 use async_graphql::{Context, ID};
 
 use crate::{
     forge::{Repo, SNIFF},
-    git::{self, BlobStart, Cancel, ObjectId, Objects, Reader},
+    git::{self, BlobStart, Cancel, ObjectId, Objects, Patch, Reader},
     graphql::{
         loaders::Loader,
         node_id::{GitNode, NodeId},
@@ -22,7 +22,7 @@ pub struct Git(Shared<Source>);
 struct Source {
     repo: Repo,
     objects: Objects,
-    cancel: Cancel,
+    session: Arc<Session>,
     /// A list's objects are read in one go, on one blocking thread.
     loader: Loader<ObjectId, Result<Loaded>>,
 }
@@ -36,15 +36,14 @@ pub struct Loaded {
 
 impl Git {
     pub fn open(ctx: &Context<'_>, repo: &Repo) -> Result<Self> {
-        Ok(Self::over(repo, repo.objects()?, Session::of(ctx)?.cancel.clone()))
-    }
-
-    fn over(repo: &Repo, objects: Objects, cancel: Cancel) -> Self {
-        let loader =
-            Loader::new((objects.clone(), cancel.clone()), |(objects, cancel), ids| async move {
+        let (objects, session) = (repo.objects()?, Session::shared(ctx)?.clone());
+        let loader = Loader::new(
+            (objects.clone(), session.cancel.clone()),
+            |(objects, cancel), ids| async move {
                 objects.read(&cancel.clone(), move |git| load_all(git, ids, &cancel)).await
-            });
-        Self(Shared::new(Source { repo: repo.clone(), objects, cancel, loader }))
+            },
+        );
+        Ok(Self(Shared::new(Source { repo: repo.clone(), objects, session, loader })))
     }
 
     pub fn repo(&self) -> &Repo {
@@ -57,14 +56,14 @@ impl Git {
 
     /// For the reads that choose their own lane.
     pub fn objects(&self) -> (&Objects, &Cancel) {
-        (&self.0.objects, &self.0.cancel)
+        (&self.0.objects, &self.0.session.cancel)
     }
 
     pub async fn read<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.0.objects.read(&self.0.cancel, work).await
+        self.0.objects.read(&self.0.session.cancel, work).await
     }
 
     /// For work that grows with the history or with a diff.
@@ -72,7 +71,16 @@ impl Git {
         &self,
         work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.0.objects.read_heavy(&self.0.cancel, work).await
+        self.0.objects.read_heavy(&self.0.session.cancel, work).await
+    }
+
+    /// A patch is held until its list is done, whether or not its text is selected.
+    pub async fn read_patch(
+        &self,
+        work: impl FnOnce(&Reader) -> Result<Patch> + Send + 'static,
+    ) -> Result<Patch> {
+        let patch = self.read_heavy(work).await?;
+        self.0.session.charge_loaded(patch.text.len() as u64).map(|()| patch)
     }
 
     pub async fn load(&self, id: ObjectId) -> Result<Option<Loaded>> {
@@ -85,7 +93,9 @@ impl Git {
     }
 
     pub async fn excerpt(&self, id: ObjectId, max: u64) -> Result<Vec<u8>> {
-        self.0.repo.excerpt(&self.0.objects, &self.0.cancel, id, max).await
+        let Source { repo, objects, session, .. } = &*self.0;
+        let content = repo.excerpt(objects, &session.cancel, id, max).await?;
+        session.charge_loaded(content.len() as u64).map(|()| content)
     }
 }
 

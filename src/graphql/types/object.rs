@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Context, ID, Interface, Object};
+use async_graphql::{ID, Interface, Object};
 
 use super::{
     blob::{BinaryBlob, Blob, TextBlob},
@@ -11,13 +11,10 @@ use super::{
     git_source::{Git, Loaded},
     tree::Tree,
 };
-use crate::git::short_id;
 use crate::{
+    git::short_id,
     git::{self, ObjectId, TreePlace},
-    graphql::{
-        node_id::{GitNode, Location},
-        session::Session,
-    },
+    graphql::node_id::{GitNode, Location},
     model::Result,
 };
 
@@ -107,8 +104,8 @@ impl Tag {
     }
 
     /// The name that it was made with.
-    async fn name(&self, ctx: &Context<'_>) -> Result<&str> {
-        Session::of(ctx)?.charge_text(self.tag.name.as_str())
+    async fn name(&self) -> &str {
+        self.tag.name.as_str()
     }
 
     /// Who made it. Some old tags do not say.
@@ -117,8 +114,8 @@ impl Tag {
     }
 
     /// The annotation.
-    async fn message(&self, ctx: &Context<'_>) -> Result<&str> {
-        Session::of(ctx)?.charge_text(self.tag.message.as_str())
+    async fn message(&self) -> &str {
+        self.tag.message.as_str()
     }
 }
 
@@ -137,9 +134,9 @@ impl Submodule {
     }
 
     /// Its key in a cache, and what `node` takes.
-    pub async fn node_id(&self, ctx: &Context<'_>) -> Result<ID> {
+    pub async fn node_id(&self) -> ID {
         let at = Location::new(self.entry.origin, &self.entry.path);
-        Session::of(ctx)?.charge_text(self.git.node_id(GitNode::Submodule(at)))
+        self.git.node_id(GitNode::Submodule(at))
     }
 
     /// The full id, in hexadecimal.
@@ -153,9 +150,8 @@ impl Submodule {
     }
 
     /// Where `.gitmodules` says that the repository is. Null if it does not say.
-    async fn url(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+    async fn url(&self) -> Result<Option<String>> {
         let entry = self.entry.clone();
-        let url = self.git.read(move |git| git.submodule_url(&entry)).await?;
-        url.map(|url| Session::of(ctx)?.charge_text(url)).transpose()
+        self.git.read(move |git| git.submodule_url(&entry)).await
     }
 }

@@ -134,14 +134,7 @@ impl Metadata {
     /// HTML that was set with `updateRepository`, as it was given and so not safe to show. For
     /// the README file, see `readmeFile`.
     async fn readme(&self, ctx: &Context<'_>) -> Result<Option<Arc<str>>> {
-        let session = Session::of(ctx)?;
-        session
-            .loaders()
-            .readmes
-            .load(&self.0)
-            .await?
-            .map(|html| session.charge_text(html))
-            .transpose()
+        Session::of(ctx)?.loaders().readmes.load(&self.0).await
     }
 
     /// Whether it refuses pushes and changes.

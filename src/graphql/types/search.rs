@@ -97,8 +97,8 @@ impl FileMatch {
     }
 
     /// Its path from the root.
-    async fn name(&self, ctx: &Context<'_>) -> Result<String> {
-        Session::of(ctx)?.charge_text(self.file.path.to_string())
+    async fn name(&self) -> String {
+        self.file.path.to_string()
     }
 
     /// The lines that hold any of the terms, from the top.
@@ -128,8 +128,8 @@ struct LineMatch(MatchedLine);
 #[Object]
 impl LineMatch {
     /// Its text, without the line feed. Of a line over 4 KiB, the part around the first match.
-    async fn line(&self, ctx: &Context<'_>) -> Result<String> {
-        Session::of(ctx)?.charge_text(self.0.text())
+    async fn line(&self) -> String {
+        self.0.text()
     }
 
     /// Whether `line` is only a part of the line.
@@ -153,13 +153,13 @@ impl LineMatch {
     }
 
     /// Up to three lines before it, each cut to 4 KiB and ended by a line feed.
-    async fn before(&self, ctx: &Context<'_>) -> Result<String> {
-        Session::of(ctx)?.charge_text(self.0.before())
+    async fn before(&self) -> String {
+        self.0.before()
     }
 
     /// Up to three lines after it, each cut to 4 KiB and ended by a line feed.
-    async fn after(&self, ctx: &Context<'_>) -> Result<String> {
-        Session::of(ctx)?.charge_text(self.0.after())
+    async fn after(&self) -> String {
+        self.0.after()
     }
 
     /// The first 100 parts of `line` that match, in order. Parts that overlap are joined.

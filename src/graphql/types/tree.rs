@@ -67,9 +67,9 @@ impl Tree {
     }
 
     /// Its key in a cache, and what `node` takes.
-    pub async fn node_id(&self, ctx: &Context<'_>) -> Result<ID> {
+    pub async fn node_id(&self) -> ID {
         let at = Location::new(self.place.origin, &self.place.path);
-        Session::of(ctx)?.charge_text(self.git.node_id(GitNode::Tree(at)))
+        self.git.node_id(GitNode::Tree(at))
     }
 
     /// The full id, in hexadecimal.
@@ -183,19 +183,16 @@ impl TreeEntry {
         }
         let (session, name) = (Session::of(ctx)?, self.entry.name().to_string());
         let content = self.git.excerpt(self.entry.id, session.forge.limits().inline_blob).await?;
-        session.charge_bytes(content.len() as u64)?;
         let render = move |_: &git::Reader| {
             let is_text = !git::is_binary(&content);
             Ok(is_text.then(|| highlight::lines(&name, &markup::decode(&content))))
         };
-        let lines = self.git.read_heavy(render).await?;
-        session.charge_bytes(lines.iter().flatten().map(|line| line.len() as u64 + 24).sum())?;
-        Ok(lines)
+        self.git.read_heavy(render).await
     }
 
     /// Its key in a cache, and what `node` takes.
-    pub async fn node_id(&self, ctx: &Context<'_>) -> Result<ID> {
-        Session::of(ctx)?.charge_text(self.key())
+    pub async fn node_id(&self) -> ID {
+        self.key()
     }
 
     /// The id of its object.
@@ -205,13 +202,13 @@ impl TreeEntry {
 
     /// The last part of its path. Bytes that are not UTF-8 read as U+FFFD; `id` and `rawUrl` still
     /// reach such a file.
-    async fn name(&self, ctx: &Context<'_>) -> Result<String> {
-        Session::of(ctx)?.charge_text(self.entry.name().to_string())
+    async fn name(&self) -> String {
+        self.entry.name().to_string()
     }
 
     /// Its path from the root.
-    async fn path(&self, ctx: &Context<'_>) -> Result<String> {
-        Session::of(ctx)?.charge_text(self.entry.path.to_string())
+    async fn path(&self) -> String {
+        self.entry.path.to_string()
     }
 
     /// What it is.
@@ -248,7 +245,7 @@ impl TreeEntry {
         if matches!(self.entry.kind(), git::EntryKind::Directory | git::EntryKind::Submodule) {
             return Ok(None);
         }
-        Ok(Some(Url(Session::of(ctx)?.charge_text(self.raw_address(ctx, &self.entry.path)?)?)))
+        Ok(Some(Url(self.raw_address(ctx, &self.entry.path)?)))
     }
 }
 
@@ -258,8 +255,8 @@ pub struct Readme(pub TreeEntry);
 #[Object]
 impl Readme {
     /// Its path from the root.
-    async fn path(&self, ctx: &Context<'_>) -> Result<String> {
-        self.0.path(ctx).await
+    async fn path(&self) -> String {
+        self.0.entry.path.to_string()
     }
 
     /// Its content.
@@ -272,11 +269,9 @@ impl Readme {
     async fn html(&self, ctx: &Context<'_>) -> Result<String> {
         let (session, TreeEntry { git, entry }) = (Session::of(ctx)?, &self.0);
         let content = git.excerpt(entry.id, session.forge.limits().inline_blob).await?;
-        session.charge_bytes(content.len() as u64)?;
         let (name, revision) = (git.repo().full_name(), self.0.revision());
         let base = session.forge.urls().bases(&name, revision.as_bytes(), &entry.path);
         let path = entry.path.clone();
-        session
-            .charge_text(git.read_heavy(move |_| Ok(markup::render(&path, &content, base))).await?)
+        git.read_heavy(move |_| Ok(markup::render(&path, &content, base))).await
     }
 }

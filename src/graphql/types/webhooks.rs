@@ -119,7 +119,7 @@ macro_rules! webhook_object {
                 #[graphql(desc = "Its kind.")] event: WebhookEvent,
             ) -> Result<String> {
                 let session = Session::of(ctx)?;
-                session.charge_text(session.forge.sample_payload(&self.0, event.into()).await?)
+                session.forge.sample_payload(&self.0, event.into()).await
             }
 
             $($own)*
@@ -187,16 +187,12 @@ impl WebhookDelivery {
     /// The payload.
     async fn request_body(&self, ctx: &Context<'_>) -> Result<String> {
         let session = Session::of(ctx)?;
-        session.charge_text(session.forge.payload_of(&self.webhook, &self.row).await?)
+        session.forge.payload_of(&self.webhook, &self.row).await
     }
 
     /// The first 64 KiB of the answer. Null until one comes.
-    async fn response_body(&self, ctx: &Context<'_>) -> Result<Option<&str>> {
-        self.row
-            .response_body
-            .as_deref()
-            .map(|body| Session::of(ctx)?.charge_text(body))
-            .transpose()
+    async fn response_body(&self) -> Option<&str> {
+        self.row.response_body.as_deref()
     }
 
     /// The answer's headers, a line for each. Null until one comes.

@@ -60,8 +60,8 @@ impl<T: Serialize + ToSchema> Reply for Results<T>
 where
     Self: ToSchema,
 {
-    fn respond(self) -> axum::response::Response {
-        Json::<_>(self).respond()
+    fn respond(self, max: u64) -> Result<axum::response::Response> {
+        Json::<_>(self).respond(max)
     }
 
     fn describe(operation: &mut Operation) {

@@ -1,21 +1,16 @@
 //! One command: a pipe between a channel and one of git's services.
 
-use std::time::Duration;
+use std::{future::ready, time::Duration};
 
 use bytes::Bytes;
 use futures_util::TryStreamExt;
 use russh::{Channel, ChannelMsg, ChannelReadHalf, ChannelWriteHalf, server::Msg};
-use tokio::{
-    io::{AsyncWriteExt, BufReader},
-    process::ChildStdin,
-    sync::Notify,
-    time::timeout,
-};
+use tokio::{io::BufReader, sync::Notify, time::timeout};
 
 use super::command::Command;
 use crate::{
     forge::{Caller, Forge, GitSession, RepoKey},
-    git::{ArchiveRequest, PackOutput, PackRequest, Phase, Service},
+    git::{ArchiveRequest, PackInput, PackOutput, PackRequest, Phase, Service},
     http::Admission,
     model::{Error, Limit},
     transport::max_input,
@@ -126,7 +121,7 @@ impl Pipe {
         request: PackRequest,
     ) -> Result<GitSession, Error> {
         let caller = self.admit(RepoKey::Name { owner, name }, request.service).await?;
-        self.forge.serve_git(&caller, owner, name, request).await
+        self.forge.serve_git(&caller, owner, name, request, ready(Ok(()))).await
     }
 
     async fn admit(&self, repo: RepoKey<'_>, service: Service) -> Result<Caller, Error> {
@@ -149,7 +144,7 @@ impl Pipe {
         &self,
         opening: Bytes,
         reader: &mut ChannelReadHalf,
-        mut input: ChildStdin,
+        mut input: PackInput,
         mut allowance: u64,
     ) -> Result<(), Failure> {
         let mut next = Some(opening);
@@ -159,7 +154,7 @@ impl Pipe {
         {
             allowance = left;
             self.progress.notify_one();
-            next = read_data(reader).await?;
+            next = input.wait_for(read_data(reader)).await.transpose()?.flatten();
         }
         drop(input);
         loop {

@@ -18,9 +18,10 @@ use tracing::Instrument;
 
 use self::connection::Connection;
 use crate::{
+    concurrency::KeyedSemaphore,
     forge::Forge,
     http::{Admission, Gate},
-    model::{Places, Result, SshKey, network_of},
+    model::{Result, SshKey, network_of},
 };
 
 /// Packets from a client that may wait for git, on each channel. Then the socket is not read.
@@ -52,12 +53,12 @@ impl SshServer {
         let config = Arc::new(config(&forge));
         let connections = TaskTracker::new();
         // Strangers from one network must not take every place.
-        let handshakes = Places::new(self.max_connections.div_ceil(4));
+        let handshakes = KeyedSemaphore::new(self.max_connections.div_ceil(4));
         // axum's `accept` waits out errors such as a lack of file descriptors.
         while let Some((socket, peer)) =
             stop.run_until_cancelled(Listener::accept(&mut self.listener)).await
         {
-            let place = handshakes.try_take(network_of(peer.ip()));
+            let place = handshakes.try_acquire(network_of(peer.ip()));
             let Some(place) = place.filter(|_| connections.len() < self.max_connections) else {
                 tracing::warn!(%peer, "too many SSH connections (limit: max-ssh-connections)");
                 continue;

@@ -74,6 +74,13 @@ impl Server {
         server
     }
 
+    /// The value of a line of `/metrics`, such as `spinney_websockets`.
+    pub fn metric(&self, name: &str) -> u64 {
+        let metrics = self.anonymous().get("/metrics").text().unwrap();
+        let value = metrics.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '));
+        value.unwrap_or_else(|| panic!("no {name} in {metrics}")).parse().unwrap()
+    }
+
     /// A stopped server with the same settings, database and data folder.
     pub fn another_node(&self) -> Self {
         Self {

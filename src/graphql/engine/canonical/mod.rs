@@ -23,6 +23,7 @@ use async_graphql::{
     parser::types::{ExecutableDocument, OperationType},
 };
 
+pub use self::variables::size;
 use self::{
     collect::{Collected, Collector},
     cost::{Cost, PageLength},
@@ -191,10 +192,14 @@ impl<'a> Builder<'a> {
             }
             None => (Vec::new(), None, Cost::default()),
         };
+        let gives_strings = self.types.takes_strings(named(ty));
         Ok(Merged {
             cost: Cost::of_field(&object.name, name, &arguments, page, each),
             planned: planned(Ok(plan)),
-            node: Some(nodes::field(*pos, key, name, arguments, nodes)),
+            node: Some(nodes::metered(
+                nodes::field(*pos, key, name, arguments, nodes),
+                gives_strings,
+            )),
         })
     }
 

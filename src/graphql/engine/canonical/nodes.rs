@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use async_graphql::{
     Name, Pos, Positioned,
     parser::types::{
-        DocumentOperations, ExecutableDocument, Field, InlineFragment, OperationDefinition,
-        OperationType, Selection, SelectionSet, TypeCondition,
+        Directive, DocumentOperations, ExecutableDocument, Field, InlineFragment,
+        OperationDefinition, OperationType, Selection, SelectionSet, TypeCondition,
     },
 };
 
-use crate::graphql::engine::coercion::Object;
+use crate::graphql::engine::{Metered, coercion::Object};
 
 pub type Node = Positioned<Selection>;
 
@@ -37,6 +37,12 @@ pub fn field(pos: Pos, key: Name, name: &str, arguments: Object, selections: Vec
         selection_set: selection_set(selections),
     };
     nowhere(Selection::Field(Positioned::new(field, pos)))
+}
+
+pub fn metered(mut field: Node, is_metered: bool) -> Node {
+    let directive = || Directive { name: nowhere(Name::new(Metered::NAME)), arguments: Vec::new() };
+    field.node.directives_mut().extend(is_metered.then(|| nowhere(directive())));
+    field
 }
 
 pub fn fragment(on: &Name, selections: Vec<Node>) -> Node {
