@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::{Result, timing::seconds};
 
-/// A server, and who calls it.
+/// A server, and who calls it: nobody, if `authorization` is empty.
 #[derive(Clone, Default)]
 pub struct Api {
     pub address: String,
@@ -23,21 +23,18 @@ pub struct Request {
 }
 
 impl Api {
-    pub fn anonymous_get(&self, path: &str) -> Request {
-        self.request("GET", path, "", "")
+    pub fn anonymous(&self) -> Self {
+        Self { address: self.address.clone(), authorization: String::new() }
     }
 
     pub fn get(&self, path: &str) -> Request {
-        self.request("GET", path, &format!("Authorization: {}\r\n", self.authorization), "")
+        self.request("GET", path, "", "")
     }
 
     pub fn post(&self, path: &str, body: &Value) -> Request {
         let body = body.to_string();
-        let headers = format!(
-            "Authorization: {}\r\nContent-Type: application/json\r\nContent-Length: {}\r\n",
-            self.authorization,
-            body.len()
-        );
+        let headers =
+            format!("Content-Type: application/json\r\nContent-Length: {}\r\n", body.len());
         self.request("POST", path, &headers, &body)
     }
 
@@ -45,9 +42,20 @@ impl Api {
         self.post("/query", &json!({ "query": query }))
     }
 
-    fn request(&self, method: &str, path: &str, headers: &str, body: &str) -> Request {
+    /// A GraphQL request for some fields of a repository.
+    pub fn repository(&self, owner: &str, name: &str, fields: &str) -> Request {
+        self.graphql(&format!(
+            r#"{{ repository(owner: "{owner}", name: "{name}") {{ {fields} }} }}"#
+        ))
+    }
+
+    pub fn request(&self, method: &str, path: &str, headers: &str, body: &str) -> Request {
         let address = self.address.clone();
-        let text = format!("{method} {path} HTTP/1.1\r\nHost: {address}\r\n{headers}\r\n{body}");
+        let mut text = format!("{method} {path} HTTP/1.1\r\nHost: {address}\r\n");
+        if !self.authorization.is_empty() {
+            text += &format!("Authorization: {}\r\n", self.authorization);
+        }
+        text += &format!("{headers}\r\n{body}");
         Request { address, bytes: text.into_bytes() }
     }
 }
@@ -58,6 +66,15 @@ impl Request {
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(Duration::from_secs(300)))?;
         Ok(Connection(BufReader::with_capacity(1 << 16, stream)))
+    }
+
+    /// Sends the request, and leaves the answer unread. A read waits for at most `timeout`.
+    pub fn start(&self, timeout: Duration) -> io::Result<BufReader<TcpStream>> {
+        let mut stream = TcpStream::connect(&self.address)?;
+        stream.set_nodelay(true)?;
+        stream.set_read_timeout(Some(timeout))?;
+        stream.write_all(&self.bytes)?;
+        Ok(BufReader::new(stream))
     }
 
     pub fn body(&self) -> Result<Vec<u8>> {
@@ -100,7 +117,7 @@ impl Connection {
 }
 
 /// GraphQL reports a failure with status 200.
-fn refuse_errors(body: &[u8]) -> Result {
+pub fn refuse_errors(body: &[u8]) -> Result {
     match serde_json::from_slice::<Value>(body).unwrap_or_default().get("errors") {
         Some(errors) => Err(errors.to_string().into()),
         None => Ok(()),

@@ -3,10 +3,12 @@
 mod client;
 mod git;
 mod history;
+mod limits;
 mod listing;
 mod load;
 mod memory;
 mod peer;
+mod process;
 mod report;
 mod sample;
 mod scale;
@@ -24,7 +26,7 @@ use crate::{report::Report, subject::Subject};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 struct Options {
     /// The repository to measure on [default: a generated one]
     #[arg(long, value_name = "PATH")]
@@ -35,8 +37,8 @@ struct Options {
     /// A token of a Gogs admin
     #[arg(long, value_name = "TOKEN", requires = "peer")]
     peer_token: Option<String>,
-    /// The rows to run, with commas between them [default: all]
-    #[arg(long, value_name = "ROWS", value_delimiter = ',', value_parser = ROWS.map(|row| row.0))]
+    /// The rows to run, with commas between them; `limits` stands for all after it [default: all]
+    #[arg(long, value_name = "ROWS", value_delimiter = ',', value_parser = row_names())]
     only: Vec<String>,
     /// One short round at small sizes, to try the benchmark itself
     #[arg(long)]
@@ -50,6 +52,10 @@ struct Options {
 }
 
 impl Options {
+    fn selects(&self, name: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|chosen| chosen == name)
+    }
+
     fn size<T>(&self, full: T, quick: T) -> T {
         if self.quick { quick } else { full }
     }
@@ -89,17 +95,26 @@ const ROWS: [(&str, Row); 24] = [
     ("memory", memory::whole_run),
 ];
 
+fn row_names() -> Vec<&'static str> {
+    [&ROWS.map(|row| row.0)[..], &[limits::GROUP], &limits::ROWS.map(|row| row.0)].concat()
+}
+
 fn main() -> Result<ExitCode> {
     let options = Options::parse();
-    let only = options.only.clone();
-    let mut subject = Subject::prepare(options)?;
+    let rows: Vec<_> = ROWS.into_iter().filter(|row| options.selects(row.0)).collect();
+    let subject = (!rows.is_empty()).then(|| Subject::prepare(options.clone())).transpose()?;
     let mut report = Report::start();
-    for (name, row) in ROWS {
-        if only.is_empty() || only.iter().any(|chosen| chosen == name) {
+    if let Some(mut subject) = subject {
+        for (name, row) in rows {
             report.run(name, |report| {
                 subject.server.restart()?;
                 row(&mut subject, report)
             });
+        }
+    }
+    for (name, row) in limits::ROWS {
+        if options.selects(name) || options.selects(limits::GROUP) {
+            report.run(name, |report| row(&options, report));
         }
     }
     Ok(report.finish())

@@ -1,16 +1,27 @@
 //! Anonymous resident memory, which leaves out mapped packs. Needs Linux's `/proc`.
 
 use std::{
-    fs,
     io::{self, Read, Write},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     thread,
     time::Duration,
 };
 
+use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
-use crate::{Result, check, git::Git, report::Report, sample, server::USER, subject::Subject};
+use crate::{
+    Result, check,
+    git::Git,
+    process::{descendants, resident},
+    report::Report,
+    sample,
+    server::USER,
+    subject::Subject,
+};
+
+/// A server that passes this many MiB is killed, before it takes the machine's memory.
+pub const CEILING: f64 = 2048.0;
 
 /// Samples the servers, and the processes below them, for as long as it is held.
 #[derive(Clone, Default)]
@@ -25,9 +36,9 @@ struct Readings {
 
 /// In MiB.
 #[derive(Clone, Copy, Default)]
-struct Peak {
-    server: f64,
-    children: f64,
+pub struct Peak {
+    pub server: f64,
+    pub children: f64,
 }
 
 impl Gauge {
@@ -52,10 +63,23 @@ impl Gauge {
         self.readings().servers.retain(|&server| server != process);
     }
 
+    /// The peak since the last call.
+    pub fn take_peak(&self) -> Peak {
+        self.sample();
+        std::mem::take(&mut self.readings().recent)
+    }
+
     fn sample(&self) {
         let Readings { servers, run, recent } = &mut *self.readings();
         for &id in &*servers {
-            let (server, children) = (resident(id).unwrap_or_default(), below(id));
+            let server = resident(id).unwrap_or_default();
+            let children: f64 = descendants(id).into_iter().filter_map(resident).sum();
+            if server > CEILING
+                && let Some(pid) = Pid::from_raw(id.cast_signed())
+            {
+                // It fails only if the server has ended already.
+                let _ = kill_process(pid, Signal::KILL);
+            }
             for peak in [&mut *run, &mut *recent] {
                 peak.server = peak.server.max(server);
                 peak.children = peak.children.max(children);
@@ -66,22 +90,6 @@ impl Gauge {
     fn readings(&self) -> MutexGuard<'_, Readings> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-fn resident(process: u32) -> Option<f64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kib = status.split_once("RssAnon:")?.1.split_whitespace().next()?;
-    Some(kib.parse::<f64>().ok()? / 1024.0)
-}
-
-/// The memory of all of a process's descendants.
-fn below(process: u32) -> f64 {
-    let threads = fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten();
-    let lists =
-        threads.filter_map(|thread| fs::read_to_string(thread.path().join("children")).ok());
-    let children: String = lists.collect();
-    let children = children.split_whitespace().filter_map(|child| child.parse().ok());
-    children.map(|child| resident(child).unwrap_or_default() + below(child)).sum()
 }
 
 pub fn idle(subject: &mut Subject, report: &mut Report) -> Result {
@@ -106,14 +114,13 @@ pub fn big_file(subject: &mut Subject, report: &mut Report) -> Result {
     })?;
     server.create("big")?;
 
-    server.gauge.readings().recent = Peak::default();
+    server.gauge.take_peak();
     git.text(&["push", "-q", &server.git_url("big"), "trunk"])?;
     let download = server.api.get(&format!("/{USER}/big/raw/trunk/big"));
     let mut zeros = Zeros(0);
     download.connect()?.send_into(&download, &mut zeros)?;
     check("size", zeros.0, size)?;
-    server.gauge.sample();
-    let peak = server.gauge.readings().recent;
+    let peak = server.gauge.take_peak();
     report_peak(report, &format!("Peak memory while {mib} MiB are pushed and downloaded"), peak)
 }
 

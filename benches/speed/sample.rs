@@ -7,16 +7,19 @@ use std::{
 
 use crate::{Result, git::Git};
 
+/// Of each generated file.
+pub const LINES: usize = 60;
+
 /// A line of commits that each change one line of one file, with a tag on every twentieth.
 pub fn generate(directory: PathBuf, commits: usize) -> Result<Git> {
     let git = Git::init(directory)?;
-    let mut files = vec![vec![0; 60]; commits / 10];
+    let mut files = vec![vec![0; LINES]; commits / 10];
     git.feed(&["fast-import", "--quiet"], |input| {
         let mut input = BufWriter::new(input);
         for n in 0..commits {
             let file = if n % 16 == 0 { 0 } else { n * 7919 % commits / 10 };
             let lines = &mut files[file];
-            lines[n / 16 % 60] = n;
+            lines[n / 16 % LINES] = n;
             let line = |(at, value)| format!("let value_{file}_{at} = compute({value});\n");
             let text: String = lines.iter().enumerate().map(line).collect();
             let path = match file {

@@ -24,6 +24,8 @@ pub const USER: &str = "bench";
 pub struct Server {
     pub api: Api,
     pub gauge: Gauge,
+    /// Further flags of `serve`.
+    pub flags: Vec<&'static str>,
     binary: PathBuf,
     token: String,
     process: Option<Child>,
@@ -36,18 +38,24 @@ impl Server {
         let mut server = Self {
             api: Api::default(),
             gauge,
+            flags: Vec::new(),
             binary: binary.to_owned(),
             token: String::new(),
             process: None,
             home: TempDir::new()?,
         };
-        run(&mut server.cli(&["user", "add", USER, "--email", "bench@example.com"]))?;
-        server.token = run(&mut server.cli(&["token", "add", USER, "--scopes", "repo:write"]))?;
+        server.token = server.add_user(USER)?;
         server.api.authorization = format!("Bearer {}", server.token);
         Ok(server)
     }
 
-    fn cli(&self, arguments: &[&str]) -> Command {
+    /// Gives the new user's token.
+    pub fn add_user(&self, name: &str) -> Result<String> {
+        run(&mut self.cli(&["user", "add", name, "--email", &format!("{name}@example.com")]))?;
+        run(&mut self.cli(&["token", "add", name, "--scopes", "repo:write"]))
+    }
+
+    pub fn cli(&self, arguments: &[&str]) -> Command {
         let mut command = isolated(&self.binary);
         command.args(arguments).arg("--data").arg(self.data());
         command
@@ -62,7 +70,7 @@ impl Server {
         self.stop();
         let log = self.home.path().join("log");
         let mut command = self.cli(&["serve", "--listen", "127.0.0.1:0"]);
-        command.args(["--rate-limit", "0", "--ssh-listen", "off"]);
+        command.args(["--rate-limit", "0", "--ssh-listen", "off"]).args(&self.flags);
         command.stdout(Stdio::null()).stderr(File::create(&log)?);
         let process = self.process.insert(command.spawn()?);
         self.gauge.watch(process.id());
@@ -75,6 +83,7 @@ impl Server {
                 return self.api.graphql("{ version { major } }").body().map(drop);
             }
             if process.try_wait()?.is_some() {
+                self.gauge.forget(process.id());
                 return Err(format!("the server ended: {text}").into());
             }
             thread::sleep(Duration::from_millis(5));
@@ -88,6 +97,15 @@ impl Server {
             // Asked, not killed, so that it ends its git processes too. These calls fail only
             // if it has ended already.
             let _ = kill_process(Pid::from_child(&process), Signal::TERM);
+            let _ = process.wait();
+        }
+    }
+
+    /// Ends a server that may be stuck in its work. Its git processes end with their pipes.
+    pub fn kill(&mut self) {
+        if let Some(mut process) = self.process.take() {
+            self.gauge.forget(process.id());
+            let _ = process.kill();
             let _ = process.wait();
         }
     }
@@ -115,11 +133,8 @@ impl Server {
         Ok(Git(self.data().join(format!("repositories/{shard}/{rid}.git"))))
     }
 
-    /// A GraphQL request for some fields of a repository.
     pub fn query(&self, name: &str, fields: &str) -> Request {
-        self.api.graphql(&format!(
-            r#"{{ repository(owner: "{USER}", name: "{name}") {{ {fields} }} }}"#
-        ))
+        self.api.repository(USER, name, fields)
     }
 
     pub fn ask(&self, name: &str, fields: &str) -> Result<Value> {

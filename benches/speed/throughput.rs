@@ -110,7 +110,7 @@ fn race(
 ) -> Result {
     let slice = Duration::from_millis(subject.options.size(1000, 150));
     let measure = |request: &Request| rate(request, request.body()?.len(), slice);
-    let health = subject.server.api.anonymous_get("/healthz");
+    let health = subject.server.api.anonymous().get("/healthz");
     let [health, ours, gogs] = medians(subject.options.rounds(), || {
         Ok([measure(&health)?, measure(ours)?, peer.map_or(Ok(f64::NAN), measure)?])
     })?;
