@@ -4,7 +4,7 @@ use std::{ops::Deref, sync::Arc};
 
 use super::{Account, Caller, Forge, RepoPosition};
 use crate::{
-    git::{self, Objects, Outline},
+    git::{self, Cancel, Objects, Outline},
     model::{Action, Result, Role, Shared, Standing},
     store::{RepoRow, entity::repository},
 };
@@ -81,6 +81,16 @@ impl Repo {
     pub fn objects(&self) -> Result<Objects> {
         self.require(Action::ReadObjects)?;
         Ok(self.0.incoming.clone().unwrap_or_else(|| self.0.disk.objects()))
+    }
+
+    /// Runs work on what the caller has been given of this repository in the lane for heavy reads.
+    /// It reads no git data, and so needs no scope.
+    pub async fn run_heavy<T: Send + 'static>(
+        &self,
+        cancel: &Cancel,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.0.disk.objects().read_heavy(cancel, |_| work()).await
     }
 
     pub(super) fn seeing(&self, incoming: &Objects) -> Self {

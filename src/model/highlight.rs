@@ -11,10 +11,10 @@ use syntect::{
     parsing::{ParseState, Scope, ScopeStack, SyntaxReference},
 };
 
-use super::language::SYNTAXES;
+use super::{language::SYNTAXES, markup::CancelCheck};
 
 /// Grammars backtrack, so highlighting stops at a line this long, or after this much time.
-const LONGEST_LINE: usize = 2000;
+const LONGEST_LINE: usize = 1000;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Languages that have no grammar here, and a near one that does.
@@ -58,17 +58,17 @@ fn stand_in(language: &str) -> &str {
     STAND_INS.iter().find(|(its, _)| *its == language).map_or(language, |(_, near)| near)
 }
 
-/// When highlighting stops.
+/// When highlighting stops: after [`PATIENCE`], or with its request.
 #[derive(Clone, Copy)]
-pub struct Deadline(Instant);
+pub(super) struct Deadline<'a>(Instant, CancelCheck<'a>);
 
-impl Deadline {
-    pub fn start() -> Self {
-        Self(Instant::now() + PATIENCE)
+impl<'a> Deadline<'a> {
+    pub fn start(cancel: CancelCheck<'a>) -> Self {
+        Self(Instant::now() + PATIENCE, cancel)
     }
 
     fn has_passed(self) -> bool {
-        Instant::now() > self.0
+        Instant::now() > self.0 || self.1().is_err()
     }
 }
 
@@ -121,17 +121,17 @@ impl Highlighter {
 
 /// Every line of `text`. Those that are not highlighted are only escaped.
 pub fn lines(file_name: &str, text: &str) -> Vec<String> {
-    render(Highlighter::for_file(file_name, text), text, Deadline::start())
+    render(Highlighter::for_file(file_name, text), text, Deadline::start(&|| Ok(())))
 }
 
 /// Like [`lines`], for code whose language is given by its name or its extension, as in `rust,ignore`.
-pub fn snippet(language: &str, text: &str, deadline: Deadline) -> Vec<String> {
+pub(super) fn snippet(language: &str, text: &str, deadline: Deadline<'_>) -> Vec<String> {
     let token = language.split(',').next().filter(|it| !it.is_empty() && !deadline.has_passed());
     let syntax = token.and_then(|token| SYNTAXES.find_syntax_by_token(stand_in(token)));
     render(syntax.map(Highlighter::new), text, deadline)
 }
 
-fn render(mut highlighter: Option<Highlighter>, text: &str, deadline: Deadline) -> Vec<String> {
+fn render(mut highlighter: Option<Highlighter>, text: &str, deadline: Deadline<'_>) -> Vec<String> {
     let render = |line: &str| {
         highlighter.take_if(|_| line.len() > LONGEST_LINE || deadline.has_passed());
         let highlighted = highlighter.as_mut().and_then(|highlighter| highlighter.line(line));

@@ -1,5 +1,8 @@
 //! Requests that would take all of a server's memory, time or connections.
 
+mod rendering;
+mod searching;
+
 use std::{
     io::{ErrorKind, Read, Write},
     net::TcpStream,

@@ -127,8 +127,11 @@ impl Metadata {
     /// `readme`, sanitized so that it is safe to show.
     async fn readme_html(&self, ctx: &Context<'_>) -> Result<Option<String>> {
         let Some(html) = self.readme(ctx).await? else { return Ok(None) };
-        let bases = Session::of(ctx)?.forge.urls().bases(&self.0.full_name(), b"HEAD", b"");
-        Ok(Some(tokio::task::spawn_blocking(move || markup::sanitize(&html, bases)).await?))
+        let session = Session::of(ctx)?;
+        let bases = session.forge.urls().bases(&self.0.full_name(), b"HEAD", b"");
+        let cancel = session.cancel.clone();
+        let sanitize = move || markup::sanitize(&html, bases, &|| cancel.check());
+        self.0.run_heavy(&session.cancel, sanitize).await.map(Some)
     }
 
     /// HTML that was set with `updateRepository`, as it was given and so not safe to show. For

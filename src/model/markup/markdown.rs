@@ -3,25 +3,66 @@
 use std::{borrow::Cow, collections::BTreeMap, fmt};
 
 use comrak::{
-    Arena, Options,
+    Arena, Node, Options,
     adapters::{SyntaxHighlightMeta, SyntaxHighlighterAdapter},
+    arena_tree::NodeEdge,
     html::{format_document_with_plugins, write_opening_tag},
     options::Plugins,
 };
 
-use super::{front_matter, headings::Headings};
-use crate::model::highlight::{self, Deadline};
+use super::{CancelCheck, MAX_HTML_BYTES, MAX_NODES, front_matter, headings::Headings};
+use crate::model::{
+    Result,
+    highlight::{self, Deadline},
+};
 
-pub(super) fn to_html(text: &str) -> Result<String, fmt::Error> {
-    let (mut html, body) = front_matter::split(text).unwrap_or((String::new(), text));
+/// comrak limits how deeply lists nest, but not quotes or emphasis.
+const MAX_DEPTH: usize = 256;
+
+/// `None` if the document passes a bound.
+pub(super) fn to_html(text: &str, cancel: CancelCheck<'_>) -> Result<Option<String>> {
+    let (html, body) = front_matter::split(text).unwrap_or((String::new(), text));
     let (arena, options) = (Arena::new(), options());
-    let document = comrak::parse_document(&arena, body, &options);
-    let (headings, code) = (Headings::assign(document), CodeBlocks(Deadline::start()));
+    let must_stop = || arena.len() > MAX_NODES || cancel().is_err();
+    let parsed = comrak::try_parse_document(&arena, body, &options, &must_stop);
+    cancel()?;
+    let Some(document) = parsed.ok().filter(|document| is_shallow(document)) else {
+        return Ok(None);
+    };
+    let (headings, code) = (Headings::assign(document), CodeBlocks(Deadline::start(cancel)));
     let mut plugins = Plugins::default();
     plugins.render.heading_adapter = Some(&headings);
     plugins.render.codefence_syntax_highlighter = Some(&code);
-    format_document_with_plugins(document, &options, &mut html, &plugins)?;
-    Ok(html)
+    let mut output = Output { html, cancel };
+    let written = format_document_with_plugins(document, &options, &mut output, &plugins);
+    cancel()?;
+    Ok(written.is_ok().then_some(output.html))
+}
+
+fn is_shallow(document: Node<'_>) -> bool {
+    let mut depth = 0;
+    document.traverse().all(|edge| {
+        match edge {
+            NodeEdge::Start(_) => depth += 1,
+            NodeEdge::End(_) => depth -= 1,
+        }
+        depth <= MAX_DEPTH
+    })
+}
+
+/// Fails a write, and so stops the formatter, past the bound or the end of the request.
+struct Output<'a> {
+    html: String,
+    cancel: CancelCheck<'a>,
+}
+
+impl fmt::Write for Output<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        if self.html.len() + text.len() > MAX_HTML_BYTES || (self.cancel)().is_err() {
+            return Err(fmt::Error);
+        }
+        self.html.write_str(text)
+    }
 }
 
 fn options() -> Options<'static> {
@@ -42,9 +83,9 @@ fn options() -> Options<'static> {
 }
 
 /// Highlights fenced code. All the blocks of a document share one deadline.
-struct CodeBlocks(Deadline);
+struct CodeBlocks<'a>(Deadline<'a>);
 
-impl SyntaxHighlighterAdapter for CodeBlocks {
+impl SyntaxHighlighterAdapter for CodeBlocks<'_> {
     fn write_highlighted(
         &self,
         out: &mut dyn fmt::Write,

@@ -2,18 +2,21 @@
 
 mod front_matter;
 mod headings;
+mod html_cost;
 mod links;
 mod markdown;
 mod sanitizer;
 
-pub use self::{
-    links::{Bases, LinkBase},
-    sanitizer::sanitize,
-};
+pub use self::links::{Bases, LinkBase};
+use crate::model::{Result, charset};
 
+/// Fails once the request that the work is for has ended.
+pub type CancelCheck<'a> = &'a (dyn Fn() -> Result<()> + Sync);
+
+/// Of a document's tree, as Markdown and again as HTML.
+const MAX_NODES: usize = 250_000;
+const MAX_HTML_BYTES: usize = 8 << 20;
 const MARKDOWN: [&str; 6] = [".markdown", ".md", ".mdown", ".mdwn", ".mkd", ".mkdn"];
-
-use crate::model::charset;
 
 /// Text as an editor would show it: in whatever encoding it has, with lines that end in LF.
 pub fn decode(bytes: &[u8]) -> String {
@@ -25,13 +28,24 @@ pub fn is_markdown(file_name: &[u8]) -> bool {
     MARKDOWN.iter().any(|extension| name.ends_with(extension.as_bytes()))
 }
 
-/// Renders a README: Markdown as GitHub does, anything else as plain text.
+/// Renders a README: Markdown as GitHub does, and as plain text if it is anything else or passes
+/// a bound.
 pub fn render(file_name: &[u8], content: &[u8], bases: Bases) -> String {
-    let text = decode(content);
+    let (text, cancel) = (decode(content), &|| Ok(()));
     if is_markdown(file_name)
-        && let Ok(html) = markdown::to_html(&text)
+        && let Ok(Some(html)) = markdown::to_html(&text, cancel)
+        && let Ok(Some(html)) = sanitizer::sanitize(&html, bases, cancel)
     {
-        return sanitize(&html, bases);
+        return html;
     }
+    plain(&text)
+}
+
+/// What is safe of `html`. If it passes a bound, its source as plain text.
+pub fn sanitize(html: &str, bases: Bases, cancel: CancelCheck<'_>) -> Result<String> {
+    Ok(sanitizer::sanitize(html, bases, cancel)?.unwrap_or_else(|| plain(html)))
+}
+
+fn plain(text: &str) -> String {
     maud::html! { pre { (text) } }.into_string()
 }

@@ -4,7 +4,11 @@ use std::borrow::Cow;
 
 use ammonia::{Builder, UrlRelative, UrlRelativeEvaluate};
 
-use super::links::{Bases, LinkBase, SCHEMES};
+use super::{
+    CancelCheck, html_cost,
+    links::{Bases, LinkBase, SCHEMES},
+};
+use crate::model::Result;
 
 /// Keeps a document's ids and anchor names apart from those of the page around it.
 const ID_PREFIX: &str = "user-content-";
@@ -33,7 +37,16 @@ const CLASSES: [&str; 6] =
 const RAW_TEXT: [&str; 9] =
     ["iframe", "noembed", "noframes", "noscript", "script", "style", "textarea", "title", "xmp"];
 
-pub fn sanitize(html: &str, Bases { links, pictures }: Bases) -> String {
+/// `None` if that would cost more than [`html_cost`] allows.
+pub(super) fn sanitize(
+    html: &str,
+    Bases { links, pictures }: Bases,
+    cancel: CancelCheck<'_>,
+) -> Result<Option<String>> {
+    let html = filter_tags(html);
+    if !html_cost::is_bounded(&html, links.document.len(), cancel)? {
+        return Ok(None);
+    }
     let mut sanitizer = Builder::default();
     for (tag, attributes) in ATTRIBUTES {
         sanitizer.add_tag_attributes(tag, attributes);
@@ -55,7 +68,7 @@ pub fn sanitize(html: &str, Bases { links, pictures }: Bases) -> String {
             ("class", _) => known_classes(value).map(Cow::Owned),
             _ => Some(value.into()),
         });
-    sanitizer.clean(&filter_tags(html)).to_string()
+    Ok(Some(sanitizer.clean(&html).to_string()))
 }
 
 fn prefixed(id: &str) -> String {

@@ -3,7 +3,10 @@
 use std::{ops::Range, sync::Arc};
 
 use super::{ByteSlice, Patterns, patterns::Hit};
-use crate::model::charset::Charset;
+use crate::{
+    git::Cancel,
+    model::{Result, charset::Charset},
+};
 
 const CONTEXT_LINES: usize = 3;
 const LONGEST_SHOWN: usize = 4096;
@@ -29,15 +32,16 @@ impl MatchedLine {
         number: usize,
         hit: &Hit,
         patterns: &Patterns,
-    ) -> Self {
+        cancel: &Cancel,
+    ) -> Result<Self> {
         let whole = hit.line.clone();
         let mut shown = whole.clone();
         if whole.len() > LONGEST_SHOWN {
             shown.start = boundary(file, hit.first.saturating_sub(LEAD)).max(whole.start);
             shown.end = shown.start + cut(&file[shown.clone()]).len();
         }
-        let fragments = patterns.fragments(file, shown.clone(), MOST_FRAGMENTS);
-        Self { file: file.clone(), charset, whole, number, shown, fragments }
+        let fragments = patterns.fragments(file, shown.clone(), MOST_FRAGMENTS, cancel)?;
+        Ok(Self { file: file.clone(), charset, whole, number, shown, fragments })
     }
 
     pub fn is_truncated(&self) -> bool {

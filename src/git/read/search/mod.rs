@@ -2,6 +2,7 @@
 
 mod lines;
 mod patterns;
+mod regex_cost;
 mod scan;
 
 use std::sync::Arc;
@@ -97,7 +98,7 @@ impl Reader {
             let hit = hit?;
             number += text[counted..hit.line.start].find_iter("\n").count();
             counted = hit.line.start;
-            Ok(MatchedLine::new(&text, charset, number, &hit, patterns))
+            MatchedLine::new(&text, charset, number, &hit, patterns, &self.cancel)
         };
         let lines = hits.skip(skip).take(count).map(describe).collect();
         // `skip` swallows errors, and being cancelled is the only one.

@@ -5,16 +5,15 @@ use std::ops::Range;
 use grep_matcher::Matcher;
 use grep_regex::{RegexMatcher, RegexMatcherBuilder};
 
+use super::regex_cost::{self, LONGEST_PIECE, MAX_SIZE, OVERLAP};
 use crate::{
     git::{ByteSlice, Cancel},
     model::{Case, Result, SearchQuery, Subject, Term, bad_query},
 };
 
 const LARGEST_PROGRAM: usize = 2 << 20;
-/// A match cannot be interrupted, so it is given at most this much text at a time.
-const PIECE: usize = 32 << 10;
-/// How far the pieces of one long line overlap.
-const OVERLAP: usize = 4 << 10;
+/// Shared evenly by a query's terms. Each thread has as much again for their caches.
+const ALL_PROGRAMS: usize = 8 << 20;
 
 #[derive(Clone)]
 pub struct Patterns {
@@ -38,6 +37,7 @@ pub(super) struct Hit {
 impl Patterns {
     pub fn compile(query: SearchQuery) -> Result<Self> {
         let (mut paths, mut content) = (Conditions::default(), Conditions::default());
+        let program_bytes = LARGEST_PROGRAM.min(ALL_PROGRAMS / query.terms.len().max(1));
         for term in &query.terms {
             let conditions = match term.subject {
                 Subject::Path => &mut paths,
@@ -45,7 +45,7 @@ impl Patterns {
             };
             let list =
                 if term.is_negated { &mut conditions.unwanted } else { &mut conditions.wanted };
-            list.push(Pattern::new(term, query.case)?);
+            list.push(Pattern::new(term, query.case, program_bytes)?);
         }
         Ok(Self { query, paths, content })
     }
@@ -90,18 +90,20 @@ impl Patterns {
         text: &[u8],
         part: Range<usize>,
         most: usize,
-    ) -> Vec<Range<usize>> {
+        cancel: &Cancel,
+    ) -> Result<Vec<Range<usize>>> {
         // One more character lets `$` and `\b` see that a cut line goes on.
         let text = &text[..text.len().min(part.end + char::MAX_LEN_UTF8)];
         let mut found = Vec::new();
-        for Pattern(matcher) in &self.content.wanted {
+        for Pattern { matcher, .. } in &self.content.wanted {
             let enough = found.len() + most;
             // This matcher cannot fail.
             let _ = matcher.find_iter_at(text, part.start, |it| {
                 let inside = it.start()..it.end().min(part.end);
                 found.extend((!inside.is_empty()).then_some(inside));
-                it.end() < part.end && found.len() < enough
+                it.end() < part.end && found.len() < enough && cancel.check().is_ok()
             });
+            cancel.check()?;
         }
         found.sort_by_key(|range| range.start);
         found.dedup_by(|later, earlier| {
@@ -112,7 +114,7 @@ impl Patterns {
             overlaps
         });
         found.truncate(most);
-        found
+        Ok(found)
     }
 }
 
@@ -135,20 +137,36 @@ impl Conditions {
 
 /// Never matches across lines.
 #[derive(Clone)]
-struct Pattern(RegexMatcher);
+struct Pattern {
+    matcher: RegexMatcher,
+    /// How much text the matcher is given at a time.
+    piece: usize,
+}
 
 impl Pattern {
-    fn new(term: &Term, case: Case) -> Result<Self> {
+    fn new(term: &Term, case: Case, program_bytes: usize) -> Result<Self> {
+        let piece = if term.is_literal {
+            Some(LONGEST_PIECE)
+        } else {
+            regex_cost::piece_bytes(&term.pattern)
+        };
+        let Some(piece) = piece else {
+            return Err(bad_query(format!(
+                "cannot search for `{}`: with its repetitions written out, it is over the size \
+                 limit of {MAX_SIZE} parts",
+                term.pattern
+            )));
+        };
         let built = RegexMatcherBuilder::new()
             .fixed_strings(term.is_literal)
             .case_insensitive(case == Case::Insensitive)
             .case_smart(case == Case::Auto)
             .multi_line(true)
             .line_terminator(Some(b'\n'))
-            .size_limit(LARGEST_PROGRAM)
-            .dfa_size_limit(LARGEST_PROGRAM)
+            .size_limit(program_bytes)
+            .dfa_size_limit(program_bytes)
             .build(&term.pattern);
-        built.map(Self).map_err(|error| {
+        built.map(|matcher| Self { matcher, piece }).map_err(|error| {
             // The lines before the last draw the pattern, as the library has rewritten it.
             let error = error.to_string();
             let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
@@ -162,7 +180,7 @@ impl Pattern {
         let is_unended = text.last().is_some_and(|last| *last != b'\n');
         while from < text.len() {
             cancel.check()?;
-            let limit = text.len().min(from + PIECE);
+            let limit = text.len().min(from + self.piece);
             let line_end = if limit == text.len() && is_unended {
                 Some(limit)
             } else {
@@ -171,7 +189,7 @@ impl Pattern {
             let end = line_end.unwrap_or(limit);
             let next = line_end.map_or_else(|| limit - OVERLAP, |end| end + 1);
             // A match that begins in the overlap is left to the next piece, which sees all of it.
-            if let Ok(Some(found)) = self.0.find_at(&text[..end], from)
+            if let Ok(Some(found)) = self.matcher.find_at(&text[..end], from)
                 && found.start() < next
             {
                 return Ok(Some(found.start()));
