@@ -104,11 +104,13 @@ impl Forge {
             require_expected_tip(git, &request.branch, expected, parent)?;
             let root = parent.map_or(Ok(None), |parent| git.root(parent))?;
             let edits = git.plan_edits(root.as_ref(), &request.changes)?;
-            Ok(NewCommit { parent, edits, ..NewCommit::root(author, &request.message) })
+            let (tree, message) = (root.map(|root| root.id), request.message.clone());
+            git.pack_commit(&NewCommit { parent, tree, edits, author, message })
         };
         let commit = repo.objects()?.read(&Cancel::default(), plan).await?;
         let quarantine = repo.disk().quarantine().await?;
-        let id = quarantine.write_commit(&commit).await?;
+        let id = commit.id;
+        quarantine.write_commit(&commit).await?;
         quarantine.fsck(id, commit.parent).await?;
         let update = RefUpdate { name, old: commit.parent, new: Some(id) };
         Ok((self.move_refs(repo, vec![update], quarantine).await?, id))

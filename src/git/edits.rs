@@ -1,17 +1,19 @@
 //! From the file changes that a user asks for to edits that are safe to write.
 //!
-//! fast-import lets a file replace a folder, or a folder a file, without a word. Nothing is lost
+//! An edit lets a file replace a folder, or a folder a file, without a word. Nothing is lost
 //! here unless the same commit deletes or moves it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::{
-    BStr, BString, ByteSlice, Edit, Entry, EntryKind, FileEdit, Reader, TreePlace,
+    BStr, BString, ByteSlice, Edit, EntryKind, FileEdit, Found, ObjectId, Reader, TreePlace,
     new_commit::check_path,
 };
 use crate::model::{Error, Result};
 
 const LONGEST_PATH: usize = 4096;
+/// In all the paths of one commit. Each may be a tree to write.
+const MAX_FOLDERS: usize = 250_000;
 
 /// All of a commit's changes apply to its parent at once, so two files can swap places.
 pub struct FileEditRequest {
@@ -29,12 +31,21 @@ pub enum FileAction {
     Delete,
 }
 
-/// The parent's tree, and the paths that the commit takes out of it and puts into it.
+impl FileEditRequest {
+    fn removed(&self) -> Option<&BString> {
+        match &self.action {
+            FileAction::Delete => Some(&self.path),
+            FileAction::MoveFrom(source) => Some(source),
+            FileAction::Write(_) => None,
+        }
+    }
+}
+
+/// What the parent has along the paths, and which of them the commit takes out and puts in.
 struct Plan<'a> {
-    git: &'a Reader,
-    root: Option<&'a TreePlace>,
-    removed: BTreeSet<BString>,
-    written: BTreeSet<BString>,
+    before: Found<'a>,
+    removed: BTreeSet<&'a [u8]>,
+    written: HashSet<&'a [u8]>,
 }
 
 fn folders_above(path: &[u8]) -> impl Iterator<Item = &BStr> {
@@ -46,33 +57,27 @@ fn refuse<T>(problem: String) -> Result<T> {
 }
 
 impl Plan<'_> {
-    fn before(&self, path: &[u8]) -> Result<Option<Entry>> {
-        self.root.map_or(Ok(None), |root| self.git.entry(root, path))
+    fn existing(&self, path: &[u8]) -> Result<(EntryKind, ObjectId)> {
+        let missing = || refuse(format!("{:?} does not exist", path.as_bstr()));
+        self.before.get(path).copied().map_or_else(missing, Ok)
     }
 
-    fn existing(&self, path: &BString) -> Result<Entry> {
-        self.before(path)?.map_or_else(|| refuse(format!("{path:?} does not exist")), Ok)
-    }
-
-    /// What is still at `path` once the removals are done.
-    fn remaining(&self, path: &BStr) -> Result<Option<Entry>> {
-        if folders_above(path).chain([path]).any(|part| self.removed.contains(part)) {
-            return Ok(None);
-        }
-        self.before(path)
-    }
-
-    /// The file that writing to `path` would replace.
-    fn make_way(&self, path: &BString) -> Result<Option<Entry>> {
+    /// The kind of the file that writing to `path` would replace.
+    fn make_way(&self, path: &BString) -> Result<Option<EntryKind>> {
+        // From the root down: once a folder is removed or absent, so is all below it.
+        let mut is_gone = false;
+        let mut remaining = |part: &[u8]| {
+            is_gone = is_gone || self.removed.contains(part) || !self.before.contains_key(part);
+            if is_gone { None } else { self.before.get(part).map(|(kind, _)| *kind) }
+        };
         for folder in folders_above(path) {
-            let is_file =
-                self.remaining(folder)?.is_some_and(|it| it.kind() != EntryKind::Directory);
-            if is_file || self.written.contains(folder) {
+            let is_file = remaining(folder).is_some_and(|kind| kind != EntryKind::Directory);
+            if is_file || self.written.contains(folder.as_bytes()) {
                 return refuse(format!("{path:?} cannot lie in {folder:?}, which is not a folder"));
             }
         }
-        match self.remaining(path.as_bstr())? {
-            Some(entry) if matches!(entry.kind(), EntryKind::Directory | EntryKind::Submodule) => {
+        match remaining(path) {
+            Some(EntryKind::Directory | EntryKind::Submodule) => {
                 refuse(format!("{path:?} is a folder; delete it to put a file in its place"))
             }
             file => Ok(file),
@@ -89,15 +94,15 @@ impl Plan<'_> {
         let edit = match action {
             FileAction::Delete => return Ok(None),
             FileAction::Write(content) => {
-                let was = self.make_way(path)?.map(|old| old.kind()).filter(|kind| kind.is_file());
+                let was = self.make_way(path)?.filter(|kind| kind.is_file());
                 Edit::Write(content.clone(), mode(was.unwrap_or(EntryKind::File)))
             }
             FileAction::MoveFrom(source) => {
                 if self.make_way(path)?.is_some() {
                     return refuse(format!("{path:?} exists; delete it to move a file onto it"));
                 }
-                let source = self.existing(source)?;
-                Edit::Place(source.id, mode(source.kind()))
+                let (kind, id) = self.existing(source)?;
+                Edit::Place(id, mode(kind))
             }
         };
         Ok(Some(FileEdit { path: path.clone(), edit }))
@@ -111,25 +116,30 @@ impl Reader {
         root: Option<&TreePlace>,
         changes: &[FileEditRequest],
     ) -> Result<Vec<FileEdit>> {
-        let mut plan = Plan { git: self, root, removed: BTreeSet::new(), written: BTreeSet::new() };
-        for FileEditRequest { path, action, .. } in changes {
-            if path.len() > LONGEST_PATH {
-                return refuse(format!("a path has at most {LONGEST_PATH} bytes"));
-            }
+        let removed: BTreeSet<_> =
+            changes.iter().filter_map(|change| Some(change.removed()?.as_bytes())).collect();
+        let paths = changes.iter().map(|change| change.path.as_bytes());
+        let paths: HashSet<_> = paths.chain(removed.iter().copied()).collect();
+        if paths.iter().any(|path| path.len() > LONGEST_PATH) {
+            return refuse(format!("a path has at most {LONGEST_PATH} bytes"));
+        }
+        if paths.iter().map(|path| folders_above(path).count()).sum::<usize>() > MAX_FOLDERS {
+            return refuse(format!("a commit's paths lead through at most {MAX_FOLDERS} folders"));
+        }
+        let mut written = HashSet::new();
+        for change @ FileEditRequest { path, action, .. } in changes {
             check_path(path)?;
-            plan.removed.extend(match action {
-                FileAction::Delete => Some(path.clone()),
-                FileAction::MoveFrom(source) => Some(source.clone()),
-                FileAction::Write(_) => None,
-            });
-            if !matches!(action, FileAction::Delete) && !plan.written.insert(path.clone()) {
+            change.removed().map(check_path).transpose()?;
+            if !matches!(action, FileAction::Delete) && !written.insert(path.as_bytes()) {
                 return refuse(format!("{path:?} is written twice"));
             }
         }
+        let before = root.map(|root| self.find_paths(root.id, paths)).transpose()?;
+        let plan = Plan { before: before.unwrap_or_default(), removed, written };
         let mut edits = Vec::new();
-        for path in &plan.removed {
+        for &path in &plan.removed {
             plan.existing(path)?;
-            edits.push(FileEdit { path: path.clone(), edit: Edit::Delete });
+            edits.push(FileEdit { path: path.into(), edit: Edit::Delete });
         }
         for change in changes {
             edits.extend(plan.edit(change)?);

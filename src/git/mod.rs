@@ -14,6 +14,8 @@ mod lock;
 mod maintenance;
 mod mirror;
 mod new_commit;
+mod new_pack;
+mod new_tree;
 mod pack_service;
 mod pipes;
 mod pkt_line;

@@ -1,24 +1,33 @@
-//! Writing commits without a work tree, through `git fast-import`.
+//! Writing commits without a work tree.
 
-use gix::validate::path::{component, component::Options};
+use gix::{
+    objs::Kind,
+    validate::path::{component, component::Options},
+};
 
 use super::{
     BString, ByteSlice, Cancel, EntryKind, ObjectId, Quarantine, Reader, Repository, Signature,
     Staged, Storage, fsck,
+    new_pack::{NewPack, Pack},
+    new_tree::write_tree,
 };
 use crate::model::{Error, Result};
 
-/// fast-import builds on a branch. This one is reset before the end, so it is never written.
-const SCRATCH_REF: &str = "refs/spinney/new-commit";
-
 pub struct NewCommit {
     pub parent: Option<ObjectId>,
-    /// The tree that the edits apply to: the parent's by default, or else an empty one.
+    /// The tree that the edits apply to. An empty one by default.
     pub tree: Option<ObjectId>,
     pub edits: Vec<FileEdit>,
     /// Also the committer.
     pub author: Signature,
     pub message: String,
+}
+
+/// A commit and all that it adds, ready to be stored.
+pub struct PackedCommit {
+    pub id: ObjectId,
+    pub parent: Option<ObjectId>,
+    pack: Pack,
 }
 
 pub struct FileEdit {
@@ -39,41 +48,35 @@ impl NewCommit {
         Self { parent: None, tree: None, edits: Vec::new(), author, message: message.to_owned() }
     }
 
-    fn script(&self) -> Result<Vec<u8>> {
-        let committer = identity(&self.author)?;
-        let mut script = format!("commit {SCRATCH_REF}\nmark :1\ncommitter {committer}\n").into();
+    /// `load` reads the trees that the edits lead through.
+    fn pack(&self, load: impl FnMut(ObjectId) -> Result<Vec<u8>>) -> Result<PackedCommit> {
+        let who = identity(&self.author)?;
         if self.message.contains('\0') {
             return Err(Error::invalid("message", "a commit message cannot hold a NUL"));
         }
-        push_data(&mut script, format!("{}\n", self.message.trim_end()).as_bytes());
-        if let Some(parent) = self.parent {
-            script.extend(format!("from {parent}\n").bytes());
-        }
-        if let Some(tree) = self.tree {
-            script.extend(format!("M 040000 {tree} \"\"\n").bytes());
-        }
-        for FileEdit { path, edit } in &self.edits {
-            let path = quoted(path)?;
-            match edit {
-                Edit::Write(content, kind) => {
-                    script.extend(format!("M {:06o} inline {path}\n", *kind as u32).bytes());
-                    push_data(&mut script, content);
-                }
-                Edit::Place(id, kind) => {
-                    script.extend(format!("M {:06o} {id} {path}\n", *kind as u32).bytes());
-                }
-                Edit::Delete => script.extend(format!("D {path}\n").bytes()),
-            }
-        }
-        script.extend(format!("\nget-mark :1\nreset {SCRATCH_REF}\n\ndone\n").bytes());
-        Ok(script)
+        self.edits.iter().try_for_each(|edit| check_path(&edit.path))?;
+        let mut pack = NewPack::default();
+        let tree = match self.tree {
+            Some(tree) if self.edits.is_empty() => tree,
+            base => write_tree(&mut pack, base, &self.edits, load)?,
+        };
+        let parent = self.parent.map(|id| format!("parent {id}\n")).unwrap_or_default();
+        let message = self.message.trim_end();
+        let commit = format!("tree {tree}\n{parent}author {who}\ncommitter {who}\n\n{message}\n");
+        let id = pack.add(Kind::Commit, commit.as_bytes())?;
+        Ok(PackedCommit { id, parent: self.parent, pack: pack.finish()? })
     }
 }
 
-fn push_data(script: &mut Vec<u8>, data: &[u8]) {
-    script.extend(format!("data {}\n", data.len()).bytes());
-    script.extend(data);
-    script.push(b'\n');
+impl Reader {
+    pub fn pack_commit(&self, commit: &NewCommit) -> Result<PackedCommit> {
+        let mut loaded = 0;
+        commit.pack(|tree| {
+            let data = self.folder_data(Some(tree))?;
+            loaded += data.len();
+            self.require_listable(loaded).map(|()| data)
+        })
+    }
 }
 
 fn identity(Signature { name, email, time }: &Signature) -> Result<String> {
@@ -91,7 +94,7 @@ fn identity(Signature { name, email, time }: &Signature) -> Result<String> {
     Ok(format!("{name} <{email}> {}", time.format("%s %z")))
 }
 
-/// fast-import checks no path, so those that a checkout would refuse are refused here.
+/// Refuses the paths that a checkout would refuse.
 pub(super) fn check_path(path: &BString) -> Result<()> {
     let options = Options { protect_windows: false, protect_hfs: true, protect_ntfs: true };
     let is_name = |part: &[u8]| {
@@ -105,19 +108,10 @@ pub(super) fn check_path(path: &BString) -> Result<()> {
     Ok(())
 }
 
-fn quoted(path: &BString) -> Result<String> {
-    check_path(path)?;
-    let escaped: Vec<_> = path.iter().map(|byte| format!("\\{byte:03o}")).collect();
-    Ok(format!("\"{}\"", escaped.concat()))
-}
-
 impl Quarantine {
     /// Writes the commit and whatever it adds. No ref moves.
-    pub async fn write_commit(&self, commit: &NewCommit) -> Result<ObjectId> {
-        let git = self.git().args(["fast-import", "--quiet", "--done"]);
-        let (exit, id) = git.attempt(&commit.script()?).await?;
-        exit.check()?;
-        ObjectId::from_hex(id.trim()).map_err(Error::internal)
+    pub async fn write_commit(&self, commit: &PackedCommit) -> Result<()> {
+        self.store(&commit.pack).await
     }
 
     /// Checks what `commit` adds to `parent` as git checks a push.
@@ -144,9 +138,10 @@ impl Staged {
     pub async fn begin_with(&self, commit: &NewCommit) -> Result<()> {
         let repository = self.repository();
         let quarantine = repository.quarantine().await?;
-        let id = quarantine.write_commit(commit).await?;
+        let commit = commit.pack(|_| Err(Error::internal("a first commit edits no tree")))?;
+        quarantine.write_commit(&commit).await?;
         quarantine.accept().await?;
-        repository.git().args(["update-ref", "HEAD", &id.to_string()]).run().await.map(drop)
+        repository.git().args(["update-ref", "HEAD", &commit.id.to_string()]).run().await.map(drop)
     }
 }
 
@@ -181,8 +176,8 @@ mod tests {
     #[test]
     fn paths_that_a_checkout_would_refuse_are_refused() {
         for path in ["", "/a", "a/", "a//b", "../a", "a/.", ".git/config", "a/.GIT", "a\0"] {
-            assert!(quoted(&path.into()).is_err(), "{path:?}");
+            assert!(check_path(&path.into()).is_err(), "{path:?}");
         }
-        assert_eq!(quoted(&"a/\n".into()).unwrap(), r#""\141\057\012""#);
+        assert!(check_path(&"a/\n".into()).is_ok());
     }
 }

@@ -62,7 +62,11 @@ impl Storage {
             staging,
             settings,
             max_push: limits.push,
-            readers: Shared::new(Readers::new(Lanes::new(limits), limits.tree_listing)),
+            readers: Shared::new(Readers::new(
+                Lanes::new(limits),
+                limits.tree_listing,
+                limits.output,
+            )),
             writers: KeyedSemaphore::new(1),
         })))
     }

@@ -1,5 +1,9 @@
 //! Requests that would take all of a server's memory, time or connections.
 
+mod git_data;
+mod large_commits;
+mod large_files;
+mod large_records;
 mod rendering;
 mod searching;
 

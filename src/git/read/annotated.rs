@@ -10,7 +10,7 @@ impl Reader {
             return Ok(None);
         }
         match self.object(found.target)? {
-            Some(Object::Tag(tag)) => self.peel_to_commit(tag.target),
+            Some(Object::Tag { id, .. }) => self.peel_to_commit(id),
             _ => Ok(None),
         }
     }

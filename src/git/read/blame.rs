@@ -5,12 +5,13 @@ use std::{collections::BTreeMap, rc::Rc, sync::Arc};
 use gix::objs::Kind;
 
 use super::{
-    BString, Entry, EntryKind, ObjectId, Reader, TreePlace, bloom::PathKey, cache::remember,
-    changes::Change, history::History, hunks::origins, object::LARGEST_LOADED_BLOB,
+    BString, Entry, EntryKind, ObjectId, Reader, TreePlace, bloom::PathKey, changes::Change,
+    diff_bounds::has_too_many_lines, history::History, hunks::origins, object::LARGEST_LOADED_BLOB,
 };
 use crate::model::{Error, Result};
 
-/// Bounds memory: with more versions than this waiting, a newcomer's text is read again later.
+/// Bounds memory: a newcomer's text is read again later if so many of its size would not fit.
+const MAX_KEPT_BYTES: usize = 16 << 20;
 const MAX_KEPT_TEXTS: usize = 16;
 
 /// Lines in a row that one commit wrote.
@@ -67,7 +68,7 @@ impl Reader {
         let history = History::new(self);
         let Some(file) = history.blob_in(commit, path)? else { return Ok(None) };
         let key = (self.rid, commit, file.path.clone());
-        let ranges = remember(&self.readers.blames, &key, || {
+        let ranges = self.remember(&self.readers.blames, &key, || {
             let (suspects, culprits) = (BTreeMap::new(), Vec::new());
             let blame = Blame { reader: self, history, suspects, culprits };
             let ranges = ranges(&blame.run(Version::new(commit, file))?);
@@ -110,7 +111,9 @@ impl Blame<'_> {
         if let Some(suspect) = self.suspects.get_mut(&key) {
             suspect.lines.extend(lines);
         } else {
-            let text = text.filter(|_| self.suspects.len() < MAX_KEPT_TEXTS);
+            let waiting = self.suspects.len();
+            let text =
+                text.filter(|it| waiting < MAX_KEPT_TEXTS && waiting * it.len() < MAX_KEPT_BYTES);
             self.suspects.insert(key, Suspect { version, parents, lines, text });
         }
         Ok(())
@@ -129,7 +132,9 @@ impl Blame<'_> {
                 break;
             }
             let old_text = self.text(&old)?;
-            let (origins, mut passed) = (origins(&old_text, &text), Vec::new());
+            let origins =
+                origins(&old_text, &text).ok_or_else(|| refusal("has too many edits", &version))?;
+            let mut passed = Vec::new();
             lines.retain(|line| {
                 let origin = origins.get(line.here).copied().flatten();
                 passed.extend(origin.map(|here| Line { last: line.last, here }));
@@ -182,12 +187,18 @@ impl Blame<'_> {
 
     fn text(&self, version: &Version) -> Result<Vec<u8>> {
         if self.reader.size(version.file.id, Kind::Blob)? > LARGEST_LOADED_BLOB {
-            let (commit, max) = (version.commit, LARGEST_LOADED_BLOB >> 20);
-            let problem = format!("the file is over {max} MiB in {commit}; blame it in a clone");
-            return Err(Error::invalid("path", problem));
+            return Err(refusal(&format!("is over {} MiB", LARGEST_LOADED_BLOB >> 20), version));
         }
-        self.reader.load(version.file.id, Kind::Blob)
+        let text = self.reader.load(version.file.id, Kind::Blob)?;
+        if has_too_many_lines(&text) {
+            return Err(refusal("has too many lines", version));
+        }
+        Ok(text)
     }
+}
+
+fn refusal(cause: &str, version: &Version) -> Error {
+    Error::invalid("path", format!("the file {cause} in {}; blame it in a clone", version.commit))
 }
 
 fn ranges(culprits: &[ObjectId]) -> Vec<BlameRange> {

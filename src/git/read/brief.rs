@@ -67,16 +67,17 @@ impl Reader {
         Ok(found.inspect(|header| self.readers.headers.insert(key, *header)))
     }
 
-    pub(super) fn load(&self, id: ObjectId, kind: Kind) -> Result<Vec<u8>> {
+    /// `None` if it takes too much memory or time.
+    pub(super) fn try_load(&self, id: ObjectId, kind: Kind) -> Result<Option<Vec<u8>>> {
         let (pace, key) = (self.pace.get(), (self.rid, id, kind));
         if pace == Pace::Ordinary {
             return self.load_from_disk(id, kind);
         }
         if let Some((data, _)) = self.readers.small_objects.get(&key) {
-            return Ok(data.to_vec());
+            return Ok(Some(data.to_vec()));
         }
         let data = if pace == Pace::Brief { Err(missed()) } else { self.load_from_disk(id, kind) }?;
-        if data.len() <= LARGEST_KEPT {
+        if let Some(data) = data.as_ref().filter(|data| data.len() <= LARGEST_KEPT) {
             self.readers.small_objects.insert(key, (Arc::new(data.clone()), 256 + data.len()));
         }
         Ok(data)

@@ -11,11 +11,15 @@ use std::{
 
 use gix::objs::Kind;
 use gix::odb::{pack::cache::lru::MemoryCappedHashmap, store::init::Slots};
-use quick_cache::{Weighter, sync::Cache};
+use quick_cache::{
+    Weighter,
+    sync::{Cache, GuardResult},
+};
 
 use super::{
     BString, BlameRange, Change, Commit, Divergence, LineCounts, LogFilter, ObjectId, Outline,
-    history::Graph, last_commits::LastCommits, listing::Listing, search::Findings, walk::Walk,
+    Reader, Tag, cancel::CHECK_INTERVAL, history::Graph, last_commits::LastCommits,
+    listing::Listing, object::LARGEST_BUFFER, search::Findings, walk::Walk,
 };
 use crate::{
     concurrency::Lanes,
@@ -28,7 +32,10 @@ const PACK_CACHE_BYTES: usize = 3 << 20;
 const SMALL_OBJECT_CACHE_BYTES: u64 = 8 << 20;
 const CACHED_HEADERS: usize = 16_384;
 const COMMIT_CACHE_BYTES: u64 = 16 << 20;
-const WALK_CACHE_BYTES: u64 = 32 << 20;
+const TAG_CACHE_BYTES: u64 = 4 << 20;
+const WALK_CACHE_BYTES: u64 = 96 << 20;
+/// Enough for a walk that stopped amid a million commits.
+pub(super) const LARGEST_KEPT_WALK: usize = 80 << 20;
 const LAST_COMMIT_CACHE_BYTES: u64 = 16 << 20;
 const LISTING_CACHE_BYTES: u64 = 16 << 20;
 const SEARCH_CACHE_BYTES: u64 = 16 << 20;
@@ -44,12 +51,12 @@ type Weighed<K, T> = Cache<K, (Arc<T>, usize), BySize>;
 /// A repository, and the old and the new side of a diff in it.
 type Sides = (Rid, Option<ObjectId>, Option<ObjectId>);
 /// Values that a repository and an object id determine, each beside its size in bytes.
-type ByObject<T> = Cache<(Rid, ObjectId), (Arc<T>, usize), BySize>;
+pub(super) type ByObject<T> = Cache<(Rid, ObjectId), (Arc<T>, usize), BySize>;
 /// Likewise for a repository, a tree and a query.
 type ByQuery<T> = Cache<(Rid, ObjectId, SearchQuery), (Arc<T>, usize), BySize>;
 
 #[derive(Clone)]
-pub(super) struct BySize;
+pub struct BySize;
 
 impl<K, T> Weighter<K, (T, usize)> for BySize {
     fn weight(&self, _: &K, (_, bytes): &(T, usize)) -> u64 {
@@ -57,16 +64,29 @@ impl<K, T> Weighter<K, (T, usize)> for BySize {
     }
 }
 
-/// The value for `key`. Of those who ask at once, one computes it and its size while the others
-/// wait; if that one fails or is cancelled, the next takes over.
-pub(super) fn remember<K: Clone + Eq + Hash, T>(
-    cache: &Weighed<K, T>,
-    key: &K,
-    compute: impl FnOnce() -> Result<(T, usize)>,
-) -> Result<Arc<T>> {
-    const OVERHEAD: usize = 256;
-    let weigh = || compute().map(|(value, bytes)| (Arc::new(value), OVERHEAD + bytes));
-    Ok(cache.get_or_insert_with(key, weigh)?.0)
+impl Reader {
+    /// The value for `key`. Of those who ask at once, one computes it and its size while the others
+    /// wait; if that one fails or is cancelled, the next takes over.
+    pub(super) fn remember<K: Clone + Eq + Hash, T>(
+        &self,
+        cache: &Weighed<K, T>,
+        key: &K,
+        compute: impl FnOnce() -> Result<(T, usize)>,
+    ) -> Result<Arc<T>> {
+        const OVERHEAD: usize = 256;
+        let vacancy = loop {
+            match cache.get_value_or_guard(key, Some(CHECK_INTERVAL)) {
+                GuardResult::Value((value, _)) => return Ok(value),
+                GuardResult::Guard(vacancy) => break vacancy,
+                GuardResult::Timeout => self.cancel.check()?,
+            }
+        };
+        let (value, bytes) = compute()?;
+        let value = Arc::new(value);
+        // This fails only if the repository was forgotten meanwhile.
+        vacancy.insert((value.clone(), OVERHEAD + bytes)).ok();
+        Ok(value)
+    }
 }
 
 /// The caches and lanes that all reads share. Each is bounded.
@@ -78,6 +98,7 @@ pub struct Readers {
     pub(super) headers: Cache<(Rid, ObjectId), (Kind, u64)>,
     pub(super) small_objects: Weighed<(Rid, ObjectId, Kind), Vec<u8>>,
     pub(super) commits: ByObject<Commit>,
+    pub(super) tags: ByObject<Tag>,
     pub(super) walks: Weighed<(Rid, ObjectId, LogFilter), Mutex<Walk>>,
     pub(super) last_commits: Weighed<(Rid, ObjectId, BString), LastCommits>,
     pub(super) listings: ByObject<Listing>,
@@ -88,13 +109,15 @@ pub struct Readers {
     pub(super) changes: Weighed<Sides, Page<Change>>,
     pub(super) line_counts: Cache<Sides, LineCounts>,
     pub(super) dates: Cache<(Rid, ObjectId), u64>,
+    /// The most bytes that one read may hand over.
+    pub(super) max_output: u64,
     /// The most bytes that a listing of a whole tree may take.
     pub(super) max_listing: u64,
     pub(in crate::git) lanes: Lanes,
 }
 
 impl Readers {
-    pub fn new(lanes: Lanes, max_listing: u64) -> Self {
+    pub fn new(lanes: Lanes, max_listing: u64, max_output: u64) -> Self {
         Self {
             open: Cache::new(OPEN_REPOSITORIES),
             idle: Mutex::default(),
@@ -102,6 +125,7 @@ impl Readers {
             headers: Cache::new(CACHED_HEADERS),
             small_objects: Cache::with_weighter(256, SMALL_OBJECT_CACHE_BYTES, BySize),
             commits: Cache::with_weighter(16_384, COMMIT_CACHE_BYTES, BySize),
+            tags: Cache::with_weighter(4096, TAG_CACHE_BYTES, BySize),
             // So few items make one shard, which lets one long history use the whole budget.
             walks: Cache::with_weighter(32, WALK_CACHE_BYTES, BySize),
             last_commits: Cache::with_weighter(32, LAST_COMMIT_CACHE_BYTES, BySize),
@@ -112,6 +136,7 @@ impl Readers {
             changes: Cache::with_weighter(32, CHANGE_CACHE_BYTES, BySize),
             line_counts: Cache::new(CACHED_LINE_COUNTS),
             dates: Cache::new(CACHED_DATES),
+            max_output,
             max_listing,
             lanes,
         }
@@ -124,6 +149,7 @@ impl Readers {
         self.headers.retain(|(of, _), _| *of != rid);
         self.small_objects.retain(|(of, ..), _| *of != rid);
         self.commits.retain(|(of, _), _| *of != rid);
+        self.tags.retain(|(of, _), _| *of != rid);
         self.walks.retain(|(of, ..), _| *of != rid);
         self.last_commits.retain(|(of, ..), _| *of != rid);
         self.blames.retain(|(of, ..), _| *of != rid);
@@ -184,7 +210,10 @@ impl Open {
             .open_path_as_is(true)
             .with_enforced_trust(gix::sec::Trust::Full)
             .object_store_slots(Slots::AsNeededByDiskState { multiplier: 2.0, minimum: 64 })
-            .config_overrides(["core.useReplaceRefs=false"]);
+            .config_overrides([
+                "core.useReplaceRefs=false",
+                format!("gitoxide.objects.allocLimit={LARGEST_BUFFER}").as_str(),
+            ]);
         let repo = options.open(path).map_err(Error::internal)?.into_sync();
         Ok(Self { repo, packs, packed_refs: Watched::new(), graph: Watched::new() })
     }

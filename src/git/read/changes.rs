@@ -1,12 +1,10 @@
 //! Which files differ between two commits.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::sync::Arc;
 
 use gix::objs::tree::EntryRef;
 
-use super::{
-    BString, Entry, EntryKind, ObjectId, Reader, TreePlace, cache::remember, tree::records,
-};
+use super::{BString, Entry, ObjectId, Reader, TreePlace, tree::paired_records, versions::Version};
 use crate::model::{Error, Page, Result};
 
 /// What became of one file.
@@ -82,7 +80,7 @@ impl Reader {
         old: Option<ObjectId>,
         new: ObjectId,
     ) -> Result<Arc<Page<Change>>> {
-        remember(&self.readers.changes, &(self.rid, old, Some(new)), || {
+        self.remember(&self.readers.changes, &(self.rid, old, Some(new)), || {
             let Differing { modified: mut items, deleted, added, more } =
                 self.differing_files(old, new)?;
             items.extend(self.pair_renames(deleted, added)?);
@@ -99,7 +97,7 @@ impl Reader {
         old: Option<ObjectId>,
         new: ObjectId,
     ) -> Result<Differing> {
-        let root = |id| self.commit(id).map(|commit| TreePlace::of_commit(&commit));
+        let root = |id| self.inspect(id, TreePlace::of_commit);
         let mut spent = 0;
         let mut pending =
             self.differing(old.map(root).transpose()?, Some(root(new)?), &mut spent)?;
@@ -134,27 +132,18 @@ impl Reader {
         let trees = [old, new];
         let [old, new] =
             trees.each_ref().map(|tree| self.folder_data(tree.as_ref().map(|it| it.id)));
-        let (data, mut pairs) = ([old?, new?], BTreeMap::<Vec<u8>, [_; 2]>::new());
-        for (side, data) in data.iter().enumerate() {
-            for record in records(data) {
-                let slash: &[u8] = if record.mode.is_tree() { b"/" } else { b"" };
-                pairs.entry([record.filename, slash].concat()).or_default()[side] = Some(record);
-            }
-        }
-        let state = |side: &Option<EntryRef<'_>>| {
-            side.map(|record| (record.oid.to_owned(), EntryKind::of(record.mode.value().into())))
-        };
+        let (old, new) = (old?, new?);
         let entries = |records: [Option<EntryRef<'_>>; 2]| {
             let pair = [0, 1].map(|side| Some(trees[side].as_ref()?.child(records[side]?)));
             let bytes = pair.iter().flatten().map(|entry| size_of::<Entry>() + entry.path.len());
             *spent += bytes.sum::<usize>();
             self.require_listable(*spent).map(|()| pair)
         };
-        pairs
-            .into_values()
-            .rev()
-            .filter(|[old, new]| state(old) != state(new))
+        let mut differing = paired_records(&old, &new)
+            .filter(|[old, new]| old.map(Version::of) != new.map(Version::of))
             .map(entries)
-            .collect()
+            .collect::<Result<Vec<_>>>()?;
+        differing.reverse();
+        Ok(differing)
     }
 }

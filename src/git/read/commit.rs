@@ -2,7 +2,9 @@
 
 use chrono::{DateTime, Datelike, FixedOffset};
 
-use super::{ByteSlice, ObjectId, message};
+use gix::objs::Kind;
+
+use super::{ByteSlice, ObjectId, Readers, Record, cache::ByObject, message};
 use crate::model::{Error, Result, charset::Charset};
 
 const MAX_FURTHER_AUTHORS: usize = 100;
@@ -35,43 +37,71 @@ pub struct Signature {
 }
 
 pub struct Tag {
-    pub id: ObjectId,
     pub name: String,
     pub target: ObjectId,
     pub tagger: Option<Signature>,
     pub message: String,
 }
 
-impl Commit {
-    pub(super) fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
+impl Record for Commit {
+    const KIND: Kind = Kind::Commit;
+
+    fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
         let fields = Fields::new(data);
-        let encoding = TextEncoding::of(data, fields.first("encoding"));
-        let earlier = fields.all("author").count().saturating_sub(1);
-        let further_authors = fields.all("author").take(earlier.min(MAX_FURTHER_AUTHORS));
-        // Of several such lines, `git log` shows the last.
-        let person = |key| Signature::decode(fields.all(key).last().unwrap_or_default(), encoding);
+        let (mut author, mut committer, mut label, mut is_signed) = (None, None, None, false);
+        let mut further_authors = Vec::new();
+        // Of several people in one role, `git log` shows the last.
+        for line in fields.headers.lines() {
+            match line.split_once_str(" ") {
+                Some((b"author", who)) => {
+                    let has_room = further_authors.len() < MAX_FURTHER_AUTHORS;
+                    further_authors.extend(author.replace(who).filter(|_| has_room));
+                }
+                Some((b"committer", who)) => committer = Some(who),
+                Some((b"encoding", name)) => label = label.or(Some(name)),
+                Some((b"gpgsig", _)) => is_signed = true,
+                _ => {}
+            }
+        }
+        let encoding = TextEncoding::of(data, label);
+        let person = |line| Signature::decode(line, encoding);
         Ok(Self {
             id,
             tree: fields.ids("tree").next().ok_or_else(|| malformed(id))?,
             parents: fields.ids("parent").collect(),
-            author: person("author"),
-            further_authors: further_authors
-                .map(|line| Signature::decode(line, encoding))
-                .collect(),
-            committer: person("committer"),
+            author: person(author.unwrap_or_default()),
+            further_authors: further_authors.into_iter().map(person).collect(),
+            committer: person(committer.unwrap_or_default()),
             message: encoding.decode(fields.message),
-            signed: fields.first("gpgsig").map(|_| data.into()),
+            signed: is_signed.then(|| data.into()),
         })
     }
 
+    fn weight(&self) -> usize {
+        /// An answer may spell each parent as an id and an address.
+        const PARENT_BYTES: usize = 200;
+        let people = [&self.author, &self.committer].into_iter().chain(&self.further_authors);
+        size_of::<Self>()
+            + self.parents.len() * PARENT_BYTES
+            + people.map(Signature::weight).sum::<usize>()
+            + self.message.len()
+            + self.signed.as_ref().map_or(0, |data| data.len())
+    }
+
+    fn cache(readers: &Readers) -> &ByObject<Self> {
+        &readers.commits
+    }
+}
+
+impl Commit {
     /// The first paragraph on one line, as git's `%s`.
     pub fn summary(&self) -> String {
         message::summary(&self.message)
     }
 
-    /// Keys and values, as git's `%(trailers:only,unfold)`.
-    pub fn trailers(&self) -> Vec<(String, String)> {
-        message::trailers(&self.message)
+    /// The first `max` keys and values of git's `%(trailers:only,unfold)`.
+    pub fn trailers(&self, max: usize) -> Vec<(String, String)> {
+        message::trailers(&self.message, max)
     }
 
     pub fn signature(&self) -> Option<Signed> {
@@ -93,18 +123,6 @@ impl Commit {
         payload.extend_from_slice(&data[headers.len()..]);
         Some(Signed { signature, payload })
     }
-
-    /// Roughly the bytes of memory that it takes.
-    pub(super) fn weight(&self) -> usize {
-        let person = |who: &Signature| who.name.len() + who.email.len();
-        2 * size_of::<Self>()
-            + size_of_val(self.parents.as_slice())
-            + person(&self.author)
-            + self.further_authors.iter().map(|who| size_of_val(who) + person(who)).sum::<usize>()
-            + person(&self.committer)
-            + self.message.len()
-            + self.signed.as_ref().map_or(0, |data| data.len())
-    }
 }
 
 /// All that a walk needs of a commit: its time and its parents.
@@ -114,20 +132,34 @@ pub(super) fn time_and_parents(data: &[u8]) -> (u64, Vec<ObjectId>) {
     (time.unwrap_or(0), fields.ids("parent").collect())
 }
 
-impl Tag {
-    pub(super) fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
+impl Record for Tag {
+    const KIND: Kind = Kind::Tag;
+
+    fn decode(id: ObjectId, data: &[u8]) -> Result<Self> {
         let (fields, encoding) = (Fields::new(data), TextEncoding::of(data, None));
         Ok(Self {
-            id,
             name: fields.first("tag").unwrap_or_default().to_str_lossy().into_owned(),
             target: fields.ids("object").next().ok_or_else(|| malformed(id))?,
             tagger: fields.first("tagger").map(|line| Signature::decode(line, encoding)),
             message: encoding.decode(fields.message),
         })
     }
+
+    fn weight(&self) -> usize {
+        let tagger = self.tagger.as_ref().map_or(0, Signature::weight);
+        2 * size_of::<Self>() + self.name.len() + tagger + self.message.len()
+    }
+
+    fn cache(readers: &Readers) -> &ByObject<Self> {
+        &readers.tags
+    }
 }
 
 impl Signature {
+    fn weight(&self) -> usize {
+        size_of::<Self>() + self.name.len() + self.email.len()
+    }
+
     fn decode(line: &[u8], encoding: TextEncoding) -> Self {
         let (name, rest) = line.split_once_str("<").unwrap_or((line, b""));
         let email = rest.split_once_str(">").map_or(rest, |(email, _)| email);
@@ -166,10 +198,13 @@ impl TextEncoding {
         if let Some(charset) = label.and_then(|label| Charset::declared(label, data)) {
             return Self::Declared(charset);
         }
+        if data.is_utf8() {
+            return Self::Detected(Charset::detect(b""));
+        }
         let Fields { headers, message } = Fields::new(data);
         let parts = headers.lines_with_terminator().chain([message]);
-        let legacy: Vec<_> = parts.filter(|part| !part.is_utf8()).collect();
-        Self::Detected(Charset::detect(&legacy.concat()))
+        let legacy = parts.filter(|part| !part.is_utf8()).flatten().copied();
+        Self::Detected(Charset::detect(&Vec::from_iter(legacy)))
     }
 
     fn decode(self, bytes: &[u8]) -> String {
@@ -199,11 +234,7 @@ impl<'a> Fields<'a> {
     }
 
     fn first(&self, key: &str) -> Option<&'a [u8]> {
-        self.all(key).next()
-    }
-
-    fn all(&self, key: &str) -> impl Iterator<Item = &'a [u8]> {
-        self.headers.lines().filter_map(move |line| value(line, key))
+        self.headers.lines().find_map(|line| value(line, key))
     }
 
     /// The ids in the first run of lines with this key.
@@ -247,7 +278,7 @@ mod tests {
             let commit = Commit::decode(tree, data.as_bytes()).unwrap();
             assert_eq!(commit.tree, tree);
             assert!(!commit.summary().contains('\n'));
-            assert!(commit.trailers().iter().all(|(key, _)| commit.message.contains(key)));
+            assert!(commit.trailers(100).iter().all(|(key, _)| commit.message.contains(key)));
             assert!(commit.signature().is_none_or(|it| it.payload.len() < data.len()));
         }
     }

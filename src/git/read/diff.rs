@@ -7,6 +7,7 @@ use gix::objs::Kind;
 use super::{
     ByteSlice, Entry, EntryKind, HASH, ObjectId, Reader,
     changes::Change,
+    diff_bounds::has_too_many_lines,
     hunks::{LineDiff, count_edits},
     object::{LARGEST_LOADED_BLOB, is_binary},
 };
@@ -72,13 +73,9 @@ impl Reader {
         let (old, new) = change.sides();
         let key = (self.rid, old.map(|file| file.id), new.map(|file| file.id));
         self.readers.line_counts.get_or_insert_with(&key, || {
-            Ok(match (self.content(old)?, self.content(new)?) {
-                (Content::Text(old), Content::Text(new)) => {
-                    let (additions, deletions) = count_edits(&old, &new);
-                    LineCounts { additions, deletions, is_binary: false }
-                }
-                _ => LineCounts { additions: 0, deletions: 0, is_binary: true },
-            })
+            let edits = self.texts(old, new)?.and_then(|[old, new]| count_edits(&old, &new));
+            let (additions, deletions) = edits.unwrap_or_default();
+            Ok(LineCounts { additions, deletions, is_binary: edits.is_none() })
         })
     }
 
@@ -96,9 +93,10 @@ impl Reader {
             return Ok(text);
         }
         let (from, to) = (label("a/", old), label("b/", new));
-        if let (Content::Text(old), Content::Text(new)) = (self.content(old)?, self.content(new)?) {
-            let hunks =
-                LineDiff::new(&old, &new).unified(Charset::detect(&old), Charset::detect(&new));
+        if let Some([old, new]) = self.texts(old, new)?
+            && let Some(diff) = LineDiff::new(&old, &new)
+        {
+            let hunks = diff.unified(Charset::detect(&old), Charset::detect(&new));
             if !hunks.is_empty() {
                 let tab = |label: &str| if label.contains(' ') { "\t" } else { "" };
                 text += &format!("--- {from}{}\n+++ {to}{}\n", tab(&from), tab(&to));
@@ -110,6 +108,15 @@ impl Reader {
         Ok(text)
     }
 
+    /// `None` if either side has no lines to compare, or too many.
+    fn texts(&self, old: Option<&Entry>, new: Option<&Entry>) -> Result<Option<[Vec<u8>; 2]>> {
+        let (Content::Text(old), Content::Text(new)) = (self.content(old)?, self.content(new)?)
+        else {
+            return Ok(None);
+        };
+        Ok(Some([old, new]).filter(|texts| !texts.iter().any(|text| has_too_many_lines(text))))
+    }
+
     pub(super) fn content(&self, file: Option<&Entry>) -> Result<Content> {
         self.cancel.check()?;
         let Some(file) = file else { return Ok(Content::Text(Vec::new())) };
@@ -119,7 +126,7 @@ impl Reader {
         if self.size(file.id, Kind::Blob)? > LARGEST_LOADED_BLOB {
             return Ok(Content::Huge);
         }
-        let data = self.load(file.id, Kind::Blob)?;
+        let Some(data) = self.try_load(file.id, Kind::Blob)? else { return Ok(Content::Huge) };
         Ok(if is_binary(&data) { Content::Binary(data) } else { Content::Text(data) })
     }
 }

@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
 
 use gix::hashtable::HashMap;
 
-use super::{ObjectId, Reader, cache::remember, history::History};
+use super::{ObjectId, Reader, history::History};
 use crate::model::Result;
 
 const FROM_HEAD: u8 = 1;
@@ -43,7 +43,8 @@ struct Node {
 struct Painter<'a> {
     head: History<'a>,
     base: History<'a>,
-    nodes: HashMap<ObjectId, Node>,
+    /// Boxed, since half of a table may be vacant.
+    nodes: HashMap<ObjectId, Box<Node>>,
     queue: BinaryHeap<(u64, u64, Reverse<usize>, ObjectId)>,
     /// The lowest generation and time of any commit that was met before it was buried.
     floor: (u64, u64),
@@ -61,15 +62,19 @@ impl Reader {
         other: &Reader,
         bases: &[ObjectId],
     ) -> Result<Arc<Divergence>> {
-        remember(&self.readers.divergences, &(self.rid, head, other.rid, bases.to_vec()), || {
-            let mut painter = Painter::new(self, other, SHARED);
-            painter.mark(head, FROM_HEAD)?;
-            bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
-            painter.spread()?;
-            let divergence = painter.finish(head);
-            let bytes = size_of_val(divergence.ahead.as_slice()) + size_of_val(bases);
-            Ok((divergence, bytes))
-        })
+        self.remember(
+            &self.readers.divergences,
+            &(self.rid, head, other.rid, bases.to_vec()),
+            || {
+                let mut painter = Painter::new(self, other, SHARED);
+                painter.mark(head, FROM_HEAD)?;
+                bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
+                painter.spread()?;
+                let divergence = painter.finish(head);
+                let bytes = size_of_val(divergence.ahead.as_slice()) + size_of_val(bases);
+                Ok((divergence, bytes))
+            },
+        )
     }
 
     /// The newest commits that both `heads` and `bases` reach. To any of `heads`, `git rev-list`
@@ -111,7 +116,8 @@ impl<'a> Painter<'a> {
             let side = if marks & FROM_HEAD == 0 { &self.base } else { &self.head };
             let (time, parents) = side.time_and_parents(id)?;
             let generation = self.generation(id);
-            self.nodes.insert(id, Node { generation, time, parents, marks: 0, is_queued: false });
+            let node = Node { generation, time, parents, marks: 0, is_queued: false };
+            self.nodes.insert(id, Box::new(node));
         }
         let order = Reverse(self.nodes.len());
         if let Some(node) = self.nodes.get_mut(&id).filter(|node| node.marks & marks != marks) {
@@ -132,6 +138,7 @@ impl<'a> Painter<'a> {
             && (generation, time.saturating_add(CLOCK_SKEW)) >= self.floor
             && let Some(node) = self.nodes.get_mut(&id)
         {
+            self.head.reader.cancel.check()?;
             node.is_queued = false;
             let (mut marks, parents) = (node.marks, node.parents.clone());
             if marks == SHARED {
@@ -159,7 +166,7 @@ impl<'a> Painter<'a> {
 }
 
 /// Newest first, and of equal times the one that was found first.
-fn in_log_order(mut nodes: HashMap<ObjectId, Node>, tip: ObjectId) -> Vec<ObjectId> {
+fn in_log_order(mut nodes: HashMap<ObjectId, Box<Node>>, tip: ObjectId) -> Vec<ObjectId> {
     let mut shown = Vec::with_capacity(nodes.len());
     let (mut queue, mut found) = (BinaryHeap::new(), vec![tip]);
     loop {

@@ -8,7 +8,7 @@ use std::{
 use gix::objs::Kind;
 
 use super::{
-    Commit, ObjectId, Reader,
+    Commit, ObjectId, Reader, Record,
     bloom::{Filter, Filters, PathKey},
     cache::Stamp,
     commit::time_and_parents,

@@ -6,6 +6,7 @@ use gix::diff::blob::{
     Algorithm, Diff, Hunk, InternedInput, Token, diff_with_slider_heuristics, sources::byte_lines,
 };
 
+use super::diff_bounds::intern;
 use crate::model::charset::Charset;
 
 const CONTEXT: u32 = 3;
@@ -17,10 +18,11 @@ pub(super) struct LineDiff<'a> {
 }
 
 impl<'a> LineDiff<'a> {
-    pub fn new(old: &'a [u8], new: &'a [u8]) -> Self {
-        let input = InternedInput::new(byte_lines(old), byte_lines(new));
+    /// `None` if the texts are too costly to compare, here and in the functions below.
+    pub fn new(old: &'a [u8], new: &'a [u8]) -> Option<Self> {
+        let input = intern(old, new)?;
         let edits = diff_with_slider_heuristics(Algorithm::Myers, &input).hunks().collect();
-        Self { input, edits }
+        Some(Self { input, edits })
     }
 
     /// Each side is read in an encoding of its own, since a change may convert a file.
@@ -62,16 +64,16 @@ impl<'a> LineDiff<'a> {
 }
 
 /// How many lines were added, and how many deleted.
-pub(super) fn count_edits(old: &[u8], new: &[u8]) -> (u32, u32) {
-    let input = InternedInput::new(byte_lines(old), byte_lines(new));
+pub(super) fn count_edits(old: &[u8], new: &[u8]) -> Option<(u32, u32)> {
+    let input = intern(old, new)?;
     let diff = Diff::compute(Algorithm::Myers, &input);
-    (diff.count_additions(), diff.count_removals())
+    Some((diff.count_additions(), diff.count_removals()))
 }
 
 /// For each line of `new`, its place in `old` if it was kept.
-pub(super) fn origins(old: &[u8], new: &[u8]) -> Vec<Option<usize>> {
+pub(super) fn origins(old: &[u8], new: &[u8]) -> Option<Vec<Option<usize>>> {
     let tail = common_tail(old, new);
-    let diff = LineDiff::new(&old[..old.len() - tail.len()], &new[..new.len() - tail.len()]);
+    let diff = LineDiff::new(&old[..old.len() - tail.len()], &new[..new.len() - tail.len()])?;
     let (mut origins, mut at) = (Vec::new(), 0);
     for edit in &diff.edits {
         origins.extend((at..edit.before.start as usize).map(Some));
@@ -79,7 +81,7 @@ pub(super) fn origins(old: &[u8], new: &[u8]) -> Vec<Option<usize>> {
         at = edit.before.end as usize;
     }
     origins.extend((at..diff.input.before.len() + byte_lines(tail).count()).map(Some));
-    origins
+    Some(origins)
 }
 
 /// The end that git sets aside before a diff without context. It decides between equal diffs, so
@@ -128,7 +130,9 @@ mod tests {
     #[test]
     fn a_hunk_has_a_heading_and_marks_a_missing_newline() {
         let ascii = Charset::detect(b"");
-        let hunks = LineDiff::new(b"main\n1\n2\n3\n4\n", b"main\n1\n2\n3\n5").unified(ascii, ascii);
+        let hunks = LineDiff::new(b"main\n1\n2\n3\n4\n", b"main\n1\n2\n3\n5")
+            .unwrap()
+            .unified(ascii, ascii);
         let expected = "@@ -2,4 +2,4 @@ main\n 1\n 2\n 3\n-4\n+5\n\\ No newline at end of file\n";
         assert_eq!(hunks, expected);
     }

@@ -10,7 +10,7 @@ use std::{
 };
 
 use super::{
-    BString, ByteSlice, Cancel, Commit, Entry, ObjectId, Objects, Reader,
+    BString, ByteSlice, Cancel, Entry, ObjectId, Objects, Reader,
     bloom::PathKey,
     history::History,
     versions::{Version, versions},
@@ -18,11 +18,11 @@ use super::{
 use crate::model::Result;
 
 /// By the entry's name. A folder without files has none.
-pub(super) type LastCommits = HashMap<Vec<u8>, Arc<Commit>>;
+pub(super) type LastCommits = HashMap<Vec<u8>, ObjectId>;
 
 impl Objects {
     /// As `git log -1 -- path`. `None` for an entry that was not reached through a commit.
-    pub async fn last_commit(&self, cancel: &Cancel, entry: &Entry) -> Result<Option<Arc<Commit>>> {
+    pub async fn last_commit(&self, cancel: &Cancel, entry: &Entry) -> Result<Option<ObjectId>> {
         let Some(tip) = entry.origin.commit else { return Ok(None) };
         let (folder, name) =
             entry.path.rsplit_once_str("/").unwrap_or((b"", entry.path.as_bytes()));
@@ -36,7 +36,7 @@ impl Objects {
             Some(all) => all.last_commits.get_or_insert_async(&key, Box::pin(compute)).await?,
             None => compute.await?,
         };
-        Ok(found.get(name).cloned())
+        Ok(found.get(name).copied())
     }
 }
 
@@ -44,9 +44,12 @@ impl Reader {
     /// The answer, and roughly the bytes of memory that it takes.
     fn last_commits(&self, tip: ObjectId, folder: BString) -> Result<(Arc<LastCommits>, usize)> {
         const OVERHEAD: usize = 256;
-        const PER_NAME: usize = 64;
+        const PER_NAME: usize = 96;
+        /// What the search holds for an entry, beside its path.
+        const PER_SOUGHT: usize = 256;
         let history = History::new(self);
         let data = folder_at(&history, tip, &folder)?;
+        self.require_listable(data.len() + versions(&data).count() * (PER_SOUGHT + folder.len()))?;
         let sought = versions(&data).map(|(name, version)| {
             let key = PathKey::new(&[folder.as_bytes(), name].join(&b'/'));
             Sought { name, version, key }
@@ -57,9 +60,8 @@ impl Reader {
         search.send(tip, sought.iter().collect())?;
         let found = search.run()?;
 
-        let commits: HashMap<_, _> = found.values().map(|last| (last.id, last.weight())).collect();
         let names: usize = found.keys().map(|name| PER_NAME + name.len()).sum();
-        let weight = OVERHEAD + folder.len() + names + commits.values().sum::<usize>();
+        let weight = OVERHEAD + folder.len() + names;
         Ok((Arc::new(found), weight))
     }
 }
@@ -92,7 +94,7 @@ impl<'a> Search<'a> {
             let key = (reader.rid, id, self.folder.clone());
             if let Some((known, _)) = reader.readers.last_commits.peek(&key) {
                 let answers = group.iter().filter_map(|entry| known.get_key_value(entry.name));
-                self.found.extend(answers.map(|(name, last)| (name.clone(), last.clone())));
+                self.found.extend(answers.map(|(name, last)| (name.clone(), *last)));
                 continue;
             }
             if let Some((first, filter)) = parents.first().zip(self.history.changed_paths(id)) {
@@ -104,7 +106,7 @@ impl<'a> Search<'a> {
             }
             for entry in group {
                 if !parents.is_empty() || reader.differ(None, Some(entry.version))? {
-                    self.found.insert(entry.name.to_vec(), reader.commit(id)?);
+                    self.found.insert(entry.name.to_vec(), id);
                 }
             }
         }
@@ -117,10 +119,15 @@ impl<'a> Search<'a> {
             return Ok(group);
         }
         let data = folder_at(&self.history, parent, self.folder)?;
-        let theirs: HashMap<_, _> = versions(&data).collect();
+        let mut theirs: HashMap<_, _> = group.iter().map(|entry| (entry.name, None)).collect();
+        for (name, version) in versions(&data) {
+            if let Some(sought) = theirs.get_mut(name) {
+                *sought = Some(version);
+            }
+        }
         let (mut same, mut changed) = (Vec::new(), Vec::new());
         for entry in group {
-            let old = theirs.get(entry.name).copied();
+            let old = theirs.get(entry.name).copied().flatten();
             let differs = self.history.reader.differ(old, Some(entry.version))?;
             if differs { changed.push(entry) } else { same.push(entry) }
         }

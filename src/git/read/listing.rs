@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use gix::{hashtable::HashMap, objs::Kind};
 
-use super::{EntryKind, ObjectId, Reader, cache::remember, tree::records};
+use super::{Commit, EntryKind, ObjectId, Reader, tree::records};
 use crate::model::{Error, Limit, Result};
 
 /// Both passes recurse.
@@ -117,7 +117,7 @@ impl<'a> Survey<'a> {
 
 impl Reader {
     pub(super) fn listing(&self, tree: ObjectId) -> Result<Arc<Listing>> {
-        remember(&self.readers.listings, &(self.rid, tree), || {
+        self.remember(&self.readers.listings, &(self.rid, tree), || {
             let mut survey = Survey::new(self);
             let extent = survey.measure(tree, 0)?;
             let mut listing = Listing {
@@ -131,10 +131,10 @@ impl Reader {
 
     /// Fails if `commit` has too many files to go through.
     pub fn require_bounded(&self, commit: ObjectId) -> Result<()> {
-        Survey::new(self).measure(self.commit(commit)?.tree, 0).map(drop)
+        Survey::new(self).measure(self.inspect(commit, |commit: &Commit| commit.tree)?, 0).map(drop)
     }
 
-    pub(super) fn require_listable(&self, bytes: usize) -> Result<()> {
+    pub(in crate::git) fn require_listable(&self, bytes: usize) -> Result<()> {
         if bytes as u64 > self.readers.max_listing {
             let problem = "the tree holds too many files to go through; read a folder at a time";
             return Err(Error::limit(Limit::TreeListing, problem));

@@ -8,14 +8,29 @@ use std::{
 use gix::hashtable::HashSet;
 
 use super::history::History;
-use super::{Cancel, Commit, LogFilter, ObjectId, Objects, Reader, cache::lock, walk::Walk};
+use super::{
+    Cancel, Commit, LogFilter, ObjectId, Objects, Reader, cache::LARGEST_KEPT_WALK, walk::Walk,
+};
 use crate::model::{Error, Page, Result};
 
 /// The most commits that a walk in the light lane passes.
 const SHORT_WALK: usize = 1024;
 
 impl Objects {
-    /// A page of `git log tip`.
+    /// A page of `git log tip`, as ids.
+    pub async fn log_ids(
+        &self,
+        cancel: &Cancel,
+        (tip, filter): (ObjectId, LogFilter),
+        skip: usize,
+        size: usize,
+    ) -> Result<Page<ObjectId>> {
+        let is_quick = self.is_quick(tip, &filter, reach(skip, size));
+        let work = move |git: &Reader| git.filtered_log(tip, &filter, skip, size);
+        if is_quick { self.read(cancel, work).await } else { self.read_heavy(cancel, work).await }
+    }
+
+    /// Like [`Self::log_ids`], with each commit whole.
     pub async fn log(
         &self,
         cancel: &Cancel,
@@ -24,7 +39,7 @@ impl Objects {
         size: usize,
     ) -> Result<Page<Arc<Commit>>> {
         let is_quick = self.is_quick(tip, &filter, reach(skip, size));
-        let work = move |git: &Reader| git.filtered_log(tip, &filter, skip, size);
+        let work = move |git: &Reader| git.commits(git.filtered_log(tip, &filter, skip, size)?);
         if is_quick { self.read(cancel, work).await } else { self.read_heavy(cancel, work).await }
     }
 
@@ -67,8 +82,20 @@ impl Reader {
     }
 
     /// A page of `git rev-list tip`.
-    pub fn log(&self, tip: ObjectId, skip: usize, size: usize) -> Result<Page<Arc<Commit>>> {
+    pub fn log_ids(&self, tip: ObjectId, skip: usize, size: usize) -> Result<Page<ObjectId>> {
         self.filtered_log(tip, &LogFilter::default(), skip, size)
+    }
+
+    /// Like [`Self::log_ids`], with each commit whole.
+    pub fn log(&self, tip: ObjectId, skip: usize, size: usize) -> Result<Page<Arc<Commit>>> {
+        self.commits(self.log_ids(tip, skip, size)?)
+    }
+
+    fn commits(&self, Page { items, more }: Page<ObjectId>) -> Result<Page<Arc<Commit>>> {
+        Ok(Page {
+            items: items.into_iter().map(|id| self.commit(id)).collect::<Result<_>>()?,
+            more,
+        })
     }
 
     pub fn count_commits(&self, tip: ObjectId) -> Result<usize> {
@@ -107,7 +134,7 @@ impl Reader {
     pub(super) fn find_commit(
         &self,
         tip: ObjectId,
-        test: impl Fn(&Commit) -> bool,
+        test: impl Fn(&Commit) -> Result<bool>,
     ) -> Result<Option<ObjectId>> {
         let history = History::new(self);
         let mut walk = Walk::new(tip, &LogFilter::default());
@@ -115,7 +142,7 @@ impl Reader {
             let next = walk.shown().len();
             walk.extend_to(&history, next + 1)?;
             let Some(&id) = walk.shown().get(next) else { return Ok(None) };
-            if test(&history.passing_commit(id)?) {
+            if test(&history.passing_commit(id)?)? {
                 return Ok(Some(id));
             }
         }
@@ -127,11 +154,9 @@ impl Reader {
         filter: &LogFilter,
         skip: usize,
         size: usize,
-    ) -> Result<Page<Arc<Commit>>> {
+    ) -> Result<Page<ObjectId>> {
         let cut = |ids: &[ObjectId]| Page::take(ids.iter().skip(skip).copied(), size);
-        let ids = self.walk(tip, filter, reach(skip, size), cut)?;
-        let items = ids.items.into_iter().map(|id| self.commit(id)).collect::<Result<_>>()?;
-        Ok(Page { items, more: ids.more })
+        self.walk(tip, filter, reach(skip, size), cut)
     }
 
     /// Shows `look` at least the first `count` commits from `tip`. Equal requests share one walk,
@@ -149,13 +174,19 @@ impl Reader {
             let weight = walk.weight();
             Ok::<_, Error>((Arc::new(Mutex::new(walk)), weight))
         })?;
-        let mut walk = lock(&shared);
+        let mut walk = self.cancel.lock(&shared)?;
         if walk.lacks(count) > 0 {
             let outcome = walk.extend_to(&History::new(self), count);
+            let found = outcome.map(|()| look(walk.shown()));
+            if walk.weight() > LARGEST_KEPT_WALK {
+                walk.keep_only_shown();
+            }
             if walk.weight() != weight {
+                // As a newcomer it pushes others out. Grown in place, it might be the one to go.
+                self.readers.walks.remove(&key);
                 self.readers.walks.insert(key, (shared.clone(), walk.weight()));
             }
-            outcome?;
+            return found;
         }
         Ok(look(walk.shown()))
     }

@@ -6,21 +6,23 @@ const SCISSORS: &str = "# ------------------------ >8 ------------------------";
 
 pub(super) fn summary(message: &str) -> String {
     let lines = message.lines().map(str::trim_ascii_end).skip_while(|line| line.is_empty());
-    lines.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+    let mut summary = String::new();
+    for line in lines.take_while(|line| !line.is_empty()) {
+        summary.extend([if summary.is_empty() { "" } else { " " }, line]);
+    }
+    summary
 }
 
-pub(super) fn trailers(message: &str) -> Vec<(String, String)> {
-    let lines = meaningful_lines(message);
-    let Some(gap) = lines.iter().rposition(|line| is_blank(line)) else { return Vec::new() };
+/// The first `max` of them.
+pub(super) fn trailers(message: &str, max: usize) -> Vec<(String, String)> {
     let mut trailers: Vec<(String, String)> = Vec::new();
     let (mut good, mut other, mut by_git, mut in_trailer) = (0, 0, false, false);
-    for line in &lines[gap + 1..] {
-        if in_trailer
-            && line.starts_with([' ', '\t'])
-            && let Some((_, value)) = trailers.last_mut()
-        {
-            value.push(' ');
-            value.push_str(line.trim_ascii_start());
+    let mut is_kept = false;
+    for line in last_paragraph(message).lines() {
+        if in_trailer && line.starts_with([' ', '\t']) {
+            if let Some((_, value)) = trailers.last_mut().filter(|_| is_kept) {
+                value.extend([" ", line.trim_ascii_start()]);
+            }
             continue;
         }
         let trailer = split(line);
@@ -32,7 +34,8 @@ pub(super) fn trailers(message: &str) -> Vec<(String, String)> {
         } else if !line.starts_with('#') {
             other += 1;
         }
-        trailers.extend(trailer);
+        is_kept = trailers.len() < max;
+        trailers.extend(trailer.filter(|_| is_kept).map(|(key, value)| (key.into(), value.into())));
     }
     if other > 0 && !(by_git && good * 3 >= other) {
         return Vec::new();
@@ -40,30 +43,33 @@ pub(super) fn trailers(message: &str) -> Vec<(String, String)> {
     trailers.into_iter().map(|(key, value)| (key, value.trim_ascii().to_owned())).collect()
 }
 
-/// Drops blank lines at both ends, and the comments and list of conflicts that end a message.
-fn meaningful_lines(message: &str) -> Vec<&str> {
-    let lines = message.lines().skip_while(|line| is_blank(line));
-    let mut lines: Vec<&str> = lines.take_while(|line| *line != SCISSORS).collect();
-    let (mut end, mut in_conflicts) = (0, false);
-    for (at, line) in lines.iter().enumerate() {
-        if *line == "Conflicts:" {
+/// Empty if it is also the first. Comments and a list of conflicts at the end do not count.
+fn last_paragraph(message: &str) -> &str {
+    let (mut paragraph, mut start, mut end) = (0..0, None, 0);
+    let (mut has_text, mut in_conflicts) = (false, false);
+    for whole in message.split_inclusive('\n') {
+        end += whole.len();
+        let line = whole.lines().next().unwrap_or_default();
+        if line == SCISSORS {
+            break;
+        } else if is_blank(line) {
+            start = has_text.then_some(end);
+            continue;
+        } else if line == "Conflicts:" {
             in_conflicts = true;
-        } else if !(is_blank(line)
-            || line.starts_with('#')
-            || in_conflicts && line.starts_with('\t'))
-        {
-            (end, in_conflicts) = (at + 1, false);
+        } else if !(line.starts_with('#') || in_conflicts && line.starts_with('\t')) {
+            (paragraph, in_conflicts) = (start.unwrap_or(end)..end, false);
         }
+        has_text = true;
     }
-    lines.truncate(end);
-    lines
+    &message[paragraph]
 }
 
-fn split(line: &str) -> Option<(String, String)> {
+fn split(line: &str) -> Option<(&str, &str)> {
     let (key, value) = line.split_once(':')?;
     let key = key.trim_end_matches([' ', '\t']);
     let is_key = !key.is_empty() && key.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
-    is_key.then(|| (key.to_owned(), value.to_owned()))
+    is_key.then_some((key, value))
 }
 
 fn is_blank(line: &str) -> bool {
@@ -76,6 +82,7 @@ mod tests {
 
     #[test]
     fn trailers_are_the_last_paragraph_but_never_the_first() {
+        let trailers = |message| trailers(message, 10);
         assert_eq!(trailers("fix: x\n"), []);
         assert_eq!(trailers("x\n\nKey: a\nprose\n"), []);
         assert_eq!(trailers("x\n\nKey: a\n  b\n"), [("Key".into(), "a b".into())]);

@@ -9,6 +9,7 @@ mod cancel;
 mod changes;
 mod commit;
 mod diff;
+mod diff_bounds;
 mod divergence;
 mod graph_files;
 mod history;
@@ -18,11 +19,14 @@ mod listing;
 mod log;
 mod mailmap;
 mod message;
+mod message_search;
 mod new_refs;
 mod object;
 mod outline;
+mod paths;
 mod reader;
 mod readme;
+mod record;
 mod ref_and_path;
 mod ref_search;
 mod refs;
@@ -47,7 +51,9 @@ pub use gix::{
 };
 pub use object::{BlobStart, Object, is_binary, is_text, parse_id, short_id};
 pub use outline::Outline;
+pub use paths::Found;
 pub use reader::{Objects, Reader};
+pub use record::Record;
 pub use ref_search::{RefOrder, RefPlace, RefSearch};
 pub use refs::{Ref, RefFilter, RefKind};
 pub use revision::Wanted;
@@ -56,4 +62,4 @@ pub use tree::{Entry, EntryKind, Origin, TreePlace};
 pub use walk::LogFilter;
 
 /// The object format of every repository.
-const HASH: gix::hash::Kind = gix::hash::Kind::Sha1;
+pub(super) const HASH: gix::hash::Kind = gix::hash::Kind::Sha1;

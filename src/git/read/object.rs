@@ -1,25 +1,30 @@
 //! Objects by id.
 
-use std::sync::Arc;
-
 use gix::objs::{Find, FindHeader, Kind};
 
-use super::{Commit, ObjectId, Reader, Tag, TreePlace};
+use super::{ObjectId, Reader, Tag, TreePlace};
 use crate::model::{Error, Result};
 
 /// gix loads a blob whole, so a larger one is left on disk.
 pub(super) const LARGEST_LOADED_BLOB: u64 = 8 << 20;
 /// Of a commit, a tag or a tree. A small push can hold one that inflates to gigabytes.
 const LARGEST_RECORD: u64 = 64 << 20;
+/// Of one buffer in gix, which for a delta holds the largest object of its chain twice. The object
+/// that is asked for may be tiny, and its base not.
+pub(super) const LARGEST_BUFFER: u64 = 2 * LARGEST_RECORD + (8 << 20);
+/// As in git, which writes no longer chain of deltas.
+const MAX_DELTAS: u64 = 4095;
+/// Each delta of a chain copies the object once more, and gix cannot be stopped.
+const MAX_COPIED_BYTES: u64 = 4 << 30;
 /// How much of a file git looks at to tell text from binary.
 pub(super) const SNIFFED_BYTES: usize = 8000;
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub enum Object {
-    Commit(Arc<Commit>),
+    Commit { id: ObjectId, size: u64 },
     Tree(ObjectId),
     Blob { id: ObjectId, size: u64 },
-    Tag(Arc<Tag>),
+    Tag { id: ObjectId, size: u64 },
 }
 
 /// The first bytes of a blob, and its full size.
@@ -50,25 +55,16 @@ pub fn is_text(start: &[u8]) -> bool {
 }
 
 impl Reader {
-    /// Never loads a blob's content.
+    /// Loads no content.
     pub fn object(&self, id: ObjectId) -> Result<Option<Object>> {
         let Some((kind, size)) = self.header(id)? else { return Ok(None) };
         Ok(Some(match kind {
-            Kind::Commit => Object::Commit(self.commit(id)?),
+            Kind::Commit | Kind::Tag if size > LARGEST_RECORD => return Err(too_large(id, kind)),
+            Kind::Commit => Object::Commit { id, size },
             Kind::Tree => Object::Tree(id),
             Kind::Blob => Object::Blob { id, size },
-            Kind::Tag => Object::Tag(Arc::new(Tag::decode(id, &self.load(id, Kind::Tag)?)?)),
+            Kind::Tag => Object::Tag { id, size },
         }))
-    }
-
-    pub fn commit(&self, id: ObjectId) -> Result<Arc<Commit>> {
-        if let Some((commit, _)) = self.readers.commits.get(&(self.rid, id)) {
-            return Ok(commit);
-        }
-        let data = self.load(id, Kind::Commit)?;
-        let commit = Arc::new(Commit::decode(id, &data)?);
-        self.readers.commits.insert((self.rid, id), (commit.clone(), commit.weight()));
-        Ok(commit)
     }
 
     /// At most the first `max` bytes.
@@ -77,7 +73,9 @@ impl Reader {
         if size > LARGEST_LOADED_BLOB.max(max) {
             return Ok(BlobStart::TooLarge { size });
         }
-        let mut data = self.load(id, Kind::Blob)?;
+        let Some(mut data) = self.try_load(id, Kind::Blob)? else {
+            return Ok(BlobStart::TooLarge { size });
+        };
         data.truncate(usize::try_from(max).unwrap_or(usize::MAX));
         data.shrink_to_fit();
         Ok(BlobStart::Loaded { size, data })
@@ -85,7 +83,7 @@ impl Reader {
 
     pub fn peel_to_commit(&self, id: ObjectId) -> Result<Option<ObjectId>> {
         Ok(match self.peel(id)? {
-            Some(Object::Commit(commit)) => Some(commit.id),
+            Some(Object::Commit { id, .. }) => Some(id),
             _ => None,
         })
     }
@@ -93,7 +91,7 @@ impl Reader {
     /// The tree that `id` ends at, through any tags and a commit.
     pub fn root(&self, id: ObjectId) -> Result<Option<TreePlace>> {
         Ok(match self.peel(id)? {
-            Some(Object::Commit(commit)) => Some(TreePlace::of_commit(&commit)),
+            Some(Object::Commit { id, .. }) => Some(self.inspect(id, TreePlace::of_commit)?),
             Some(Object::Tree(id)) => Some(TreePlace::detached(id)),
             _ => None,
         })
@@ -104,20 +102,26 @@ impl Reader {
         loop {
             self.cancel.check()?;
             match self.object(id)? {
-                Some(Object::Tag(tag)) => id = tag.target,
+                Some(Object::Tag { .. }) => id = self.inspect(id, |tag: &Tag| tag.target)?,
                 other => return Ok(other),
             }
         }
     }
 
-    pub(super) fn header_from_disk(&self, id: ObjectId) -> Result<Option<(Kind, u64)>> {
+    /// The kind, the size, and the number of deltas that lead to it.
+    fn stored(&self, id: ObjectId) -> Result<Option<(Kind, u64, u64)>> {
+        self.cancel.check()?;
         if let Some(quarantine) = &self.quarantine
             && let Some(header) = quarantine.try_header(&id).map_err(Error::internal)?
         {
-            return Ok(Some((header.kind, header.size)));
+            return Ok(Some((header.kind, header.size, 0)));
         }
         let header = self.handle.repo.try_find_header(id).map_err(Error::internal)?;
-        Ok(header.map(|header| (header.kind(), header.size())))
+        Ok(header.map(|it| (it.kind(), it.size(), it.num_deltas().unwrap_or(0).into())))
+    }
+
+    pub(super) fn header_from_disk(&self, id: ObjectId) -> Result<Option<(Kind, u64)>> {
+        Ok(self.stored(id)?.map(|(kind, size, _)| (kind, size)))
     }
 
     pub(super) fn size(&self, id: ObjectId, kind: Kind) -> Result<u64> {
@@ -127,27 +131,46 @@ impl Reader {
         }
     }
 
-    pub(super) fn load_from_disk(&self, id: ObjectId, kind: Kind) -> Result<Vec<u8>> {
+    pub(super) fn load(&self, id: ObjectId, kind: Kind) -> Result<Vec<u8>> {
+        self.try_load(id, kind)?.ok_or_else(|| too_large(id, kind))
+    }
+
+    /// `None` if it takes too much memory or time.
+    pub(super) fn load_from_disk(&self, id: ObjectId, kind: Kind) -> Result<Option<Vec<u8>>> {
+        let missing = || Error::not_found(kind.to_string());
         // The header comes first, lest an id that names a huge blob be loaded as a tree.
-        match self.size(id, kind)? {
-            0 => return Ok(Vec::new()),
-            size if size > LARGEST_RECORD && kind != Kind::Blob => {
-                let problem = format!("the {kind} {id} has {size} bytes; only git can read it");
-                return Err(Error::invalid("id", problem));
-            }
-            _ => {}
+        let (_, size, deltas) = self.stored(id)?.filter(|it| it.0 == kind).ok_or_else(missing)?;
+        if size == 0 {
+            return Ok(Some(Vec::new()));
+        }
+        if size > LARGEST_RECORD || deltas > MAX_DELTAS || deltas * size > MAX_COPIED_BYTES {
+            return Ok(None);
         }
         let mut buffer = Vec::new();
-        if let Some(quarantine) = &self.quarantine
-            && let Some(found) = quarantine.try_find(&id, &mut buffer).map_err(Error::internal)?
-        {
-            return Ok(found.data.to_vec());
+        let mut find = |objects: &dyn Find| {
+            objects.try_find(&id, &mut buffer).map(|found| found.map(|found| found.data.len()))
+        };
+        let found = match self.quarantine.as_ref().map_or(Ok(None), |new| find(new)) {
+            Ok(None) => find(&self.handle.repo.objects),
+            other => other,
+        };
+        match found {
+            Ok(length) => buffer.truncate(length.ok_or_else(missing)?),
+            Err(error) if error.is_resource_exhausted() => return Ok(None),
+            Err(error) => return Err(Error::internal(error)),
         }
-        let found = self.handle.repo.objects.try_find(&id, &mut buffer).map_err(Error::internal)?;
-        let length = found.ok_or_else(|| Error::not_found(kind.to_string()))?.data.len();
-        buffer.truncate(length);
-        Ok(buffer)
+        // Resolving a delta leaves room for its bases behind.
+        buffer.shrink_to(1 << 20);
+        Ok(Some(buffer))
     }
+}
+
+fn too_large(id: ObjectId, kind: Kind) -> Error {
+    let max = LARGEST_RECORD >> 20;
+    let problem = format!(
+        "the {kind} {id} is over {max} MiB, or stored as too costly a delta; only git can read it"
+    );
+    Error::invalid("id", problem)
 }
 
 #[cfg(test)]

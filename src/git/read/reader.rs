@@ -95,7 +95,11 @@ impl Objects {
         let Self { readers, rid, path, quarantine, .. } = self;
         let quarantine = quarantine.map(|dir| gix::odb::at(dir, HASH)).transpose()?;
         let readers = if quarantine.is_some() {
-            Shared::new(Readers::new(readers.lanes.clone(), readers.max_listing))
+            Shared::new(Readers::new(
+                readers.lanes.clone(),
+                readers.max_listing,
+                readers.max_output,
+            ))
         } else {
             readers
         };
@@ -108,6 +112,7 @@ impl Objects {
             quarantine,
             cancel,
             pace: Cell::new(Pace::Ordinary),
+            taken: Cell::new(0),
         })
     }
 
@@ -116,7 +121,16 @@ impl Objects {
         let handle = self.shared()?.check_out_idle(self.rid)?;
         let Self { readers, rid, path, .. } = self.clone();
         let (cancel, pace) = (cancel.clone(), Cell::new(Pace::Brief));
-        Some(Reader { readers, rid, path, handle, quarantine: None, cancel, pace })
+        Some(Reader {
+            readers,
+            rid,
+            path,
+            handle,
+            quarantine: None,
+            cancel,
+            pace,
+            taken: Cell::new(0),
+        })
     }
 }
 
@@ -129,4 +143,6 @@ pub struct Reader {
     pub(super) quarantine: Option<gix::odb::Handle>,
     pub(super) cancel: Cancel,
     pub(super) pace: Cell<Pace>,
+    /// The bytes that it has handed over, which `max-output` bounds.
+    pub(super) taken: Cell<u64>,
 }

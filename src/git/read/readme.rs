@@ -1,10 +1,12 @@
 //! Picks the README of a tree.
 
-use super::{BlobStart, ByteSlice, Entry, EntryKind, Reader, TreePlace};
+use super::{BlobStart, ByteSlice, Entry, EntryKind, Reader, TreePlace, tree::records};
 use crate::model::{Result, markup::is_markdown};
 
 /// Searched in order when the root has none.
 const FOLDERS: [&str; 2] = [".github", "docs"];
+const MAX_CANDIDATES: usize = 1000;
+const MAX_DEPTH: usize = 512;
 const MAX_LINKS: usize = 8;
 const MAX_LINK_BYTES: u64 = 4096;
 
@@ -26,11 +28,12 @@ impl Reader {
     }
 
     fn readme_in(&self, folder: &TreePlace) -> Result<Option<Entry>> {
-        let entries = self.entries(folder, false, 0, usize::MAX)?.items.into_iter();
-        let mut ranked: Vec<_> =
-            entries.filter_map(|entry| Some((rank(entry.name())?, entry))).collect();
+        let data = self.folder_data(Some(folder.id))?;
+        let ranked = records(&data).filter_map(|it| Some((rank(it.filename)?, it)));
+        let mut ranked: Vec<_> = ranked.take(MAX_CANDIDATES).collect();
         ranked.sort_by_key(|(rank, _)| *rank);
-        ranked.iter().find_map(|(_, entry)| self.file_behind(entry).transpose()).transpose()
+        let file = |(_, record)| self.file_behind(&folder.child(record)).transpose();
+        ranked.into_iter().find_map(file).transpose()
     }
 
     /// Follows links as a checkout would, but never out of the tree.
@@ -46,7 +49,7 @@ impl Reader {
                 folders.pop();
             } else if !matches!(name.as_slice(), b"" | b".") {
                 let Some(entry) = self.entry(folder, &name)? else { break };
-                if let Some(tree) = entry.as_tree() {
+                if let Some(tree) = entry.as_tree().filter(|_| folders.len() <= MAX_DEPTH) {
                     folders.push(tree);
                 } else if entry.kind() != EntryKind::Symlink {
                     return Ok((entry.kind().is_file() && names.is_empty()).then_some(entry));

@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::{BString, ByteSlice, Object, ObjectId, Reader, Ref, RefFilter, history::History};
+use super::{
+    BString, ByteSlice, Commit, Object, ObjectId, Reader, Ref, RefFilter, Tag, history::History,
+};
 use crate::model::{Page, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,8 +97,12 @@ impl Reader {
                 return Ok(history.time_and_parents(id)?.0);
             }
             let time = match self.object(id)? {
-                Some(Object::Commit(commit)) => Some(commit.committer.time),
-                Some(Object::Tag(tag)) => tag.tagger.as_ref().map(|tagger| tagger.time),
+                Some(Object::Commit { .. }) => {
+                    self.inspect(id, |it: &Commit| Some(it.committer.time))?
+                }
+                Some(Object::Tag { .. }) => {
+                    self.inspect(id, |it: &Tag| Some(it.tagger.as_ref()?.time))?
+                }
                 _ => None,
             };
             Ok(time.and_then(|time| time.timestamp().try_into().ok()).unwrap_or(0))

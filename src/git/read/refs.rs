@@ -130,7 +130,7 @@ impl Reader {
         let merged = iter::from_fn(|| {
             let is_next = |name: &BString| packed.peek().is_none_or(|next| *name <= next.name);
             let Some(name) = loose.next_if(is_next) else {
-                return packed.next().map(|record| Ok(Some(record)));
+                return packed.next().map(|record| self.cancel.check().map(|()| Some(record)));
             };
             packed.next_if(|stale| stale.name == name);
             Some(self.cancel.check().and_then(|()| self.reference(&name)))
@@ -189,6 +189,7 @@ impl Reader {
         while let Some(folder) = folders.pop() {
             let files = unless_absent(fs::read_dir(self.path.join(OsStr::from_bytes(&folder))))?;
             for file in files.into_iter().flatten() {
+                self.cancel.check()?;
                 let file = file?;
                 let mut name = [&folder, file.file_name().as_bytes()].concat();
                 if unless_absent(file.file_type())?.is_some_and(|kind| kind.is_dir()) {

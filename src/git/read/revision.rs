@@ -6,10 +6,8 @@
 use std::collections::HashSet;
 
 use gix::{hash::Prefix, objs::Kind};
-use grep_matcher::Matcher;
-use grep_regex::RegexMatcherBuilder;
 
-use super::{BString, ByteSlice, HASH, Object, ObjectId, Reader, Ref, TreePlace};
+use super::{BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader, Ref, TreePlace};
 use crate::model::{Error, Result};
 
 /// Where git looks for a bare name, in order: what goes before it and after it.
@@ -21,7 +19,6 @@ const NAME_RULES: [(&str, &str); 6] = [
     ("refs/remotes/", ""),
     ("refs/remotes/", "/HEAD"),
 ];
-const MAX_REGEX_BYTES: usize = 1 << 20;
 
 /// One suffix of a revision.
 #[derive(Debug, PartialEq)]
@@ -132,17 +129,15 @@ impl Reader {
     fn apply(&self, id: ObjectId, step: Step<'_>) -> Result<Option<ObjectId>> {
         match (step, self.peel(id)?) {
             (_, None) => Ok(None),
-            (Step::Ancestor(count), Some(Object::Commit(commit))) => {
-                self.ancestor(commit.id, count)
+            (Step::Ancestor(count), Some(Object::Commit { id, .. })) => self.ancestor(id, count),
+            (Step::Parent(0) | Step::Peel("commit" | ""), Some(Object::Commit { id, .. })) => {
+                Ok(Some(id))
             }
-            (Step::Parent(0) | Step::Peel("commit" | ""), Some(Object::Commit(commit))) => {
-                Ok(Some(commit.id))
+            (Step::Parent(nth), Some(Object::Commit { id, .. })) => {
+                self.inspect(id, |commit: &Commit| commit.parents.get(nth - 1).copied())
             }
-            (Step::Parent(nth), Some(Object::Commit(commit))) => {
-                Ok(commit.parents.get(nth - 1).copied())
-            }
-            (Step::Search(pattern), Some(Object::Commit(commit))) => {
-                self.search(commit.id, pattern)
+            (Step::Search(pattern), Some(Object::Commit { id, .. })) => {
+                self.find_message(id, pattern)
             }
             (Step::Peel(""), Some(Object::Tree(id)))
             | (Step::Peel("blob" | ""), Some(Object::Blob { id, .. })) => Ok(Some(id)),
@@ -157,23 +152,6 @@ impl Reader {
             }
             _ => Ok(None),
         }
-    }
-
-    /// The newest commit whose message matches, or with `!-` in front does not.
-    fn search(&self, tip: ObjectId, pattern: &str) -> Result<Option<ObjectId>> {
-        let (pattern, wanted) = match pattern.as_bytes() {
-            [b'!', b'-', ..] => (&pattern[2..], false),
-            [b'!', b'!', ..] => (&pattern[1..], true),
-            [b'!', ..] => return Ok(None),
-            _ => (pattern, true),
-        };
-        let mut builder = RegexMatcherBuilder::new();
-        builder
-            .dot_matches_new_line(true)
-            .size_limit(MAX_REGEX_BYTES)
-            .dfa_size_limit(MAX_REGEX_BYTES);
-        let Ok(regex) = builder.build(pattern) else { return Ok(None) };
-        self.find_commit(tip, |commit| regex.is_match(commit.message.as_bytes()) == Ok(wanted))
     }
 }
 

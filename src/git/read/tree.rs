@@ -1,11 +1,16 @@
 //! Trees and their entries, each of which knows where it is.
 
+use std::{cmp::Ordering, iter};
+
 use gix::objs::{Kind, TreeRefIter, tree::EntryRef};
 
 use super::{
     BStr, BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader, Wanted, listing::Listed,
 };
 use crate::model::{Page, Result};
+
+/// Roughly what an entry in a list takes beside its path, on its way into an answer.
+const ENTRY_BYTES: usize = 256;
 
 /// Where a path starts.
 #[derive(Clone, Copy)]
@@ -109,10 +114,20 @@ impl Reader {
     ) -> Result<Page<Entry>> {
         if recursive {
             let listing = self.listing(tree.id)?;
-            return Ok(Page::take(listing.after(skip).map(|listed| tree.below(listed)), size));
+            return self.take_entries(listing.after(skip).map(|listed| tree.below(listed)), size);
         }
         let data = self.load(tree.id, Kind::Tree)?;
-        Ok(Page::take(records(&data).skip(skip).map(|record| tree.child(record)), size))
+        self.take_entries(records(&data).skip(skip).map(|record| tree.child(record)), size)
+    }
+
+    fn take_entries(
+        &self,
+        mut all: impl Iterator<Item = Entry>,
+        size: usize,
+    ) -> Result<Page<Entry>> {
+        let charged = |entry: Entry| self.charge(ENTRY_BYTES + entry.path.len()).map(|()| entry);
+        let items = all.by_ref().take(size).map(charged).collect::<Result<_>>()?;
+        Ok(Page { items, more: all.next().is_some() })
     }
 
     pub fn count_entries(&self, tree: &TreePlace, recursive: bool) -> Result<usize> {
@@ -161,4 +176,20 @@ impl Reader {
 
 pub(super) fn records(data: &[u8]) -> impl Iterator<Item = EntryRef<'_>> {
     TreeRefIter::from_bytes(data, HASH).map_while(Result::ok)
+}
+
+/// The old and the new record of each name, in git's order. A file and a folder are never paired.
+pub(super) fn paired_records<'a>(
+    old: &'a [u8],
+    new: &'a [u8],
+) -> impl Iterator<Item = [Option<EntryRef<'a>>; 2]> {
+    let (mut old, mut new) = (records(old).peekable(), records(new).peekable());
+    iter::from_fn(move || {
+        let order = match (old.peek(), new.peek()) {
+            (None, None) => return None,
+            (Some(old), Some(new)) => old.cmp(new),
+            _ => Ordering::Equal,
+        };
+        Some([old.next_if(|_| order.is_le()), new.next_if(|_| order.is_ge())])
+    })
 }

@@ -1,10 +1,14 @@
 //! What a path holds in a commit, and whether git counts two such things as the same.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use gix::objs::Kind;
+use gix::objs::{Kind, tree::EntryRef};
 
-use super::{EntryKind, ObjectId, Reader, TreePlace, history::History, tree::records};
+use super::{
+    EntryKind, ObjectId, Reader, TreePlace,
+    history::History,
+    tree::{paired_records, records},
+};
 use crate::model::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,6 +18,10 @@ pub(super) struct Version {
 }
 
 impl Version {
+    pub fn of(record: EntryRef<'_>) -> Self {
+        Self { kind: EntryKind::of(record.mode.value().into()), id: record.oid.to_owned() }
+    }
+
     pub fn folder(self) -> Option<ObjectId> {
         (self.kind == EntryKind::Directory).then_some(self.id)
     }
@@ -32,16 +40,12 @@ impl History<'_> {
 
 /// The names in a tree's data, and what each holds.
 pub(super) fn versions(tree: &[u8]) -> impl Iterator<Item = (&[u8], Version)> {
-    records(tree).map(|record| {
-        let kind = EntryKind::of(record.mode.value().into());
-        let name: &[u8] = record.filename;
-        (name, Version { kind, id: record.oid.to_owned() })
-    })
+    records(tree).map(|record| (&**record.filename, Version::of(record)))
 }
 
 impl Reader {
     /// The data of a tree. A folder that is not there is an empty one.
-    pub(super) fn folder_data(&self, tree: Option<ObjectId>) -> Result<Vec<u8>> {
+    pub(in crate::git) fn folder_data(&self, tree: Option<ObjectId>) -> Result<Vec<u8>> {
         tree.map_or(Ok(Vec::new()), |id| self.load(id, Kind::Tree))
     }
 
@@ -57,19 +61,13 @@ impl Reader {
         while let Some([old, new]) = pending.pop() {
             self.cancel.check()?;
             let (old, new) = (self.folder_data(old)?, self.folder_data(new)?);
-            // Most of two versions of a folder is a common start, which needs no table.
-            let same = versions(&old).zip(versions(&new)).take_while(|(a, b)| a == b).count();
-            let mut names = HashMap::<&[u8], [Option<Version>; 2]>::new();
-            for (side, data) in [&old, &new].into_iter().enumerate() {
-                for (name, version) in versions(data).skip(same) {
-                    names.entry(name).or_default()[side] = Some(version);
-                }
-            }
-            for sides in names.into_values().filter(|[old, new]| old != new) {
+            let pairs = paired_records(&old, &new).map(|sides| sides.map(|it| it.map(Version::of)));
+            for sides in pairs.filter(|[old, new]| old != new) {
                 if sides.into_iter().any(is_file) {
                     return Ok(true);
                 }
                 pending.extend(Some(folders(sides)).filter(|pair| seen.insert(*pair)));
+                self.require_listable(2 * seen.len() * size_of_val(&sides))?;
             }
         }
         Ok(false)

@@ -42,6 +42,7 @@ pub(super) struct Walk {
     /// Read at the first step.
     mailmap: Option<Mailmap>,
     shown: Vec<ObjectId>,
+    has_ended: bool,
     seen: HashSet<ObjectId>,
     queue: BinaryHeap<Queued>,
     /// What the path holds in each queued commit, so that a step reads only its parents' trees.
@@ -57,6 +58,7 @@ impl Walk {
             key: (!path.is_empty()).then(|| PathKey::new(path.as_bytes())),
             mailmap: None,
             shown: Vec::new(),
+            has_ended: false,
             seen: HashSet::default(),
             queue: BinaryHeap::new(),
             versions: HashMap::default(),
@@ -69,13 +71,19 @@ impl Walk {
 
     /// How many commits it may still have to find, to show `count`.
     pub fn lacks(&self, count: usize) -> usize {
-        let has_ended = self.queue.is_empty() && !self.seen.is_empty();
-        if has_ended { 0 } else { count.saturating_sub(self.shown.len()) }
+        if self.has_ended || count <= self.shown.len() {
+            return 0;
+        }
+        if self.seen.is_empty() { count } else { count - self.shown.len() }
     }
 
     /// Walks on until `count` commits are shown or history ends. After an error it can go on.
     pub fn extend_to(&mut self, history: &History<'_>, count: usize) -> Result<()> {
-        if self.mailmap.is_none() {
+        if self.has_ended {
+            return Ok(());
+        }
+        if self.seen.is_empty() {
+            self.shown.clear();
             self.mailmap = Some(history.reader.mailmap(&self.filter)?);
         }
         self.discover(history, self.tip)?;
@@ -93,7 +101,17 @@ impl Walk {
                 self.versions.remove(&next.2);
             }
         }
+        if self.queue.is_empty() {
+            self.has_ended = true;
+            self.keep_only_shown();
+        }
         Ok(())
+    }
+
+    /// Frees most of its memory. To show more than it has, it must then start again.
+    pub fn keep_only_shown(&mut self) {
+        (self.seen, self.queue, self.versions, self.mailmap) = Default::default();
+        self.shown.shrink_to_fit();
     }
 
     pub fn weight(&self) -> usize {
@@ -102,7 +120,8 @@ impl Walk {
         let filter = 2 * (self.filter.path.len() + self.filter.author.len());
         let ids = self.shown.capacity() + self.seen.capacity() + 2 * self.versions.capacity();
         let mailmap = self.mailmap.as_ref().map_or(0, |mailmap| mailmap.weight);
-        OVERHEAD + filter + mailmap + ids * size_of::<ObjectId>() * 9 / 8
+        let queue = self.queue.capacity() * (size_of::<Queued>() + 2 * size_of::<ObjectId>());
+        OVERHEAD + filter + mailmap + queue + ids * size_of::<ObjectId>() * 9 / 8
     }
 
     fn discover(&mut self, history: &History<'_>, id: ObjectId) -> Result<()> {
@@ -172,5 +191,23 @@ impl Walk {
         let commit = history.passing_commit(id)?;
         let mut authors = iter::once(&commit.author).chain(&commit.further_authors);
         Ok(authors.any(|who| mailmap.identity(who).to_lowercase().contains(&self.filter.author)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::git::read::{HASH, cache::LARGEST_KEPT_WALK};
+
+    #[test]
+    fn a_walk_over_a_million_commits_is_kept() {
+        let mut walk = Walk::new(HASH.null(), &LogFilter::default());
+        walk.shown.resize(1 << 20, HASH.null());
+        walk.seen.reserve(1 << 20);
+        let unfinished = walk.weight();
+        assert!(unfinished <= LARGEST_KEPT_WALK);
+        walk.keep_only_shown();
+        assert!(walk.weight() < unfinished / 2);
+        assert_eq!((walk.lacks(1 << 20), walk.lacks(2 << 20)), (0, 2 << 20));
     }
 }

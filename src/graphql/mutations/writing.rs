@@ -116,7 +116,7 @@ impl WritingMutations {
         let changes = changes.into_iter().map(TryInto::try_into).collect::<Result<_>>()?;
         let request = CommitRequest { branch, message, changes, expected_head, author };
         let (repo, id) = forge.create_commit(caller, by_id(repo_id), request).await?;
-        Commit::named(&Git::open(ctx, &repo)?, id).await
+        Ok(Commit::new(&Git::open(ctx, &repo)?, id))
     }
 
     /// Creates, moves and deletes refs, all or none, under the rules and hooks of a push. Returns

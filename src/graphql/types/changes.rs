@@ -126,7 +126,7 @@ impl FileChange {
         Ok(self.counts().await?.deletions)
     }
 
-    /// Whether either side is binary or over 8 MiB, and so has no lines to compare.
+    /// Whether its lines are not compared: a side is binary or over 8 MiB, or it is too costly.
     async fn binary(&self) -> Result<bool> {
         Ok(self.counts().await?.is_binary)
     }

@@ -1,9 +1,6 @@
 //! Commits.
 
-use std::sync::Arc;
-
 use async_graphql::{Context, ID, Object, SimpleObject};
-use futures_util::future::try_join_all;
 use tokio::sync::OnceCell;
 
 use super::{
@@ -20,31 +17,35 @@ use crate::{
         scalars::{Cursor, Time},
         session::Session,
     },
-    model::{Error, Result},
+    model::Result,
 };
 
+/// Holds only its id. Each field fetches the part that it shows.
 pub struct Commit {
     git: Git,
-    commit: Arc<git::Commit>,
+    id: ObjectId,
     patch: OnceCell<Patch>,
 }
 
 impl Commit {
-    pub fn new(git: &Git, commit: Arc<git::Commit>) -> Self {
-        Self { git: git.clone(), commit, patch: OnceCell::new() }
+    pub fn new(git: &Git, id: ObjectId) -> Self {
+        Self { git: git.clone(), id, patch: OnceCell::new() }
     }
 
-    /// A commit that a ref or another commit names.
-    pub async fn named(git: &Git, id: ObjectId) -> Result<Self> {
-        match git.load_named(id).await?.object {
-            git::Object::Commit(commit) => Ok(Self::new(git, commit)),
-            _ => Err(Error::internal(format_args!("object {id} should be a commit"))),
-        }
+    fn select<T: Send + 'static>(
+        &self,
+        select: impl FnOnce(&git::Commit) -> T + Send + 'static,
+    ) -> impl Future<Output = Result<T>> {
+        self.git.select(self.id, select)
+    }
+
+    async fn first_parent(&self) -> Result<Option<ObjectId>> {
+        self.select(|commit| commit.parents.first().copied()).await
     }
 
     async fn patch(&self, ctx: &Context<'_>) -> Result<&Patch> {
         let max = Session::of(ctx)?.forge.limits().inline_patch;
-        let (old, new) = (self.commit.parents.first().copied(), self.commit.id);
+        let (old, new) = (self.first_parent().await?, self.id);
         self.patch.get_or_try_init(|| self.git.read_patch(move |git| git.diff(old, new, max))).await
     }
 }
@@ -60,48 +61,49 @@ impl Commit {
 
     /// Its key in a cache, and what `node` takes.
     pub async fn node_id(&self) -> ID {
-        self.git.node_id(GitNode::Object(self.commit.id))
+        self.git.node_id(GitNode::Object(self.id))
     }
 
     /// The full id, in hexadecimal.
     pub async fn id(&self) -> String {
-        self.commit.id.to_string()
+        self.id.to_string()
     }
 
     /// The first seven digits of the id.
     pub async fn short_id(&self) -> String {
-        short_id(self.commit.id)
+        short_id(self.id)
     }
 
     /// Who wrote the change.
-    async fn author(&self) -> Signature<'_> {
-        Signature(&self.commit.author)
+    async fn author(&self) -> Result<Signature> {
+        self.select(|commit| Signature(commit.author.clone())).await
     }
 
     /// Who made the commit.
-    async fn committer(&self) -> Signature<'_> {
-        Signature(&self.commit.committer)
+    async fn committer(&self) -> Result<Signature> {
+        self.select(|commit| Signature(commit.committer.clone())).await
     }
 
     /// The whole message, decoded as the commit says that it is encoded.
-    async fn message(&self) -> &str {
-        self.commit.message.as_str()
+    async fn message(&self) -> Result<String> {
+        self.select(|commit| commit.message.clone()).await
     }
 
     /// The message's first paragraph, on one line.
-    async fn summary(&self) -> String {
-        self.commit.summary()
+    async fn summary(&self) -> Result<String> {
+        self.select(git::Commit::summary).await
     }
 
     /// The root folder.
-    async fn tree(&self) -> Tree {
-        Tree::new(&self.git, TreePlace::of_commit(&self.commit))
+    async fn tree(&self) -> Result<Tree> {
+        Ok(Tree::new(&self.git, self.select(TreePlace::of_commit).await?))
     }
 
     /// The commits that it follows, first parent first.
     async fn parents(&self, ctx: &Context<'_>) -> Result<Vec<Commit>> {
-        Session::of(ctx)?.charge_items(ctx, self.commit.parents.len())?;
-        try_join_all(self.commit.parents.iter().map(|id| Self::named(&self.git, *id))).await
+        let parents = self.select(|commit| commit.parents.clone()).await?;
+        Session::of(ctx)?.charge_items(ctx, parents.len())?;
+        Ok(parents.into_iter().map(|id| Self::new(&self.git, id)).collect())
     }
 
     /// What it changes from its first parent, as `git diff -M --full-index` shows it. It holds as
@@ -122,30 +124,36 @@ impl Commit {
         #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
         #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
     ) -> Result<Paged<FileChange>> {
-        let (old, new) = (self.commit.parents.first().copied(), Some(self.commit.id));
+        let (old, new) = (self.first_parent().await?, Some(self.id));
         list_changes(Pager::new(ctx, cursor, count)?, &self.git, old, new).await
     }
 
     /// The `Name: value` lines that end the message, as git finds them.
     async fn trailers(&self, ctx: &Context<'_>) -> Result<Vec<Trailer>> {
-        let (session, trailers) = (Session::of(ctx)?, self.commit.trailers());
+        let session = Session::of(ctx)?;
+        // Each costs at least one field, so this many are refused.
+        let too_many = usize::try_from(session.forge.limits().query_cost).unwrap_or(usize::MAX);
+        let trailers = self.select(move |commit| commit.trailers(too_many)).await?;
         session.charge_items(ctx, trailers.len())?;
         Ok(trailers.into_iter().map(|(name, value)| Trailer { name, value }).collect())
     }
 
     /// Its GPG or SSH signature, which the server does not verify. Null if it is not signed.
-    async fn signature(&self) -> Option<CommitSignature> {
-        let (signed, text) =
-            (self.commit.signature()?, |bytes| String::from_utf8_lossy(bytes).into());
-        Some(CommitSignature { signature: text(&signed.signature), payload: text(&signed.payload) })
+    async fn signature(&self) -> Result<Option<CommitSignature>> {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let signed = self.select(git::Commit::signature).await?;
+        Ok(signed.map(|it| CommitSignature {
+            signature: text(&it.signature),
+            payload: text(&it.payload),
+        }))
     }
 }
 
-pub struct Signature<'a>(pub &'a git::Signature);
+pub struct Signature(pub git::Signature);
 
 /// Who did something, and when, as their own git recorded it.
 #[Object]
-impl Signature<'_> {
+impl Signature {
     /// Their name.
     async fn name(&self) -> &str {
         self.0.name.as_str()

@@ -93,8 +93,8 @@ impl BlameRange {
     }
 
     /// The commit that last changed them.
-    async fn commit(&self) -> Result<Commit> {
-        Commit::named(&self.git, self.range.commit).await
+    async fn commit(&self) -> Commit {
+        Commit::new(&self.git, self.range.commit)
     }
 }
 
@@ -107,9 +107,8 @@ struct Comparison {
 #[Object]
 impl Comparison {
     /// Where they parted, as `git merge-base` finds it. Null if they share no history.
-    async fn merge_base(&self) -> Result<Option<Commit>> {
-        let Some(id) = self.divergence.merge_base() else { return Ok(None) };
-        Commit::named(&self.git, id).await.map(Some)
+    async fn merge_base(&self) -> Option<Commit> {
+        self.divergence.merge_base().map(|id| Commit::new(&self.git, id))
     }
 
     /// How many commits only the head has.
@@ -137,12 +136,10 @@ impl Comparison {
         };
         let Some(&head) = divergence.ahead.first() else { return pager.empty().await };
         let commits = async {
-            let Page { items, more } =
-                Page::take(divergence.ahead.iter().skip(skip).copied(), pager.size);
-            let load = move |git: &Reader| items.into_iter().map(|id| git.commit(id)).collect();
+            let page = Page::take(divergence.ahead.iter().skip(skip).copied(), pager.size);
             let bases = divergence.merge_bases.iter().copied().map(Hex).collect();
             Ok(split(
-                Page { items: self.git.read(load).await?, more },
+                page,
                 |_| (Hex(head), bases, skip + pager.size),
                 |commit| Commit::new(&self.git, commit),
             ))

@@ -191,16 +191,9 @@ impl UpdatedRef {
         let counted_bases = bases.clone();
         let read = move |git: &Reader| {
             if bases.is_empty() {
-                return git.log(new, skip, size);
+                return git.log_ids(new, skip, size);
             }
-            let Page { items, more } = Page::take(
-                git.divergence(new, git, &bases)?.ahead.iter().copied().skip(skip),
-                size,
-            );
-            Ok(Page {
-                items: items.into_iter().map(|id| git.commit(id)).collect::<Result<_>>()?,
-                more,
-            })
+            Ok(Page::take(git.divergence(new, git, &bases)?.ahead.iter().copied().skip(skip), size))
         };
         let commits = async {
             let page = self.git.read_heavy(read).await?;

@@ -1,12 +1,12 @@
 //! Where every git type gets its data.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{any::Any, collections::HashMap, sync::Arc};
 
 use async_graphql::{Context, ID};
 
 use crate::{
     forge::{Repo, SNIFF},
-    git::{self, BlobStart, Cancel, ObjectId, Objects, Patch, Reader},
+    git::{self, BlobStart, Cancel, ObjectId, Objects, Patch, Reader, Record},
     graphql::{
         loaders::Loader,
         node_id::{GitNode, NodeId},
@@ -27,11 +27,17 @@ struct Source {
     loader: Loader<ObjectId, Result<Loaded>>,
 }
 
-/// An object and, for a blob that gix can hold, whether it is text.
+/// A larger commit or tag is read in the lane for heavy work.
+const LARGEST_LIGHT_RECORD: u64 = 1 << 20;
+
+/// An object, and the little of it that a whole list can hold.
 #[derive(Clone)]
 pub struct Loaded {
     pub object: git::Object,
+    /// For a blob that gix can hold.
     pub is_text: Option<bool>,
+    /// A small commit or tag.
+    record: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Git {
@@ -92,6 +98,39 @@ impl Git {
         self.load(id).await?.ok_or_else(|| Error::internal(format_args!("object {id} is missing")))
     }
 
+    /// The part of a commit or a tag that `select` picks. Nothing else of it is kept.
+    pub async fn select<R: Record, T: Send + 'static>(
+        &self,
+        id: ObjectId,
+        select: impl FnOnce(&R) -> T + Send + 'static,
+    ) -> Result<T> {
+        match self.0.objects.cached(id) {
+            Some(record) => Ok(select(&record)),
+            // Boxed, so that the common case has a small future.
+            None => Box::pin(self.load_and_select(id, select)).await,
+        }
+    }
+
+    async fn load_and_select<R: Record, T: Send + 'static>(
+        &self,
+        id: ObjectId,
+        select: impl FnOnce(&R) -> T + Send + 'static,
+    ) -> Result<T> {
+        let Loaded { object, record, .. } = self.load_named(id).await?;
+        if let Some(record) = record.as_deref().and_then(|record| record.downcast_ref()) {
+            return Ok(select(record));
+        }
+        let inspect = move |git: &Reader| git.inspect(id, select);
+        match object {
+            git::Object::Commit { size, .. } | git::Object::Tag { size, .. }
+                if size > LARGEST_LIGHT_RECORD =>
+            {
+                self.read_heavy(inspect).await
+            }
+            _ => self.read(inspect).await,
+        }
+    }
+
     pub async fn excerpt(&self, id: ObjectId, max: u64) -> Result<Vec<u8>> {
         let Source { repo, objects, session, .. } = &*self.0;
         let content = repo.excerpt(objects, &session.cancel, id, max).await?;
@@ -122,5 +161,10 @@ fn load(git: &Reader, id: ObjectId) -> Result<Option<Loaded>> {
         },
         _ => None,
     };
-    Ok(Some(Loaded { object, is_text }))
+    let record = match object {
+        git::Object::Commit { size, .. } => git.small::<git::Commit>(id, size)?.map(|it| it as _),
+        git::Object::Tag { size, .. } => git.small::<git::Tag>(id, size)?.map(|it| it as _),
+        _ => None,
+    };
+    Ok(Some(Loaded { object, is_text, record }))
 }

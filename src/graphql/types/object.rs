@@ -1,7 +1,5 @@
 //! The interface of git's objects, and the two small ones: tags and submodules.
 
-use std::sync::Arc;
-
 use async_graphql::{ID, Interface, Object};
 
 use super::{
@@ -57,9 +55,9 @@ impl GitObject {
 
     async fn new(git: &Git, loaded: Loaded) -> Result<Self> {
         Ok(match loaded.object {
-            git::Object::Commit(commit) => Commit::new(git, commit).into(),
+            git::Object::Commit { id, .. } => Commit::new(git, id).into(),
             git::Object::Tree(id) => Tree::new(git, TreePlace::detached(id)).into(),
-            git::Object::Tag(tag) => Tag { git: git.clone(), tag }.into(),
+            git::Object::Tag { id, .. } => Tag { git: git.clone(), id }.into(),
             git::Object::Blob { id, size } => match Blob::new(git, id, size, loaded.is_text).await?
             {
                 Blob::Text(blob) => blob.into(),
@@ -71,7 +69,13 @@ impl GitObject {
 
 pub struct Tag {
     git: Git,
-    tag: Arc<git::Tag>,
+    id: ObjectId,
+}
+
+impl Tag {
+    async fn select<T: Send + 'static>(&self, select: fn(&git::Tag) -> T) -> Result<T> {
+        self.git.select(self.id, select).await
+    }
 }
 
 /// An annotated tag.
@@ -85,37 +89,37 @@ impl Tag {
 
     /// Its key in a cache, and what `node` takes.
     pub async fn node_id(&self) -> ID {
-        self.git.node_id(GitNode::Object(self.tag.id))
+        self.git.node_id(GitNode::Object(self.id))
     }
 
     /// The full id, in hexadecimal.
     pub async fn id(&self) -> String {
-        self.tag.id.to_string()
+        self.id.to_string()
     }
 
     /// The first seven digits of the id.
     pub async fn short_id(&self) -> String {
-        short_id(self.tag.id)
+        short_id(self.id)
     }
 
     /// What it tags: most often a commit, but also a tree, a blob or another tag.
     async fn target(&self) -> Result<GitObject> {
-        GitObject::named(&self.git, self.tag.target).await
+        GitObject::named(&self.git, self.select(|tag| tag.target).await?).await
     }
 
     /// The name that it was made with.
-    async fn name(&self) -> &str {
-        self.tag.name.as_str()
+    async fn name(&self) -> Result<String> {
+        self.select(|tag| tag.name.clone()).await
     }
 
     /// Who made it. Some old tags do not say.
-    async fn tagger(&self) -> Option<Signature<'_>> {
-        self.tag.tagger.as_ref().map(Signature)
+    async fn tagger(&self) -> Result<Option<Signature>> {
+        self.select(|tag| tag.tagger.clone().map(Signature)).await
     }
 
     /// The annotation.
-    async fn message(&self) -> &str {
-        self.tag.message.as_str()
+    async fn message(&self) -> Result<String> {
+        self.select(|tag| tag.message.clone()).await
     }
 }
 

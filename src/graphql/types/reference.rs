@@ -154,9 +154,11 @@ impl Ref {
         let mut id = self.found.target;
         loop {
             match self.git.load(id).await?.map(|loaded| loaded.object) {
-                Some(git::Object::Tag(tag)) => id = tag.target,
-                Some(git::Object::Commit(commit)) => {
-                    return Ok(Some(Commit::new(&self.git, commit)));
+                Some(git::Object::Tag { .. }) => {
+                    id = self.git.select(id, |tag: &git::Tag| tag.target).await?
+                }
+                Some(git::Object::Commit { .. }) => {
+                    return Ok(Some(Commit::new(&self.git, id)));
                 }
                 _ => return Ok(None),
             }

@@ -133,8 +133,7 @@ impl GitFields {
         revspec: String,
     ) -> Result<Option<Commit>> {
         let git = Git::open(ctx, &self.0)?;
-        let find =
-            move |git: &Reader| git.resolve_commit(&revspec)?.map(|id| git.commit(id)).transpose();
+        let find = move |git: &Reader| git.resolve_commit(&revspec);
         Ok(git.read(find).await?.map(|commit| Commit::new(&git, commit)))
     }
 

@@ -57,7 +57,7 @@ impl LogFields {
         let Some(tip) = tip else { return pager.empty().await };
         let ((objects, cancel), size) = (git.objects(), pager.size);
         let commits = async {
-            let page = objects.log(cancel, (tip, filter.clone()), skip, size).await?;
+            let page = objects.log_ids(cancel, (tip, filter.clone()), skip, size).await?;
             Ok(split(
                 page,
                 |_| (Hex(tip), skip.saturating_add(size), filter.clone()),

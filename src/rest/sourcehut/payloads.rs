@@ -35,7 +35,10 @@ fn moved(git: &Reader, update: &RefUpdate) -> Result<Value> {
         id.map(|id| git.commit(id).map(|commit| Commit::from(&*commit))).transpose()
     };
     let tag = match update.new.map_or(Ok(None), |id| git.object(id))? {
-        Some(Object::Tag(tag)) => json!({ "name": tag.name, "message": tag.message }),
+        Some(Object::Tag { id, .. }) => {
+            let tag = git.tag(id)?;
+            json!({ "name": tag.name, "message": tag.message })
+        }
         _ => Value::Null,
     };
     let (name, old, new) = (update.name.to_string(), commit(update.old)?, commit(update.new)?);

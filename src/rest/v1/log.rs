@@ -133,7 +133,11 @@ impl ListedGogsCommit {
 /// What follows the first paragraph.
 fn body(message: &str) -> String {
     let lines = message.trim().lines().skip_while(|line| !line.trim().is_empty());
-    lines.skip_while(|line| line.trim().is_empty()).collect::<Vec<_>>().join("\n")
+    let mut body = String::new();
+    for line in lines.skip_while(|line| line.trim().is_empty()) {
+        body.extend([if body.is_empty() { "" } else { "\n" }, line]);
+    }
+    body
 }
 
 async fn page<T>(

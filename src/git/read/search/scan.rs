@@ -62,6 +62,7 @@ impl Reader {
         Ok(Self {
             readers: self.readers.clone(),
             pace: Cell::new(Pace::Ordinary),
+            taken: Cell::new(0),
             rid: self.rid,
             path: self.path.clone(),
             handle: self.readers.check_out(self.rid, &self.path)?,
