@@ -15,6 +15,7 @@ mod m0008_keys;
 mod m0009_artifacts;
 mod m0010_webhooks;
 mod m0011_events;
+mod m0012_event_queue;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
 
@@ -34,6 +35,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0009_artifacts::Migration),
             Box::new(m0010_webhooks::Migration),
             Box::new(m0011_events::Migration),
+            Box::new(m0012_event_queue::Migration),
         ]
     }
 }

@@ -175,7 +175,7 @@ impl Forge {
     async fn admit_push(&self, repo: &Repo, hook: &Hook) -> Result<(RefChange, String)> {
         let push = Push { options: hook.options.clone(), ..Push::by(repo, hook.updates.clone()) };
         let push = push.with_known_history(&hook.objects).await;
-        let said = self.ask_leave_to_push(repo, &push, &hook.objects).await?;
+        let said = self.run_pre_receive(repo, &push, &hook.objects).await?;
         Ok((self.begin_ref_change(repo, push).await?, said))
     }
 

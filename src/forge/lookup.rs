@@ -72,7 +72,7 @@ impl Forge {
         Ok((tx, repo))
     }
 
-    /// Saves and announces the caller's change to a repository, and returns it as it now is.
+    /// Saves the caller's change to a repository with its event, and returns it as it now is.
     pub(super) async fn save(
         &self,
         tx: &Tx,
@@ -88,7 +88,7 @@ impl Forge {
         };
         let row = tx.save_repository(repository::Model { updated: self.now(), ..row }).await?;
         if let Some(kind) = kind {
-            self.announce(tx, kind, &row).await?;
+            self.record_event(tx, kind, &row).await?;
         }
         self.reload(tx, caller, row.id).await
     }

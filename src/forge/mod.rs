@@ -16,7 +16,6 @@ mod creation;
 mod deletion;
 mod deploy_keys;
 mod events;
-mod feeds;
 mod first_commits;
 mod follows;
 mod forks;
@@ -46,13 +45,11 @@ mod tokens;
 mod transfers;
 mod user_keys;
 mod vitals;
-pub mod webhooks;
-mod worker;
 mod writing;
 
 use std::{fs, ops::Deref, path::PathBuf, time::Duration};
 
-use tokio::sync::{Notify, broadcast};
+use tokio::sync::Notify;
 use tokio_util::task::TaskTracker;
 
 pub use self::{
@@ -64,8 +61,7 @@ pub use self::{
     caller::Caller,
     collaborators::Collaborator,
     creation::NewRepo,
-    events::Event,
-    feeds::Feed,
+    events::{Event, Feed, webhooks},
     first_commits::Init,
     follows::{Follower, Interest},
     forks::{ForkSync, NewFork},
@@ -135,12 +131,13 @@ pub struct Parts {
     storage: Storage,
     keys: keys::Keys,
     guesses: guesses::Guesses,
-    post: webhooks::PostOffice,
+    event_poller: events::EventPoller,
+    webhook_dispatcher: webhooks::WebhookDispatcher,
+    webhook_sender: webhooks::WebhookSender,
     /// Work that outlives the request that began it.
     tasks: TaskTracker,
-    jobs_queued: Notify,
-    /// Names each repository that is about to have an event.
-    stirred: broadcast::Sender<RepoId>,
+    /// Tells of each commit that may have queued a job or recorded an event.
+    committed: Notify,
     /// One node's commits to a repository go one at a time, instead of each undoing the others'
     /// work. It is for speed alone: the compare-and-swap of the ref is what keeps them safe.
     committers: KeyedSemaphore<RepoId>,
@@ -176,20 +173,21 @@ impl Forge {
         let Config { data_dir, limits, fsck_allow, .. } = &config;
         let storage = Storage::open(data_dir, limits, fsck_allow).await?;
         let keys = keys::Keys::open(data_dir)?;
-        let (tasks, jobs_queued) = (TaskTracker::new(), Notify::new());
-        let post = webhooks::PostOffice::new(config.guard());
+        let (tasks, committed) = (TaskTracker::new(), Notify::new());
+        let webhook_sender = webhooks::WebhookSender::new(config.guard(), keys.webhooks.clone());
         let guesses = guesses::Guesses::default();
         Ok(Self(Shared::new(Parts {
             config,
-            stirred: broadcast::Sender::new(256),
             committers: KeyedSemaphore::new(1),
-            post,
+            event_poller: events::EventPoller::new(),
+            webhook_dispatcher: webhooks::WebhookDispatcher::default(),
+            webhook_sender,
             store,
             storage,
             keys,
             guesses,
             tasks,
-            jobs_queued,
+            committed,
         })))
     }
 

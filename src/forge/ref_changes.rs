@@ -4,7 +4,10 @@
 //! moves the refs, and then settles the intent against the refs as they really are. An intent whose
 //! lock is free was left by a crash, and is settled the same way.
 
-use super::{Forge, Repo, RepoKey, events::Push, webhooks::Awaited};
+use super::{
+    Forge, Repo, RepoKey,
+    events::{Push, webhooks::Awaited},
+};
 use crate::{
     git::{
         self, BString, Cancel, Catchup, Quarantine, Reader, RefFilter, RefKind, RefUpdate,
@@ -41,7 +44,7 @@ impl Forge {
         quarantine: Quarantine,
     ) -> Result<Repo> {
         let push = Push::by(repo, updates.clone()).with_known_history(&quarantine.objects()).await;
-        self.ask_leave_to_push(repo, &push, &quarantine.objects()).await?;
+        self.run_pre_receive(repo, &push, &quarantine.objects()).await?;
         let change = self.begin_ref_change(repo, push).await?;
         let moved = async {
             quarantine.accept().await?;
@@ -117,7 +120,7 @@ impl Forge {
         let failure = change.disk.make_durable(&change.lock, moved).await.err();
         let warning =
             failure.map(|it| format!("the push may not be on disk yet: {}\n", it.logged()));
-        warning.unwrap_or_default() + &self.hear_out(self.finish(change, true).await).await
+        warning.unwrap_or_default() + &self.run_post_receive(self.finish(change, true).await).await
     }
 
     /// Bookkeeping never fails a change that git has made: the intent stays, to be settled later.
@@ -169,9 +172,8 @@ impl Forge {
             let repo =
                 tx.update(repository::Model { updated: now, pushed: Some(now), ..repo }).await?;
             self.plan_maintenance(&tx, repo.id).await?;
-            awaited = self
-                .announce_push(&tx, &repo, Push { updates: moved, ..push }, pusher_waits)
-                .await?;
+            awaited =
+                self.record_push(&tx, &repo, Push { updates: moved, ..push }, pusher_waits).await?;
         }
         tx.delete(row).await?;
         self.commit(tx).await.map(|()| awaited)

@@ -4,7 +4,7 @@ use super::Forge;
 use crate::model::Result;
 
 pub struct Jobs {
-    /// Due or running, on any node.
+    /// Due or running, on any node. An event that waits to be dispatched counts as one.
     pub due: u64,
     /// Their last run failed.
     pub failing: u64,
@@ -14,7 +14,7 @@ impl Forge {
     pub async fn count_jobs(&self) -> Result<Jobs> {
         let db = self.store.read();
         Ok(Jobs {
-            due: db.count_due_jobs(self.now()).await?,
+            due: db.count_pending_events().await? + db.count_due_jobs(self.now()).await?,
             failing: db.count_failing_jobs().await?,
         })
     }

@@ -9,7 +9,7 @@ use super::{
     types::{WebhookPayload, WebhookSubscription},
 };
 use crate::{
-    forge::{RepoKey, webhooks::Face},
+    forge::{RepoKey, webhooks::WebhookApi},
     model::{Error, Page, RepoId, Result},
 };
 
@@ -35,7 +35,7 @@ impl WebhookQueries {
         #[graphql(desc = "The webhook.")] id: i64,
     ) -> Result<Option<WebhookSubscription>> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        Ok(forge.webhook(caller, Face::Graphql, false, id).await?.map(Into::into))
+        Ok(forge.webhook(caller, WebhookApi::Graphql, false, id).await?.map(Into::into))
     }
 
     /// The caller's webhooks on a repository, oldest first. Needs OBJECTS:RO.
@@ -56,7 +56,7 @@ impl WebhookQueries {
         #[graphql(desc = "The webhook.")] id: i64,
     ) -> Result<Option<WebhookSubscription>> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        Ok(forge.webhook(caller, Face::Graphql, true, id).await?.map(Into::into))
+        Ok(forge.webhook(caller, WebhookApi::Graphql, true, id).await?.map(Into::into))
     }
 
     /// In a webhook's query, the event. Anywhere else it is an error.
@@ -78,7 +78,7 @@ async fn list(
     count: Option<i64>,
 ) -> Result<Paged<WebhookSubscription>> {
     let Session { forge, caller, .. } = Session::of(ctx)?;
-    let all = forge.webhooks(caller, Face::Graphql, repo).await?;
+    let all = forge.webhooks(caller, WebhookApi::Graphql, repo).await?;
     let (pager, total) = (Pager::<i64>::new(ctx, cursor, count)?, all.len() as u64);
     let rest = all.into_iter().filter(|webhook| Some(webhook.id) > pager.place);
     let page = split(Page::take(rest, pager.size), |webhook| webhook.id, Into::into);

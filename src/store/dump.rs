@@ -84,6 +84,7 @@ fn tables() -> Vec<Table> {
         table::<webhook::Entity>(),
         table::<delivery::Entity>(),
         table::<event::Entity>(),
+        table::<access_change::Entity>(),
         table::<job::Entity>(),
     ]
 }

@@ -4,6 +4,7 @@
 //! transaction. Transactions take turns on both databases, which makes "read, decide, write" safe
 //! without row locks.
 
+mod access_changes;
 mod accounts;
 mod artifacts;
 mod audit;
@@ -11,6 +12,7 @@ mod cells;
 mod collaborators;
 mod columns;
 mod connection;
+mod deliveries;
 mod direct;
 mod dump;
 pub mod entity;

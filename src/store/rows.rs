@@ -13,6 +13,9 @@ use crate::model::{Page, Result};
 /// Stands for an id until [`Tx::insert`] assigns one.
 pub const UNSAVED: i64 = 0;
 
+/// Keeps a statement within both databases' limits on parameters.
+pub(super) const ROWS_PER_STATEMENT: usize = 500;
+
 /// A row of any table.
 pub trait Row:
     ModelTrait<Entity: EntityTrait<Model = Self>> + IntoActiveModel<Active<Self>>

@@ -1,115 +1,108 @@
-//! Webhooks and their deliveries.
+//! Webhooks.
 
 use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, Select,
-    sea_query::Expr,
+    ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, Select,
 };
 
 use super::{
     Db, Tx,
-    entity::{delivery, job, webhook},
+    entity::{
+        oauth_grant, token,
+        webhook::{Column, Entity, Model},
+    },
 };
 use crate::boxed;
-use crate::model::{AccountId, Page, RepoId, Result, Timestamp};
+use crate::model::{AccountId, RepoId, Result, Timestamp};
 
-fn deliveries_of(webhook: i64) -> Select<delivery::Entity> {
-    delivery::Entity::find().filter(delivery::Column::WebhookId.eq(webhook))
+/// Those on `repo`, and those on its `owner`'s account.
+fn webhooks_for(repo: RepoId, owner: AccountId) -> Select<Entity> {
+    let is_owners = Condition::all().add(Column::UserId.eq(owner)).add(Column::RepoId.is_null());
+    Entity::find().filter(Condition::any().add(Column::RepoId.eq(repo)).add(is_owners))
+}
+
+/// Those that `user` made on `repo`, or on their own account.
+fn made_by(user: AccountId, repo: Option<RepoId>) -> Select<Entity> {
+    Entity::find()
+        .filter(Column::UserId.eq(user))
+        .filter(repo.map_or(Column::RepoId.is_null(), |repo| Column::RepoId.eq(repo)))
 }
 
 impl Db {
     #[boxed]
-    pub async fn webhook(&self, id: i64) -> Result<Option<webhook::Model>> {
-        Ok(webhook::Entity::find_by_id(id).one(&self.executor()).await?)
+    pub async fn webhook(&self, id: i64) -> Result<Option<Model>> {
+        Ok(Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
     /// Those that `user` made on `repo`, or on their own account. Oldest first.
     #[boxed]
-    pub async fn webhooks_by(
-        &self,
-        user: AccountId,
-        repo: Option<RepoId>,
-    ) -> Result<Vec<webhook::Model>> {
-        use webhook::Column;
-        let rows = webhook::Entity::find()
-            .filter(Column::UserId.eq(user))
-            .filter(repo.map_or(Column::RepoId.is_null(), |repo| Column::RepoId.eq(repo)));
-        Ok(rows.order_by_asc(Column::Id).all(&self.executor()).await?)
+    pub async fn webhooks_by(&self, user: AccountId, repo: Option<RepoId>) -> Result<Vec<Model>> {
+        Ok(made_by(user, repo).order_by_asc(Column::Id).all(&self.executor()).await?)
     }
 
-    /// Those on `repo`, and those on its `owner`'s account. Oldest first.
     #[boxed]
-    pub async fn webhooks_hearing(
+    pub async fn count_webhooks_by(&self, user: AccountId, repo: Option<RepoId>) -> Result<u64> {
+        Ok(made_by(user, repo).count(&self.executor()).await?)
+    }
+
+    #[boxed]
+    pub async fn count_webhooks_on(&self, repo: RepoId) -> Result<u64> {
+        Ok(Entity::find().filter(Column::RepoId.eq(repo)).count(&self.executor()).await?)
+    }
+
+    /// Those on `repo` and on its `owner`'s account, with or without `sync`. Oldest first.
+    #[boxed]
+    pub async fn webhooks_for(
         &self,
         repo: RepoId,
         owner: AccountId,
-    ) -> Result<Vec<webhook::Model>> {
-        use webhook::Column;
-        let is_owners =
-            Condition::all().add(Column::UserId.eq(owner)).add(Column::RepoId.is_null());
-        let rows = webhook::Entity::find()
-            .filter(Condition::any().add(Column::RepoId.eq(repo)).add(is_owners));
+        sync: bool,
+    ) -> Result<Vec<Model>> {
+        let rows = webhooks_for(repo, owner).filter(Column::Sync.eq(sync));
         Ok(rows.order_by_asc(Column::Id).all(&self.executor()).await?)
     }
 
+    /// The highest id among [`Db::webhooks_for`], for each value of `sync` that has any.
     #[boxed]
-    pub async fn delivery(&self, webhook: i64, uuid: &str) -> Result<Option<delivery::Model>> {
-        if uuid.contains('\0') {
-            return Ok(None);
-        }
-        let rows = deliveries_of(webhook).filter(delivery::Column::Uuid.eq(uuid));
-        Ok(rows.one(&self.executor()).await?)
-    }
-
-    #[boxed]
-    pub async fn deliveries(
+    pub async fn last_webhook_ids(
         &self,
-        webhook: i64,
-        before: Option<i64>,
-        size: usize,
-    ) -> Result<Page<delivery::Model>> {
-        self.newest_first(deliveries_of(webhook), delivery::Column::Id, before, size).await
+        repo: RepoId,
+        owner: AccountId,
+    ) -> Result<Vec<(bool, i64)>> {
+        let ids = webhooks_for(repo, owner).select_only().column(Column::Sync);
+        let ids = ids.column_as(Column::Id.max(), "last_id").group_by(Column::Sync);
+        Ok(ids.into_tuple().all(&self.executor()).await?)
     }
 
+    /// Those of `ids` that exist.
     #[boxed]
-    pub async fn count_deliveries(&self, webhook: i64) -> Result<u64> {
-        Ok(deliveries_of(webhook).count(&self.executor()).await?)
-    }
-
-    /// The one whose attempt comes first.
-    #[boxed]
-    pub async fn next_delivery(&self, webhook: i64) -> Result<Option<delivery::Model>> {
-        let pending = deliveries_of(webhook)
-            .filter(delivery::Column::NextAttempt.is_not_null())
-            .order_by_asc(delivery::Column::NextAttempt)
-            .order_by_asc(delivery::Column::Id);
-        Ok(pending.one(&self.executor()).await?)
+    pub async fn existing_webhooks(&self, ids: Vec<i64>) -> Result<Vec<i64>> {
+        let ids = Entity::find().filter(Column::Id.is_in(ids)).select_only().column(Column::Id);
+        Ok(ids.into_tuple().all(&self.executor()).await?)
     }
 }
 
 impl Tx {
-    /// Makes every delivery that waits for a retry due, with the jobs in `lane` that send them.
-    /// Others may be under way on another node, where a new time would read as a redelivery.
+    /// Deletes those on `repo`, or else on `user`'s account, whose token or grant has expired.
     #[boxed]
-    pub async fn hasten_deliveries(&self, lane: &str, now: Timestamp) -> Result<()> {
-        delivery::Entity::update_many()
-            .col_expr(delivery::Column::NextAttempt, Expr::val(now))
-            .filter(delivery::Column::Attempts.gt(0))
-            .filter(delivery::Column::NextAttempt.gt(now))
-            .exec(&self.executor())
-            .await?;
-        job::Entity::update_many()
-            .col_expr(job::Column::RunAt, Expr::val(now))
-            .filter(job::Column::Lane.eq(lane))
-            .exec(&self.executor())
-            .await?;
-        Ok(())
-    }
-
-    #[boxed]
-    pub async fn delete_deliveries_before(&self, time: Timestamp) -> Result<()> {
-        let old = delivery::Entity::delete_many()
-            .filter(delivery::Column::Created.lt(time))
-            .filter(delivery::Column::NextAttempt.is_null());
-        Ok(old.exec(&self.executor()).await.map(drop)?)
+    pub async fn delete_expired_webhooks(
+        &self,
+        user: AccountId,
+        repo: Option<RepoId>,
+        now: Timestamp,
+    ) -> Result<()> {
+        let tokens = token::Entity::find().filter(token::Column::Expires.lte(now));
+        let tokens = tokens.select_only().column(token::Column::Id).into_query();
+        let grants = oauth_grant::Entity::find().filter(oauth_grant::Column::Expires.lte(now));
+        let grants = grants.select_only().column(oauth_grant::Column::Id).into_query();
+        let has_expired = Condition::any()
+            .add(Column::TokenId.in_subquery(tokens))
+            .add(Column::GrantId.in_subquery(grants));
+        let is_here = match repo {
+            Some(repo) => Condition::all().add(Column::RepoId.eq(repo)),
+            None => Condition::all().add(Column::UserId.eq(user)).add(Column::RepoId.is_null()),
+        };
+        let expired = Entity::delete_many().filter(is_here).filter(has_expired);
+        Ok(expired.exec(&self.executor()).await.map(drop)?)
     }
 }

@@ -9,6 +9,7 @@ mod collaborators;
 mod comparisons;
 mod downloads;
 mod efficiency;
+mod events;
 mod examples;
 mod first_commits;
 mod follows;

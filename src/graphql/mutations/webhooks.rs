@@ -4,7 +4,7 @@ use async_graphql::{Context, InputObject, Object};
 
 use super::by_id;
 use crate::{
-    forge::webhooks::{Face, NewWebhook, Webhook},
+    forge::webhooks::{NewWebhook, Webhook, WebhookApi},
     graphql::{
         session::Session,
         types::{WebhookEvent, WebhookSubscription},
@@ -119,7 +119,7 @@ fn kinds(events: Vec<WebhookEvent>) -> EventKinds {
 }
 
 async fn find(session: &Session, on_repo: bool, id: i64) -> Result<Webhook> {
-    let found = session.forge.webhook(&session.caller, Face::Graphql, on_repo, id).await?;
+    let found = session.forge.webhook(&session.caller, WebhookApi::Graphql, on_repo, id).await?;
     found.ok_or_else(|| Error::not_found("webhook"))
 }
 

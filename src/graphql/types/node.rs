@@ -12,7 +12,7 @@ use super::{
     webhooks::{GitWebhookSubscription, UserWebhookSubscription},
 };
 use crate::{
-    forge::{RepoKey, webhooks::Face},
+    forge::{RepoKey, webhooks::WebhookApi},
     git::{self, EntryKind, Reader},
     graphql::{
         node_id::{GitNode, Location, NodeId},
@@ -55,7 +55,7 @@ impl Node {
     pub async fn find(ctx: &Context<'_>, id: NodeId) -> Result<Option<Self>> {
         let session @ Session { forge, caller, .. } = Session::of(ctx)?;
         let repository = |rid| forge.find(caller, RepoKey::Rid(rid), Action::ReadMetadata);
-        let webhook = |on_repo, id| forge.webhook(caller, Face::Graphql, on_repo, id);
+        let webhook = |on_repo, id| forge.webhook(caller, WebhookApi::Graphql, on_repo, id);
         Ok(match id {
             NodeId::Account(id, created) => forge
                 .account_created_at(caller, id, created)

@@ -7,7 +7,7 @@ use super::paging::{PAGE_SIZE, Results, StartAt, timestamp};
 use crate::{
     forge::{
         RepoKey,
-        webhooks::{self, Face, NewWebhook, Webhook},
+        webhooks::{self, NewWebhook, Webhook, WebhookApi},
     },
     model::{Action, Error, EventKinds, Page, Result},
     rest::{
@@ -101,12 +101,12 @@ async fn named(call: &Call) -> Result<Webhook> {
         None => None,
     };
     let id = call.text("id").parse().unwrap_or_default();
-    let found = call.forge.webhook(&call.caller, Face::Rest, repo.is_some(), id).await?;
+    let found = call.forge.webhook(&call.caller, WebhookApi::Rest, repo.is_some(), id).await?;
     found.filter(|webhook| webhook.repo_id == repo).ok_or_else(|| Error::not_found("webhook"))
 }
 
 pub async fn list(call: Call, Query(start): Query<StartAt>) -> Result<Results<Subscription>> {
-    let all = call.forge.webhooks(&call.caller, Face::Rest, repo_key(&call)?).await?;
+    let all = call.forge.webhooks(&call.caller, WebhookApi::Rest, repo_key(&call)?).await?;
     let from = start.parse(|id| id.parse().ok())?.unwrap_or(i64::MAX);
     let rows = Page::take(all.iter().rev().filter(|webhook| webhook.id <= from), PAGE_SIZE + 1);
     Ok(Results::by_id(rows, all.len() as u64, |webhook| webhook.id, |webhook| (*webhook).into()))

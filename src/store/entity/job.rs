@@ -1,6 +1,6 @@
 use sea_orm::entity::prelude::*;
 
-use crate::model::Timestamp;
+use crate::model::{AccountId, Timestamp};
 
 /// Work that waits its turn.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
@@ -19,6 +19,8 @@ pub struct Model {
     pub lease: Option<String>,
     pub leased_until: Timestamp,
     pub last_error: Option<String>,
+    /// Whose share of the lane it counts against.
+    pub user_id: Option<AccountId>,
 }
 
 #[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]

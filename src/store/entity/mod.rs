@@ -1,5 +1,6 @@
 //! A module for each table. `migrations/` has their keys and indexes.
 
+pub mod access_change;
 pub mod account;
 pub mod artifact;
 pub mod audit_entry;

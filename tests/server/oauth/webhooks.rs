@@ -6,17 +6,17 @@ use super::*;
 fn a_webhook_outlives_its_access_token_and_ends_with_the_grant() {
     let mut scene = Scene::new();
     scene.server.restart_with(&[("allow-private-targets", "true")]);
-    let (receiver, witness) = (Receiver::start(), Receiver::start());
+    let (receiver, control) = (Receiver::start(), Receiver::start());
     let first = scene.tokens("repo:read");
     let id =
         scene.alice.with_token(&first.access).user_hook(&receiver, "events: REPO_CREATED", "event");
     let narrow = scene.server.token("alice", "--scopes info:read");
-    narrow.user_hook(&witness, "events: REPO_CREATED", "event");
+    narrow.user_hook(&control, "events: REPO_CREATED", "event");
 
     scene.server.restart_with(&[("clock-ahead", "2h")]);
     scene.alice.create("one", "PRIVATE");
     assert_eq!(receiver.take().payload()["event"], "REPO_CREATED");
-    witness.take();
+    control.take();
     let second = Tokens::of(scene.app.refresh(&first.refresh, ""));
     let list = "userWebhooks { results { id client { uuid } } }";
     let own = json!([{ "id": id, "client": { "uuid": scene.app.id } }]);
@@ -25,7 +25,7 @@ fn a_webhook_outlives_its_access_token_and_ends_with_the_grant() {
     let grant = scene.alice.query("oauthGrants { results { id } }").value()["results"][0].take();
     scene.alice.mutate(&format!("revokeOAuthGrant(id: {}) {{ id }}", grant["id"])).value();
     scene.alice.create("two", "PRIVATE");
-    witness.take();
+    control.take();
     assert_eq!(scene.alice.query(&format!("userWebhook(id: {id}) {{ id }}")).value(), Value::Null);
     assert!(receiver.try_take().is_none());
 }

@@ -75,8 +75,8 @@ impl Scene {
     /// Pushes, and waits until a webhook made after all others has heard of it. So whatever else
     /// the push sends has had its turn.
     fn push_and_settle(&self) {
-        let witness = Receiver::start();
-        let id = self.alice.git_hook(&self.repo, &witness, PUSHES, "uuid");
+        let control = Receiver::start();
+        let id = self.alice.git_hook(&self.repo, &control, PUSHES, "uuid");
         self.push();
         self.answered(&id, 200);
         self.alice.mutate(&format!("deleteGitWebhook(id: {id}) {{ id }}")).value();

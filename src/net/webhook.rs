@@ -15,14 +15,14 @@ use crate::model::Shared;
 /// How much of a response's body is read.
 const MAX_BODY: usize = 64 * 1024;
 
-pub struct Courier {
+pub struct WebhookClient {
     guard: Guard,
     /// Made on first use, since it reads the system's certificates.
     client: OnceCell<Shared<Client>>,
 }
 
 /// What a receiver answered, as text.
-pub struct Receipt {
+pub struct WebhookResponse {
     pub status: u16,
     /// A line for each.
     pub headers: String,
@@ -39,7 +39,7 @@ impl Resolve for Guard {
     }
 }
 
-impl Courier {
+impl WebhookClient {
     pub fn new(guard: Guard) -> Self {
         Self { guard, client: OnceCell::new() }
     }
@@ -59,22 +59,22 @@ impl Courier {
         address: &str,
         headers: &[(&'static str, String)],
         body: String,
-        patience: Duration,
-    ) -> io::Result<Receipt> {
+        timeout: Duration,
+    ) -> io::Result<WebhookResponse> {
         // An address that is a number never reaches the resolver.
         let url = self.check(address)?;
         let exchange = async {
             let build = async || {
-                client(patience).dns_resolver(Arc::new(self.guard)).build().map(Shared::new)
+                client(timeout).dns_resolver(Arc::new(self.guard)).build().map(Shared::new)
             };
-            let request = self.client.get_or_try_init(build).await?.post(url).timeout(patience);
+            let request = self.client.get_or_try_init(build).await?.post(url).timeout(timeout);
             let request =
                 headers.iter().fold(request, |all, (name, value)| all.header(*name, value));
             receive(request.body(body).send().await?).await
         };
         exchange.await.map_err(|error: reqwest::Error| {
             if error.is_timeout() {
-                return io::Error::other(format!("no answer within {patience:?}"));
+                return io::Error::other(format!("no answer within {timeout:?}"));
             }
             let error = error.without_url();
             let causes = std::iter::successors(Some(&error as &dyn Error), |&error| error.source());
@@ -83,7 +83,7 @@ impl Courier {
     }
 }
 
-async fn receive(mut response: reqwest::Response) -> reqwest::Result<Receipt> {
+async fn receive(mut response: reqwest::Response) -> reqwest::Result<WebhookResponse> {
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).replace('\0', "\u{fffd}");
     let lines = response.headers().iter();
     let headers =
@@ -95,5 +95,5 @@ async fn receive(mut response: reqwest::Response) -> reqwest::Result<Receipt> {
         body.extend_from_slice(&chunk);
     }
     body.truncate(MAX_BODY);
-    Ok(Receipt { status: response.status().as_u16(), headers, body: text(&body) })
+    Ok(WebhookResponse { status: response.status().as_u16(), headers, body: text(&body) })
 }

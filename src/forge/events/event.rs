@@ -3,16 +3,16 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Account, Caller, Forge, Repo, RepoKey};
 use crate::{
+    forge::{Account, Caller, Forge, Repo, RepoKey},
     git::{Cancel, ObjectId, Objects, RefUpdate, parse_id},
-    model::{AccountId, EventKind, RepoId, Result, Timestamp},
-    store::{Db, entity::repository},
+    model::{AccountId, Error, EventKind, RepoId, Result, Timestamp},
+    store::{Db, RepoRow, entity::repository},
 };
 
 /// An event, free of anyone's rights. Stored, so that fields may only be added, with defaults.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Happening {
+pub(super) struct EventRecord {
     pub uuid: String,
     pub kind: EventKind,
     pub date: Timestamp,
@@ -27,7 +27,7 @@ pub(super) struct Happening {
 
 /// A change of refs, by any means.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Push {
+pub(in crate::forge) struct Push {
     /// `None` for a deploy key or a mirror's sync, which count as the owner.
     #[serde(default)]
     pub pusher: Option<AccountId>,
@@ -92,17 +92,17 @@ impl Event {
     }
 }
 
-impl Forge {
-    pub(super) fn happening(
-        &self,
+impl EventRecord {
+    pub fn new(
         kind: EventKind,
         repo: &repository::Model,
         push: Option<Push>,
-    ) -> Happening {
-        Happening {
+        date: Timestamp,
+    ) -> Self {
+        Self {
             uuid: Uuid::new_v4().to_string(),
             kind,
-            date: self.now(),
+            date,
             repo: repo.id,
             owner: repo.owner_id,
             name: repo.name.clone(),
@@ -112,27 +112,67 @@ impl Forge {
         }
     }
 
-    /// `None` unless `listener` may see the repository both as it is and as it was. Its deletion
-    /// alone hides no event.
-    pub(super) async fn witness(
-        &self,
-        db: &Db,
-        listener: &Caller,
-        what: Happening,
-    ) -> Result<Option<Event>> {
-        let Happening { uuid, kind, date, repo, name, description, visibility, push, .. } = what;
-        let Some(mut row) = db.repository(listener.rights().user, RepoKey::Id(repo)).await? else {
-            return Ok(None);
+    pub fn from_json(json: &str) -> Result<Self> {
+        serde_json::from_str(json).map_err(Error::internal)
+    }
+
+    pub fn to_json(&self) -> Result<String> {
+        serde_json::to_string(self).map_err(Error::internal)
+    }
+
+    /// To webhooks a push is three events. Plain ones get GIT_PRE_RECEIVE only here, after the refs
+    /// have moved, so that a mere reader neither delays a push nor sees one that is refused.
+    pub fn into_webhook_events(self) -> Result<Vec<Self>> {
+        if self.kind != EventKind::PostReceive {
+            return Ok(vec![self]);
+        }
+        // Derived, so that they are the same whenever a webhook's deliveries are queued.
+        let uuid = Uuid::parse_str(&self.uuid).map_err(Error::internal)?.as_u128();
+        let related = |number: u128, kind| Self {
+            uuid: Uuid::from_u128(uuid ^ number).to_string(),
+            kind,
+            ..self.clone()
         };
+        let before = related(1, EventKind::PreReceive);
+        let after = Self { push: None, ..related(2, EventKind::Updated) };
+        Ok(vec![before, self, after])
+    }
+}
+
+impl Forge {
+    /// The repository as it was at the event. `None` unless `listener` may see it both as it is and
+    /// as it was. Its deletion alone hides no event.
+    pub(super) fn admit_to_event(
+        &self,
+        listener: &Caller,
+        mut row: RepoRow,
+        record: &EventRecord,
+    ) -> Result<Option<Repo>> {
         row.repository.deleted = None;
         if self.admit(listener, row.clone()).is_none() {
             return Ok(None);
         }
-        let visibility = visibility.parse()?;
-        row.repository =
-            repository::Model { name, description, visibility, updated: date, ..row.repository };
-        let repo = self.admit(listener, row).filter(|repo| repo.require(kind.action()).is_ok());
-        let Some(repo) = repo else { return Ok(None) };
+        row.repository = repository::Model {
+            name: record.name.clone(),
+            description: record.description.clone(),
+            visibility: record.visibility.parse()?,
+            updated: record.date,
+            ..row.repository
+        };
+        Ok(self.admit(listener, row).filter(|repo| repo.require(record.kind.action()).is_ok()))
+    }
+
+    /// The event as `listener` sees it, if they may.
+    pub(super) async fn visible_event(
+        &self,
+        db: &Db,
+        listener: &Caller,
+        record: EventRecord,
+    ) -> Result<Option<Event>> {
+        let row = db.repository(listener.rights().user, RepoKey::Id(record.repo)).await?;
+        let Some(row) = row else { return Ok(None) };
+        let Some(repo) = self.admit_to_event(listener, row, &record)? else { return Ok(None) };
+        let EventRecord { uuid, kind, date, push, .. } = record;
         let Push { pusher, updates, options, known } = push.unwrap_or_default();
         let known = known.iter().filter_map(|hex| parse_id(hex)).collect();
         let pusher = match pusher {

@@ -3,20 +3,23 @@
 use std::ops::Deref;
 
 use crate::{
-    forge::{Caller, Forge, RepoKey, Token, oauth::OAuthClient},
+    forge::{Caller, Forge, Repo, RepoKey, Token, oauth::OAuthClient},
     model::{
-        Action, CredentialKind, Denial, Error, EventKind, EventKinds, RepoId, Result, Scope, text,
+        Action, CredentialKind, Denial, Error, EventKind, EventKinds, RepoId, Result, Role, Scope,
+        text,
     },
-    store::{Db, UNSAVED, entity::webhook},
+    store::{Db, Tx, UNSAVED, entity::webhook},
 };
 
 const MAX_URL: usize = 2048;
 /// For each user, on one repository or on their account.
-const MAX_WEBHOOKS: usize = 50;
+const MAX_WEBHOOKS: u64 = 50;
+/// A repository that has this many takes more only from those who may write to it.
+const MAX_FOR_READERS: u64 = 100;
 
 /// The API that a webhook was made through, and is managed through.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Face {
+pub enum WebhookApi {
     Graphql,
     Rest,
 }
@@ -44,12 +47,12 @@ impl Deref for Webhook {
 }
 
 impl webhook::Model {
-    pub(super) fn face(&self) -> Face {
-        if self.query.is_some() { Face::Graphql } else { Face::Rest }
+    pub(super) fn api(&self) -> WebhookApi {
+        if self.query.is_some() { WebhookApi::Graphql } else { WebhookApi::Rest }
     }
 
     /// Deliveries hold what the webhook's token could read, so a narrower one must not see them.
-    fn is_managed_by(&self, token: &Token, face: Face) -> bool {
+    fn is_managed_by(&self, token: &Token, api: WebhookApi) -> bool {
         let is_its_own = match self.grant_id {
             Some(grant) => token.grant_id == Some(grant),
             None => self.token_id == Some(token.id),
@@ -59,8 +62,8 @@ impl webhook::Model {
             (Some(ours), Some(its)) => its.iter().all(|repo| ours.contains(repo)),
             (Some(_), None) => false,
         };
-        let is_users_own = face == Face::Graphql && token.kind != CredentialKind::OAuth;
-        self.face() == face
+        let is_users_own = api == WebhookApi::Graphql && token.kind != CredentialKind::OAuth;
+        self.api() == api
             && self.user_id == token.user_id
             && (is_its_own || is_users_own)
             && reaches_as_far
@@ -98,24 +101,20 @@ fn check_events(new: &NewWebhook<'_>) -> Result<()> {
 impl Forge {
     pub async fn create_webhook(&self, caller: &Caller, new: NewWebhook<'_>) -> Result<Webhook> {
         let token = require_subscriber(caller, new.repo.is_some())?;
-        let repo_id = match new.repo {
+        let repo = match new.repo {
             Some(key) => Some(self.hookable(caller, key, &new).await?),
             None => None,
         };
         check_events(&new)?;
         let url = new.url.trim();
         text::check("url", url, MAX_URL)?;
-        self.post.courier.check(url).map_err(|error| Error::invalid("url", error.to_string()))?;
+        self.webhook_sender.check_url(url)?;
         if let Some(query) = &new.query {
-            self.payloads()?.check(self, query).await?;
+            self.webhook_sender.payloads()?.check(self, query).await?;
             text::check("query", query, usize::MAX)?;
         }
         let tx = self.store.begin().await?;
-        if self.live_webhooks(&tx, token, repo_id).await?.len() >= MAX_WEBHOOKS {
-            let problem =
-                format!("you have {MAX_WEBHOOKS} webhooks here already; delete one first");
-            return Err(Error::forbidden(Denial::Policy, problem));
-        }
+        self.check_quota(&tx, token, repo.as_ref()).await?;
         let row = webhook::Model {
             id: UNSAVED,
             user_id: token.user_id,
@@ -123,7 +122,7 @@ impl Forge {
             grant_id: token.grant_id,
             scopes: token.scopes,
             repositories: token.repositories.clone(),
-            repo_id,
+            repo_id: repo.map(|repo| repo.id),
             events: new.events,
             url: url.to_owned(),
             query: new.query,
@@ -134,25 +133,45 @@ impl Forge {
         tx.commit().await.map(|()| Webhook(row))
     }
 
+    async fn check_quota(&self, tx: &Tx, token: &Token, repo: Option<&Repo>) -> Result<()> {
+        let repo_id = repo.map(|repo| repo.id);
+        // They have ended, and would pile up past any quota.
+        tx.delete_expired_webhooks(token.user_id, repo_id, self.now()).await?;
+        let problem = if tx.count_webhooks_by(token.user_id, repo_id).await? >= MAX_WEBHOOKS {
+            format!("you have {MAX_WEBHOOKS} webhooks here already; delete one first")
+        } else if let Some(repo) = repo
+            && !repo.has_role(Role::Write)
+            && tx.count_webhooks_on(repo.id).await? >= MAX_FOR_READERS
+        {
+            format!(
+                "the repository has {MAX_FOR_READERS} webhooks already; adding more takes the \
+                 write role"
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Error::forbidden(Denial::Policy, problem))
+    }
+
     async fn hookable(
         &self,
         caller: &Caller,
         key: RepoKey<'_>,
         new: &NewWebhook<'_>,
-    ) -> Result<RepoId> {
+    ) -> Result<Repo> {
         let action = match (new.sync, new.events.0.contains(&EventKind::PreReceive)) {
             (true, true) => Action::VetoPushes,
             (true, false) => Action::AnswerPushes,
             (false, _) => Action::ReadObjects,
         };
-        Ok(self.authorize(caller, key, action).await?.id)
+        self.authorize(caller, key, action).await
     }
 
     /// The caller's webhooks on a repository, or on their account. Oldest first.
     pub async fn webhooks(
         &self,
         caller: &Caller,
-        face: Face,
+        api: WebhookApi,
         repo: Option<RepoKey<'_>>,
     ) -> Result<Vec<Webhook>> {
         let token = require_subscriber(caller, repo.is_some())?;
@@ -161,7 +180,7 @@ impl Forge {
             None => None,
         };
         let live = self.live_webhooks(self.store.read(), token, repo).await?;
-        Ok(live.into_iter().filter(|row| row.is_managed_by(token, face)).map(Webhook).collect())
+        Ok(live.into_iter().filter(|row| row.is_managed_by(token, api)).map(Webhook).collect())
     }
 
     /// Those of the token's user that have not ended.
@@ -184,14 +203,14 @@ impl Forge {
     pub async fn webhook(
         &self,
         caller: &Caller,
-        face: Face,
+        api: WebhookApi,
         on_repo: bool,
         id: i64,
     ) -> Result<Option<Webhook>> {
         let (token, db) = (require_subscriber(caller, on_repo)?, self.store.read());
         let row = db.webhook(id).await?;
         let row =
-            row.filter(|row| row.repo_id.is_some() == on_repo && row.is_managed_by(token, face));
+            row.filter(|row| row.repo_id.is_some() == on_repo && row.is_managed_by(token, api));
         let Some(row) = row else { return Ok(None) };
         let is_hidden = match row.repo_id {
             Some(repo) => {
@@ -213,26 +232,5 @@ impl Forge {
         let (db, Some(grant)) = (self.store.read(), webhook.grant_id) else { return Ok(None) };
         let Some((grant, _)) = db.grant_with_user(grant).await? else { return Ok(None) };
         db.client(grant.client_id).await
-    }
-
-    /// Whom a webhook runs as. `None` once its token or grant has lapsed.
-    pub(super) async fn subscriber(
-        &self,
-        db: &Db,
-        webhook: &webhook::Model,
-    ) -> Result<Option<Caller>> {
-        let (kind, expires) = match (webhook.token_id, webhook.grant_id) {
-            (Some(token), _) => db.token(token).await?.map(|token| (token.kind, token.expires)),
-            (None, Some(grant)) => db
-                .grant_with_user(grant)
-                .await?
-                .map(|(grant, _)| (CredentialKind::OAuth, Some(grant.expires))),
-            (None, None) => None,
-        }
-        .unzip();
-        let is_live = expires.flatten().is_none_or(|expires| expires > self.now());
-        let user = db.account(webhook.user_id).await?.filter(|user| is_live && !user.suspended);
-        let only = webhook.repositories.clone();
-        Ok(kind.zip(user).map(|(kind, user)| Caller::standing_in(user, kind, webhook.scopes, only)))
     }
 }

@@ -1,17 +1,28 @@
 //! The kinds of background work, and how they are queued.
 
-use std::time::Duration;
+mod background;
+mod lane;
+mod worker;
+
+use std::{collections::BTreeMap, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::lane::Lane;
 use super::Forge;
 use crate::{
-    model::{Error, RepoId, Result, Rid, Timestamp},
+    model::{AccountId, Error, RepoId, Result, Rid, Timestamp},
     store::{Db, Tx, UNSAVED, entity::job},
 };
 
 /// How long a file or a folder may lie without its row, before it counts as left by a crash.
 pub(super) const ABANDONED_AFTER: Duration = Duration::from_hours(1);
+const LONGEST_BACKOFF: Duration = Duration::from_hours(1);
+
+/// Two seconds after the first failure, and twice as long after each further one.
+pub(super) fn backoff(attempts: i64) -> Duration {
+    Duration::from_secs(1 << attempts.clamp(1, 32)).min(LONGEST_BACKOFF)
+}
 
 /// Work that must happen even if the server stops first. A job may run more than once, so each is
 /// written to find its work already done. Stored as JSON: names and fields must stay.
@@ -29,25 +40,6 @@ pub(super) enum Job {
     Maintain { repo: RepoId },
 }
 
-/// Jobs wait only for others in their lane.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Lane {
-    pub name: &'static str,
-    /// How many one server runs at a time.
-    pub width: usize,
-}
-
-impl Lane {
-    const DISK: Self = Self { name: "disk", width: 2 };
-    const IMPORT: Self = Self { name: "import", width: 4 };
-    const MIRROR: Self = Self { name: "mirror", width: 4 };
-    /// Wide, since its jobs only wait, and dead receivers must leave room for the living.
-    pub const WEBHOOK: Self = Self { name: "webhook", width: 256 };
-    const MAINTENANCE: Self = Self { name: "maintenance", width: 1 };
-    pub const ALL: [Self; 5] =
-        [Self::MAINTENANCE, Self::DISK, Self::IMPORT, Self::MIRROR, Self::WEBHOOK];
-}
-
 impl Job {
     fn lane(&self) -> Lane {
         match self {
@@ -62,8 +54,25 @@ impl Job {
         }
     }
 
-    pub async fn run(self, forge: &Forge) -> Result<()> {
-        match self {
+    /// Whose share of the lane it counts against: whoever chose the server that it waits for.
+    async fn user(&self, db: &Db) -> Result<Option<AccountId>> {
+        Ok(match *self {
+            Self::Import { repo } | Self::MirrorDue { repo } | Self::SyncMirror { repo } => {
+                let found = db.repository_with_source(repo).await?;
+                found.map(|(repo, source)| source.added_by.unwrap_or(repo.owner_id))
+            }
+            Self::Deliver { webhook } => db.webhook(webhook).await?.map(|webhook| webhook.user_id),
+            Self::Purge { .. }
+            | Self::CopyFork { .. }
+            | Self::DiscardArtifactFile { .. }
+            | Self::DiscardFolder { .. }
+            | Self::Maintain { .. } => None,
+        })
+    }
+
+    /// Returns the time at which the job wants to run again, if it does.
+    async fn run(self, forge: &Forge) -> Result<Option<Timestamp>> {
+        let done = match self {
             Self::Purge { repo } => forge.purge(repo).await,
             Self::CopyFork { repo } => forge.copy_fork(repo).await,
             Self::DiscardArtifactFile { repo, file } => {
@@ -73,9 +82,10 @@ impl Job {
             Self::Import { repo } => forge.finish_import(repo).await,
             Self::MirrorDue { repo } => forge.mirror_due(repo).await,
             Self::SyncMirror { repo } => forge.run_mirror_sync(repo).await,
-            Self::Deliver { webhook } => forge.deliver(webhook).await,
+            Self::Deliver { webhook } => return forge.webhook_sender.deliver(forge, webhook).await,
             Self::Maintain { repo } => forge.maintain(repo).await,
-        }
+        };
+        done.map(|()| None)
     }
 
     fn payload(&self) -> Result<String> {
@@ -96,45 +106,48 @@ impl Job {
     /// Queues the job with the change that calls for it. An equal job that is already queued moves
     /// to `run_at` instead.
     pub async fn enqueue(self, tx: &Tx, run_at: Timestamp) -> Result<()> {
-        self.queue(tx, run_at, false).await
+        tx.enqueue_jobs(vec![self.to_row(self.user(tx).await?, run_at)?]).await
     }
 
     /// Like [`Job::enqueue`], but an equal job that waits and is due sooner stays so.
     pub async fn enqueue_by(self, tx: &Tx, run_at: Timestamp) -> Result<()> {
-        self.queue(tx, run_at, true).await
+        let waiting =
+            tx.job_with_payload(&self.payload()?).await?.filter(|job| job.lease.is_none());
+        self.enqueue(tx, waiting.map_or(run_at, |job| job.run_at.min(run_at))).await
     }
 
-    async fn queue(self, tx: &Tx, run_at: Timestamp, or_sooner: bool) -> Result<()> {
-        let payload = self.payload()?;
-        if let Some(queued) = tx.job_with_payload(&payload).await? {
-            let may_stay = or_sooner && queued.lease.is_none();
-            let run_at = if may_stay { queued.run_at.min(run_at) } else { run_at };
-            let requests = queued.requests + 1;
-            return tx
-                .update(job::Model { run_at, requests, attempts: 0, ..queued })
-                .await
-                .map(drop);
-        }
-        let row = job::Model {
+    /// Queues [`Job::Deliver`] for many webhooks at once. Each comes with its user.
+    pub async fn enqueue_deliveries(
+        tx: &Tx,
+        webhooks: BTreeMap<i64, AccountId>,
+        run_at: Timestamp,
+    ) -> Result<()> {
+        let row = |(webhook, user)| Self::Deliver { webhook }.to_row(Some(user), run_at);
+        let rows = webhooks.into_iter().map(row).collect::<Result<_>>()?;
+        tx.enqueue_jobs(rows).await
+    }
+
+    fn to_row(&self, user_id: Option<AccountId>, run_at: Timestamp) -> Result<job::Model> {
+        Ok(job::Model {
             id: UNSAVED,
             lane: self.lane().name.to_owned(),
-            payload,
+            payload: self.payload()?,
             run_at,
             requests: 1,
             attempts: 0,
             lease: None,
             leased_until: Timestamp(0),
             last_error: None,
-        };
-        tx.insert(row).await.map(drop)
+            user_id,
+        })
     }
 }
 
 impl Forge {
-    /// Commits a change, and wakes the workers for whatever it queued.
+    /// Commits a change, and wakes the tasks that look for jobs and events.
     pub(super) async fn commit(&self, tx: Tx) -> Result<()> {
         tx.commit().await?;
-        self.jobs_queued.notify_waiters();
+        self.committed.notify_waiters();
         Ok(())
     }
 }

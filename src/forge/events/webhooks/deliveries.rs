@@ -1,0 +1,121 @@
+//! Reading what a webhook was sent or would be, sending it again, and deleting it when it is old.
+
+use std::time::Duration;
+
+use super::{Delivery, Webhook, outbox::RETRY_FOR};
+use crate::{
+    forge::{
+        Caller, Forge, Repo, RepoFilter, RepoKey, Start,
+        events::{EventRecord, Push},
+        jobs::{Job, Lane},
+    },
+    git::{Cancel, Reader, RefUpdate},
+    model::{Error, EventKind, Page, Result},
+    store::Db,
+};
+
+const KEEP_FOR: Duration = Duration::from_hours(30 * 24);
+
+impl Forge {
+    /// The database with every recorded event dispatched, so that whoever has made a change finds
+    /// its delivery.
+    async fn dispatched(&self) -> Result<&Db> {
+        self.webhook_dispatcher.dispatch_pending(self).await?;
+        Ok(self.store.read())
+    }
+
+    /// Newest first.
+    pub async fn deliveries(
+        &self,
+        webhook: &Webhook,
+        before: Option<i64>,
+        size: usize,
+    ) -> Result<Page<Delivery>> {
+        self.dispatched().await?.deliveries(webhook.id, before, size).await
+    }
+
+    pub async fn count_deliveries(&self, webhook: &Webhook) -> Result<u64> {
+        self.dispatched().await?.count_deliveries(webhook.id).await
+    }
+
+    pub async fn delivery(&self, webhook: &Webhook, uuid: &str) -> Result<Delivery> {
+        let delivery = self.dispatched().await?.delivery(webhook.id, uuid).await?;
+        delivery.ok_or_else(|| Error::not_found("delivery"))
+    }
+
+    /// What was sent, or what will be.
+    pub async fn payload_of(&self, webhook: &Webhook, delivery: &Delivery) -> Result<String> {
+        if let Some(payload) = &delivery.payload {
+            return Ok(payload.clone());
+        }
+        match self.event_for(webhook, EventRecord::from_json(&delivery.event)?).await? {
+            Some(event) => {
+                self.webhook_sender.payloads()?.render(self, webhook.query.as_deref(), event).await
+            }
+            None => Ok(String::new()),
+        }
+    }
+
+    /// The payload of a made-up event: for refs, a push of the default branch's last commit.
+    pub async fn sample_payload(&self, webhook: &Webhook, kind: EventKind) -> Result<String> {
+        let db = self.store.read();
+        if kind.is_about_refs() != webhook.repo_id.is_some() {
+            return Err(Error::invalid("event", "that event is not for this kind of webhook"));
+        }
+        let ended = || Error::not_found("webhook");
+        let subscriber = self.subscriber(db, webhook).await?.ok_or_else(ended)?;
+        let (repo, push) = match webhook.repo_id {
+            Some(id) => {
+                let repo = self.authorize(&subscriber, RepoKey::Id(id), kind.action()).await?;
+                let update = repo.objects()?.read(&Cancel::default(), last_push).await?;
+                let push = Push::by(&repo, Vec::from_iter(update));
+                (repo, Some(push))
+            }
+            None => (self.latest_repository(&subscriber).await?, None),
+        };
+        let record = EventRecord::new(kind, &repo, push, self.now());
+        let event = self.visible_event(db, &subscriber, record).await?;
+        self.webhook_sender
+            .payloads()?
+            .render(self, webhook.query.as_deref(), event.ok_or_else(ended)?)
+            .await
+    }
+
+    /// Sends a delivery once more, signed afresh.
+    pub async fn redeliver(&self, webhook: &Webhook, uuid: &str) -> Result<()> {
+        self.dispatched().await?;
+        let tx = self.store.begin().await?;
+        let delivery = tx.delivery(webhook.id, uuid).await?;
+        let delivery = delivery.ok_or_else(|| Error::not_found("delivery"))?;
+        let (next_attempt, retry_until) = (Some(self.now()), self.now() + RETRY_FOR);
+        tx.update(Delivery { next_attempt, retry_until, attempts: 0, ..delivery }).await?;
+        Job::Deliver { webhook: webhook.id }.enqueue(&tx, self.now()).await?;
+        self.commit(tx).await
+    }
+
+    /// After a restart nothing waits out its back-off: what stopped may have been the receiver too.
+    pub(in crate::forge) async fn make_retries_due(&self) -> Result<()> {
+        let tx = self.store.begin().await?;
+        tx.make_retries_due(Lane::WEBHOOK.name, self.now()).await?;
+        self.commit(tx).await
+    }
+
+    pub(in crate::forge) async fn delete_old_deliveries(&self) -> Result<()> {
+        let tx = self.store.begin().await?;
+        tx.delete_deliveries_before(self.now() - KEEP_FOR).await?;
+        tx.commit().await
+    }
+
+    async fn latest_repository(&self, user: &Caller) -> Result<Repo> {
+        let filter = RepoFilter { owner: user.rights().user, ..RepoFilter::default() };
+        let latest = self.repositories(user, &filter, Start::Top, 1).await?.items.pop();
+        latest
+            .ok_or_else(|| Error::invalid("event", "a sample needs a repository; create one first"))
+    }
+}
+
+fn last_push(git: &Reader) -> Result<Option<RefUpdate>> {
+    let Some(head) = git.head()? else { return Ok(None) };
+    let old = git.commit(head.target)?.parents.first().copied();
+    Ok(Some(RefUpdate { name: head.name, old, new: Some(head.target) }))
+}

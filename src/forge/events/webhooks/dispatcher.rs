@@ -1,0 +1,102 @@
+//! Turning recorded events into deliveries, after the writes that recorded them.
+//!
+//! The pending events are the queue. One transaction stores their deliveries and marks them as
+//! dispatched, so a crash or a second node neither loses nor doubles any.
+
+use std::{
+    collections::{BTreeSet, HashMap, hash_map::Entry},
+    time::Duration,
+};
+
+use tokio::{
+    sync::Mutex,
+    time::{sleep, timeout},
+};
+
+use super::outbox::Outbox;
+use crate::{
+    boxed,
+    forge::{Forge, events::EventRecord},
+    model::Result,
+    store::entity::event,
+};
+
+/// How soon the events of another process are noticed.
+const POLL_EVERY: Duration = Duration::from_secs(1);
+/// The pause after a dispatch, in which a burst of writes gathers into one batch.
+const BATCH_INTERVAL: Duration = Duration::from_millis(200);
+const EVENTS_PER_BATCH: usize = 32;
+
+#[derive(Default)]
+pub(in crate::forge) struct WebhookDispatcher {
+    /// Keeps one node from working on the same events twice at once.
+    lock: Mutex<()>,
+}
+
+impl WebhookDispatcher {
+    /// Never returns.
+    pub async fn run(&self, forge: &Forge) {
+        loop {
+            let commit = forge.committed.notified();
+            match self.dispatch_pending(forge).await {
+                Ok(true) => sleep(BATCH_INTERVAL).await,
+                Ok(false) => drop(timeout(POLL_EVERY, commit).await),
+                Err(error) => {
+                    tracing::error!(cause = error.detail(), "cannot queue webhook deliveries");
+                    sleep(POLL_EVERY).await;
+                }
+            }
+        }
+    }
+
+    /// Dispatches the events recorded so far, oldest first. Returns whether there were any.
+    #[boxed]
+    pub(super) async fn dispatch_pending(&self, forge: &Forge) -> Result<bool> {
+        let db = forge.store.read();
+        let Some(last) = db.last_pending_event_id().await? else { return Ok(false) };
+        loop {
+            let _lock = self.lock.lock().await;
+            let events = db.pending_events(last, EVENTS_PER_BATCH).await?;
+            if events.is_empty() {
+                return Ok(true);
+            }
+            dispatch(forge, events).await?;
+        }
+    }
+}
+
+/// Dispatches as many of `events` as fit one transaction. Rights are read before it begins, and
+/// checked again at every attempt.
+async fn dispatch(forge: &Forge, events: Vec<event::Model>) -> Result<()> {
+    let db = forge.store.read();
+    let (mut outbox, mut ids, mut webhooks) = (Outbox::default(), Vec::new(), HashMap::new());
+    for row in events {
+        if outbox.is_full() {
+            break;
+        }
+        ids.push(row.id);
+        // One damaged row must not hold up all that follow it.
+        let Ok(record) = EventRecord::from_json(&row.event) else {
+            tracing::error!(event = row.id, "cannot read an event, so no webhook gets it");
+            continue;
+        };
+        let all = match webhooks.entry((record.repo, record.owner)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                new.insert(db.webhooks_for(record.repo, record.owner, false).await?)
+            }
+        };
+        let older = all.partition_point(|webhook| Some(webhook.id) <= row.last_webhook_id);
+        outbox.add(forge, db, record, &all[..older], false).await?;
+    }
+    let tx = forge.store.begin().await?;
+    if !tx.mark_events_dispatched(ids).await? {
+        // Another node was first.
+        return Ok(());
+    }
+    let wanted: BTreeSet<_> = outbox.deliveries.iter().map(|delivery| delivery.webhook).collect();
+    let existing = BTreeSet::from_iter(tx.existing_webhooks(Vec::from_iter(wanted)).await?);
+    outbox.deliveries.retain(|delivery| existing.contains(&delivery.webhook));
+    outbox.queue(&tx, forge.now()).await?;
+    forge.commit(tx).await
+}

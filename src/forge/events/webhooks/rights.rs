@@ -1,0 +1,57 @@
+//! Whom a webhook runs as, and what it may see.
+
+use crate::{
+    forge::{Account, Caller, Event, Forge, events::EventRecord},
+    model::{CredentialKind, Result},
+    store::{Db, entity::webhook},
+};
+
+impl webhook::Model {
+    /// Its creator, with the rights of the token that made it.
+    pub(super) fn caller(&self, kind: CredentialKind, user: Account) -> Caller {
+        Caller::standing_in(user, kind, self.scopes, self.repositories.clone())
+    }
+}
+
+impl Forge {
+    /// The kind and the user of a webhook's token or grant. `None` once that has lapsed.
+    pub(super) async fn webhook_credential(
+        &self,
+        db: &Db,
+        webhook: &webhook::Model,
+    ) -> Result<Option<(CredentialKind, Account)>> {
+        let (kind, expires) = match (webhook.token_id, webhook.grant_id) {
+            (Some(token), _) => db.token(token).await?.map(|token| (token.kind, token.expires)),
+            (None, Some(grant)) => db
+                .grant_with_user(grant)
+                .await?
+                .map(|(grant, _)| (CredentialKind::OAuth, Some(grant.expires))),
+            (None, None) => None,
+        }
+        .unzip();
+        let is_live = expires.flatten().is_none_or(|expires| expires > self.now());
+        let user = db.account(webhook.user_id).await?.filter(|user| is_live && !user.suspended);
+        Ok(kind.zip(user))
+    }
+
+    /// Whom a webhook runs as. `None` once its token or grant has lapsed.
+    pub(super) async fn subscriber(
+        &self,
+        db: &Db,
+        webhook: &webhook::Model,
+    ) -> Result<Option<Caller>> {
+        let credential = self.webhook_credential(db, webhook).await?;
+        Ok(credential.map(|(kind, user)| webhook.caller(kind, user)))
+    }
+
+    /// The event as a webhook sees it, if it may.
+    pub(super) async fn event_for(
+        &self,
+        webhook: &webhook::Model,
+        record: EventRecord,
+    ) -> Result<Option<Event>> {
+        let db = self.store.read();
+        let Some(subscriber) = self.subscriber(db, webhook).await? else { return Ok(None) };
+        self.visible_event(db, &subscriber, record).await
+    }
+}
