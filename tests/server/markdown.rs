@@ -123,3 +123,15 @@ fn nothing_runs_or_reaches_into_the_page() {
         assert!(!html.contains(part), "{part} in {html}");
     }
 }
+
+#[test]
+fn links_find_what_they_find_on_github() {
+    assert_renders([
+        (r#"<img src="x.png"> <h1>Html *Title*</h1>"#, &[r#"<h1 id="user-content-html-title">"#]),
+        (
+            "# Top\n## Über\n<a name=Spot></a>\n\n[a](#Top) [b](#Über) [c](#Spot)",
+            &[r##""#user-content-top""##, r##""#user-content-über""##, r##""#user-content-Spot""##],
+        ),
+        (r#"[a](a.md?raw=true)<br clear="left">"#, &[r#""RAW/a.md?raw=true""#, r#"clear="left""#]),
+    ]);
+}

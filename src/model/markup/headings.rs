@@ -19,8 +19,17 @@ impl Headings {
         for node in document.descendants() {
             if matches!(node.data().value, NodeValue::Heading(_)) {
                 ids.push_back(anchorizer.anchorize(&text_of(node)));
-            } else if let NodeValue::HtmlBlock(block) = &mut node.data_mut().value {
-                block.literal = with_ids(&block.literal, &mut anchorizer);
+                continue;
+            }
+            match &mut node.data_mut().value {
+                NodeValue::HtmlBlock(block) => {
+                    block.literal = with_ids(&block.literal, &mut anchorizer)
+                }
+                NodeValue::HtmlInline(tag) if find_heading_tag(tag, "<") == Some(0) => {
+                    let id = anchorizer.anchorize(&text_after_tag(node));
+                    *tag = format!("{} id=\"{id}\">", tag.trim_end_matches('>'));
+                }
+                _ => {}
             }
         }
         Self(Mutex::new(ids))
@@ -49,6 +58,15 @@ fn text_of(heading: Node<'_>) -> String {
         }
     }
     text
+}
+
+/// The text from an inline heading tag up to the next one, which should be its end tag.
+fn text_after_tag(tag: Node<'_>) -> String {
+    let is_heading_tag = |node: &Node<'_>| {
+        matches!(&node.data().value, NodeValue::HtmlInline(html)
+            if ["<", "</"].iter().any(|opening| find_heading_tag(html, opening) == Some(0)))
+    };
+    tag.following_siblings().skip(1).take_while(|node| !is_heading_tag(node)).map(text_of).collect()
 }
 
 /// An id that the author gave comes first in its tag, so a parser keeps that one.

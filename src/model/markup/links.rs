@@ -11,6 +11,7 @@ pub struct Bases {
     pub pictures: LinkBase,
 }
 
+#[derive(Clone)]
 pub struct LinkBase {
     /// The address of the repository's root, ending in a slash.
     pub root: String,

@@ -1,8 +1,9 @@
 //! The HTML that a document may keep.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::HashSet};
 
 use ammonia::{Builder, UrlRelative, UrlRelativeEvaluate};
+use percent_encoding::percent_decode_str;
 
 use super::{
     CancelCheck, html_cost,
@@ -17,8 +18,9 @@ const ID_PREFIX: &str = "user-content-";
 const TAGS: [&str; 6] = ["input", "picture", "section", "source", "tfoot", "video"];
 const GENERIC_ATTRIBUTES: [&str; 8] =
     ["align", "aria-label", "class", "dir", "height", "id", "valign", "width"];
-const ATTRIBUTES: [(&str, &[&str]); 11] = [
+const ATTRIBUTES: [(&str, &[&str]); 12] = [
     ("a", &["name"]),
+    ("br", &["clear"]),
     ("code", &["data-math-style"]),
     ("details", &["open"]),
     ("img", &["hspace", "vspace"]),
@@ -51,7 +53,7 @@ pub(super) fn sanitize(
     for (tag, attributes) in ATTRIBUTES {
         sanitizer.add_tag_attributes(tag, attributes);
     }
-    let names_top = html.contains("=\"top\"");
+    let (anchors, raw) = (anchor_names(&html), pictures.clone());
     sanitizer
         .add_tags(TAGS)
         .add_generic_attributes(GENERIC_ATTRIBUTES)
@@ -60,15 +62,32 @@ pub(super) fn sanitize(
         .url_schemes(SCHEMES.into())
         .url_relative(UrlRelative::Custom(Box::new(Pictures(pictures))))
         .attribute_filter(move |_, attribute, value| match (attribute, value.strip_prefix('#')) {
-            // Browsers take these two to the top of the page, unless an anchor has the name.
-            ("href", Some(id)) if id.is_empty() || id == "top" && !names_top => Some(value.into()),
-            ("href", Some(id)) => Some(format!("#{}", prefixed(id)).into()),
+            ("href", Some(id)) => Some(format!("#{}", fragment(id, &anchors)).into()),
+            ("href", _) if value.ends_with("?raw=true") => raw.resolve(value).map(Cow::Owned),
             ("href" | "cite", _) => links.resolve(value).map(Cow::Owned),
             ("id" | "name", _) => Some(prefixed(value).into()),
             ("class", _) => known_classes(value).map(Cow::Owned),
             _ => Some(value.into()),
         });
     Ok(Some(sanitizer.clean(&html).to_string()))
+}
+
+/// The quoted values of `id` and `name` attributes, and whatever text looks like one.
+fn anchor_names(html: &str) -> HashSet<String> {
+    let starts = [" id=", " name="].into_iter().flat_map(|key| html.split(key).skip(1));
+    starts.filter_map(|rest| Some(rest.split(['"', '\'']).nth(1)?.to_owned())).collect()
+}
+
+/// Where a link to `#id` leads. As on GitHub, it finds a heading whatever its letter case.
+fn fragment(id: &str, anchors: &HashSet<String>) -> String {
+    let decoded = percent_decode_str(id).decode_utf8_lossy();
+    match decoded.to_lowercase() {
+        _ if anchors.contains(&*decoded) => prefixed(id),
+        lower if anchors.contains(&lower) => prefixed(&lower),
+        // Browsers take these two to the top of the page.
+        lower if lower.is_empty() || lower == "top" => lower,
+        _ => prefixed(id),
+    }
 }
 
 fn prefixed(id: &str) -> String {
