@@ -15,6 +15,7 @@ mod net;
 mod oauth;
 #[cfg(test)]
 mod properties;
+mod render;
 mod rest;
 mod server;
 mod store;

@@ -8,7 +8,10 @@ use std::{
 use clap::{Arg, Args, Command, Parser};
 
 use super::{serve::Serve, settings::Settings};
-use crate::model::{Error, Result, markup};
+use crate::{
+    model::{Error, Result},
+    render::markup,
+};
 
 /// Every command takes the shared settings, and every setting has its variable.
 pub fn command<Cli: Parser>() -> Command {

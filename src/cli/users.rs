@@ -7,7 +7,8 @@ use clap::Subcommand;
 use super::print_line;
 use crate::{
     forge::{Account, Caller, Forge, NewUser, UserChanges},
-    model::{Result, Secret, markup},
+    model::{Result, Secret},
+    render::markup,
 };
 
 #[derive(Subcommand)]

@@ -3,6 +3,7 @@
 mod engine;
 mod errors;
 mod items;
+mod lines;
 mod loaders;
 mod mutations;
 mod node_id;

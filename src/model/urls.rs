@@ -8,16 +8,27 @@ use std::{
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use url::{Position, Url};
 
-use super::{
-    Error, RepoId, Result, SshUrl,
-    markup::{Bases, LinkBase},
-};
+use super::{Error, RepoId, Result, SshUrl};
 
 /// Everything but RFC 3986's unreserved characters.
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 const PATH: &AsciiSet = &SEGMENT.remove(b'/');
 
 const USUAL_PATH: usize = 64;
+
+/// Where a document's relative links and pictures lead.
+pub struct Bases {
+    pub links: LinkBase,
+    pub pictures: LinkBase,
+}
+
+#[derive(Clone)]
+pub struct LinkBase {
+    /// The address of the repository's root, ending in a slash.
+    pub root: String,
+    /// The address of the document itself, below `root`.
+    pub document: String,
+}
 
 #[derive(Debug, Clone)]
 pub struct Urls {

@@ -5,6 +5,7 @@ use std::{fs, path::Path};
 const LAYERS: &[&[&str]] = &[
     &["model"],
     &["concurrency"],
+    &["render"],
     &["net"],
     &["store", "git"],
     &["forge"],

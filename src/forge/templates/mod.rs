@@ -7,7 +7,10 @@ use std::{borrow::Cow, fs, io, path::Path};
 
 pub use self::licenses::License;
 use super::{Forge, Init};
-use crate::model::{Error, Result, markup};
+use crate::{
+    model::{Error, Result},
+    render::markup,
+};
 
 const DEFAULT_README: &str = "# {Name}\n\n{Description}";
 

@@ -5,7 +5,10 @@ use chrono::{DateTime, Datelike, FixedOffset};
 use gix::objs::Kind;
 
 use super::{ByteSlice, ObjectId, Readers, Record, cache::ByObject, message};
-use crate::model::{Error, Result, charset::Charset};
+use crate::{
+    model::{Error, Result},
+    render::charset::Charset,
+};
 
 const MAX_FURTHER_AUTHORS: usize = 100;
 

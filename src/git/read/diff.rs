@@ -11,7 +11,7 @@ use super::{
     hunks::{LineDiff, count_edits},
     object::{LARGEST_LOADED_BLOB, is_binary},
 };
-use crate::model::{Result, charset::Charset};
+use crate::{model::Result, render::charset::Charset};
 
 const NO_FILE: &str = "/dev/null";
 

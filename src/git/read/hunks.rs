@@ -7,7 +7,7 @@ use gix::diff::blob::{
 };
 
 use super::diff_bounds::intern;
-use crate::model::charset::Charset;
+use crate::render::charset::Charset;
 
 const CONTEXT: u32 = 3;
 const MAX_HEADING_BYTES: usize = 80;

@@ -3,7 +3,7 @@
 use gix::{actor::SignatureRef, mailmap::Snapshot};
 
 use super::{BlobStart, LogFilter, Reader, Signature, parse_id};
-use crate::model::{Result, charset::Charset};
+use crate::{model::Result, render::charset::Charset};
 
 const MAX_MAILMAP_BYTES: u64 = 1 << 20;
 

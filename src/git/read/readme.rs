@@ -1,7 +1,7 @@
 //! Picks the README of a tree.
 
 use super::{BlobStart, ByteSlice, Entry, EntryKind, Reader, TreePlace, tree::records};
-use crate::model::{Result, markup::is_markdown};
+use crate::{model::Result, render::markup::is_markdown};
 
 /// Searched in order when the root has none.
 const FOLDERS: [&str; 2] = [".github", "docs"];

@@ -8,7 +8,8 @@ use crate::{
     forge::SNIFF,
     git::{self, ObjectId, short_id},
     graphql::{node_id::GitNode, scalars::Url, session::Session},
-    model::{Error, Result, charset::Charset},
+    model::{Error, Result},
+    render::charset::Charset,
 };
 
 /// A file's content. It is text if its first 8,000 bytes are UTF-8 without a NUL.

@@ -18,7 +18,8 @@ use crate::{
         scalars::{Cursor, Time, Url},
         session::Session,
     },
-    model::{Result, markup},
+    model::Result,
+    render::markup,
 };
 
 /// A git repository, with its settings and the people who have access to it.

@@ -13,7 +13,8 @@ use crate::{
         scalars::Cursor,
         session::Session,
     },
-    model::{Page, Result, SearchQuery, language_of},
+    model::{Page, Result, SearchQuery},
+    render::language_of,
 };
 
 pub struct SearchFields(pub Repo);

@@ -10,15 +10,20 @@ use super::{
     object::{GitObject, Submodule},
 };
 use crate::{
-    git::{self, Origin, TreePlace, short_id},
+    git::{self, ByteSlice, Origin, TreePlace, short_id},
     graphql::{
+        lines::Lines,
         node_id::{GitNode, Location},
         paging::{Hex, Paged, Pager, split},
         scalars::{Cursor, Url},
         session::Session,
     },
-    model::{Result, highlight, markup},
+    model::Result,
+    render::{highlight, markup},
 };
+
+/// How many highlighted lines take the memory of one field, and so cost as much.
+const LINES_PER_FIELD: usize = 5;
 
 pub struct Tree {
     git: Git,
@@ -177,17 +182,20 @@ impl TreeEntry {
     /// A text file's lines as HTML, up to the inline limit. Tokens are in spans with classes such as
     /// `hl-keyword`, and all else is escaped. Null for anything but a file that git takes for text,
     /// which need not be UTF-8.
-    async fn highlighted(&self, ctx: &Context<'_>) -> Result<Option<Vec<String>>> {
+    async fn highlighted(&self, ctx: &Context<'_>) -> Result<Option<Lines>> {
         if matches!(self.entry.kind(), git::EntryKind::Directory | git::EntryKind::Submodule) {
             return Ok(None);
         }
         let (session, name) = (Session::of(ctx)?, self.entry.name().to_string());
         let content = self.git.excerpt(self.entry.id, session.forge.limits().inline_blob).await?;
+        session.charge_items(ctx, content.lines().count() / LINES_PER_FIELD)?;
+        let cancel = session.cancel.clone();
         let render = move |_: &git::Reader| {
             let is_text = !git::is_binary(&content);
-            Ok(is_text.then(|| highlight::lines(&name, &markup::decode(&content))))
+            let lines = || highlight::lines(&name, &markup::decode(&content), &|| cancel.check());
+            is_text.then(lines).transpose()
         };
-        self.git.read_heavy(render).await
+        Ok(self.git.read_heavy(render).await?.map(Lines))
     }
 
     /// Its key in a cache, and what `node` takes.
@@ -271,7 +279,9 @@ impl Readme {
         let content = git.excerpt(entry.id, session.forge.limits().inline_blob).await?;
         let (name, revision) = (git.repo().full_name(), self.0.revision());
         let base = session.forge.urls().bases(&name, revision.as_bytes(), &entry.path);
-        let path = entry.path.clone();
-        git.read_heavy(move |_| Ok(markup::render(&path, &content, base))).await
+        let (path, cancel) = (entry.path.clone(), session.cancel.clone());
+        let render =
+            move |_: &git::Reader| markup::render(&path, &content, base, &|| cancel.check());
+        git.read_heavy(render).await
     }
 }

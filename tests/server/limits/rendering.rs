@@ -139,3 +139,16 @@ fn highlighting_stops_at_a_long_line() {
     let found = alice.read(&repo, r#"path(path: "slow.cpp") { highlighted }"#).value();
     assert!(found["path"]["highlighted"] == json!(vec![long; 500]));
 }
+
+#[test]
+fn a_megabyte_of_line_feeds_is_highlighted_once() {
+    let git = Git::init();
+    git.commit("empty.c", "\n".repeat(1 << 20));
+    let (_server, alice, repo) = host(&git);
+    let read =
+        |fields: &str| alice.read(&repo, &format!(r#"path(path: "empty.c") {{ {fields} }}"#));
+    let found = read("highlighted").value();
+    assert!(found["path"]["highlighted"] == json!(vec![""; 1 << 20]));
+    let aliases = numbered(20, |n| format!("a{n}: highlighted "));
+    assert_contains(&read(&aliases).message(), "max-query-cost");
+}

@@ -15,7 +15,7 @@ use super::{
     listing::Listed,
     object::{LARGEST_LOADED_BLOB, is_binary},
 };
-use crate::model::{Result, charset::Charset};
+use crate::{model::Result, render::charset::Charset};
 
 /// Covers the longest query, so that searches which find nothing are bounded in number too.
 const CACHE_ENTRY_BYTES: usize = 2048;

@@ -7,9 +7,9 @@ use percent_encoding::percent_decode_str;
 
 use super::{
     CancelCheck, html_cost,
-    links::{Bases, LinkBase, SCHEMES},
+    links::{SCHEMES, resolve},
 };
-use crate::model::Result;
+use crate::model::{Bases, LinkBase, Result};
 
 /// Keeps a document's ids and anchor names apart from those of the page around it.
 const ID_PREFIX: &str = "user-content-";
@@ -63,8 +63,8 @@ pub(super) fn sanitize(
         .url_relative(UrlRelative::Custom(Box::new(Pictures(pictures))))
         .attribute_filter(move |_, attribute, value| match (attribute, value.strip_prefix('#')) {
             ("href", Some(id)) => Some(format!("#{}", fragment(id, &anchors)).into()),
-            ("href", _) if value.ends_with("?raw=true") => raw.resolve(value).map(Cow::Owned),
-            ("href" | "cite", _) => links.resolve(value).map(Cow::Owned),
+            ("href", _) if value.ends_with("?raw=true") => resolve(&raw, value).map(Cow::Owned),
+            ("href" | "cite", _) => resolve(&links, value).map(Cow::Owned),
             ("id" | "name", _) => Some(prefixed(value).into()),
             ("class", _) => known_classes(value).map(Cow::Owned),
             _ => Some(value.into()),
@@ -105,7 +105,7 @@ struct Pictures(LinkBase);
 
 impl UrlRelativeEvaluate<'_> for Pictures {
     fn evaluate<'url>(&self, url: &'url str) -> Option<Cow<'url, str>> {
-        if url.starts_with('#') { Some(url.into()) } else { self.0.resolve(url).map(Cow::Owned) }
+        if url.starts_with('#') { Some(url.into()) } else { resolve(&self.0, url).map(Cow::Owned) }
     }
 }
 

@@ -7,11 +7,8 @@ mod links;
 mod markdown;
 mod sanitizer;
 
-pub use self::links::{Bases, LinkBase};
-use crate::model::{Result, charset};
-
-/// Fails once the request that the work is for has ended.
-pub type CancelCheck<'a> = &'a (dyn Fn() -> Result<()> + Sync);
+use super::{CancelCheck, charset};
+use crate::model::{Bases, Result};
 
 /// Of a document's tree, as Markdown and again as HTML.
 const MAX_NODES: usize = 250_000;
@@ -30,15 +27,20 @@ pub fn is_markdown(file_name: &[u8]) -> bool {
 
 /// Renders a README: Markdown as GitHub does, and as plain text if it is anything else or passes
 /// a bound.
-pub fn render(file_name: &[u8], content: &[u8], bases: Bases) -> String {
-    let (text, cancel) = (decode(content), &|| Ok(()));
+pub fn render(
+    file_name: &[u8],
+    content: &[u8],
+    bases: Bases,
+    cancel: CancelCheck<'_>,
+) -> Result<String> {
+    let text = decode(content);
     if is_markdown(file_name)
-        && let Ok(Some(html)) = markdown::to_html(&text, cancel)
-        && let Ok(Some(html)) = sanitizer::sanitize(&html, bases, cancel)
+        && let Some(html) = markdown::to_html(&text, cancel)?
+        && let Some(html) = sanitizer::sanitize(&html, bases, cancel)?
     {
-        return html;
+        return Ok(html);
     }
-    plain(&text)
+    Ok(plain(&text))
 }
 
 /// What is safe of `html`. If it passes a bound, its source as plain text.

@@ -11,9 +11,9 @@ use comrak::{
 };
 
 use super::{CancelCheck, MAX_HTML_BYTES, MAX_NODES, front_matter, headings::Headings};
-use crate::model::{
-    Result,
-    highlight::{self, Deadline},
+use crate::{
+    model::Result,
+    render::highlight::{self, Deadline},
 };
 
 /// comrak limits how deeply lists nest, but not quotes or emphasis.

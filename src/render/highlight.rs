@@ -11,7 +11,8 @@ use syntect::{
     parsing::{ParseState, Scope, ScopeStack, SyntaxReference},
 };
 
-use super::{language::SYNTAXES, markup::CancelCheck};
+use super::{CancelCheck, language::SYNTAXES};
+use crate::model::Result;
 
 /// Grammars backtrack, so highlighting stops at a line this long, or after this much time.
 const LONGEST_LINE: usize = 1000;
@@ -120,8 +121,9 @@ impl Highlighter {
 }
 
 /// Every line of `text`. Those that are not highlighted are only escaped.
-pub fn lines(file_name: &str, text: &str) -> Vec<String> {
-    render(Highlighter::for_file(file_name, text), text, Deadline::start(&|| Ok(())))
+pub fn lines(file_name: &str, text: &str, cancel: CancelCheck<'_>) -> Result<Vec<String>> {
+    let lines = render(Highlighter::for_file(file_name, text), text, Deadline::start(cancel));
+    cancel().map(|()| lines)
 }
 
 /// Like [`lines`], for code whose language is given by its name or its extension, as in `rust,ignore`.
