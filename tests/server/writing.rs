@@ -12,7 +12,8 @@ struct Site {
 
 impl Site {
     fn new() -> Self {
-        let server = Server::start();
+        // Fifty commits in a row can take longer than the default on a busy machine.
+        let server = Server::start_with(&[("max-request-time", "5m")]);
         let alice = server.user("alice");
         Self { repo: alice.create("demo", "PRIVATE"), server, alice }
     }
