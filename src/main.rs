@@ -23,7 +23,7 @@ mod transport;
 mod web;
 
 /// Boxes an async function's future, which hides the types inside it from the compiler's proofs of
-/// `Send`: see [`model::Shared`]. Every query in `store` has it.
+/// `Send`: see [`concurrency::Shared`]. Every query in `store` has it.
 use async_recursion::async_recursion as boxed;
 
 #[global_allocator]

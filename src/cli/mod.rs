@@ -1,20 +1,9 @@
 //! The command line. Results go to standard output, and all else to standard error.
 
-mod clients;
-mod config_file;
-mod database_url;
-mod import;
-mod keys;
-mod orgs;
+mod commands;
 mod process;
 mod progress;
-mod provider;
-mod serve;
 mod settings;
-mod ssh;
-mod tokens;
-mod upkeep;
-mod users;
 
 use std::{
     fmt::Display,
@@ -25,7 +14,10 @@ use std::{
 
 use clap::{Parser, Subcommand};
 
-use self::settings::Settings;
+use self::{
+    commands::{admin, clients, import, keys, orgs, serve, tokens, users},
+    settings::{Settings, config_file},
+};
 use crate::{forge::Forge, graphql, model::Result, rest};
 
 /// A self-hosted git host whose product is its API.
@@ -127,9 +119,9 @@ impl Command {
             Self::Import(import) => {
                 with_forge(settings, async |forge| import.run(forge).await).await
             }
-            Self::Backup { file } => upkeep::backup(settings, &file).await,
-            Self::Restore { file } => upkeep::restore(settings, &file).await,
-            Self::Check => upkeep::check(settings).await,
+            Self::Backup { file } => admin::backup(settings, &file).await,
+            Self::Restore { file } => admin::restore(settings, &file).await,
+            Self::Check => admin::check(settings).await,
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(

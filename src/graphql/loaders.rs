@@ -32,25 +32,25 @@ impl Loaders {
         let context = (forge.clone(), caller.clone());
         Self {
             repositories: Loader::new(context.clone(), |(forge, caller), ids| async move {
-                forge.find_many(&caller, ids).await
+                forge.access.find_many(&caller, ids).await
             }),
             collaborators: RepoLoader::new(forge.clone(), |forge, repos| async move {
-                Ok(shared(forge.collaborators(&repos).await?))
+                Ok(shared(forge.repos.collaborators(&repos).await?))
             }),
             artifacts: RepoLoader::new(forge.clone(), |forge, repos| async move {
-                Ok(shared(forge.artifacts(&repos).await?))
+                Ok(shared(forge.artifacts.artifacts(&repos).await?))
             }),
             readmes: RepoLoader::new(forge.clone(), |forge, repos| async move {
-                Ok(shared(forge.custom_readmes(&repos).await?))
+                Ok(shared(forge.repos.custom_readmes(&repos).await?))
             }),
             interests: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
-                forge.interests(&caller, &repos).await
+                forge.repos.interests(&caller, &repos).await
             }),
             mirrors: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
-                forge.mirrors(&caller, &repos).await
+                forge.imports.mirrors(&caller, &repos).await
             }),
             fork_counts: RepoLoader::new(context, |(forge, caller), repos| async move {
-                forge.count_forks(&caller, &repos).await
+                forge.repos.count_forks(&caller, &repos).await
             }),
         }
     }

@@ -2,38 +2,26 @@
 
 mod engine;
 mod errors;
-mod items;
-mod lines;
 mod loaders;
-mod mutations;
-mod node_id;
-mod paging;
-mod query;
-mod scalars;
+mod schema;
 mod session;
-mod subscription;
 mod transport;
-mod types;
-mod webhook_queries;
 
 use async_graphql::{SDLExportOptions, ValidationMode};
 
+use self::schema::{Mutation, Query, Subscription};
 pub use self::{engine::Executor, transport::routes};
 
-type Schema = async_graphql::Schema<query::Query, mutations::Mutation, subscription::Subscription>;
+type Schema = async_graphql::Schema<Query, Mutation, Subscription>;
 
 fn schema() -> Schema {
-    Schema::build(
-        query::Query::default(),
-        mutations::Mutation::default(),
-        subscription::Subscription,
-    )
-    .register_output_type::<types::Reference>()
-    .directive(engine::Metered)
-    // The engine has validated and bounded each document, and may put a fragment around each field.
-    .validation_mode(ValidationMode::Fast)
-    .limit_recursive_depth(2 * engine::MAX_NESTING)
-    .finish()
+    Schema::build(Query::default(), Mutation::default(), Subscription)
+        .register_output_type::<schema::Reference>()
+        .directive(engine::Metered)
+        // The engine has validated and bounded each document, and may put a fragment around each field.
+        .validation_mode(ValidationMode::Fast)
+        .limit_recursive_depth(2 * engine::MAX_NESTING)
+        .finish()
 }
 
 /// The schema in GraphQL's own language.

@@ -12,9 +12,8 @@ use async_graphql::{Context, SelectionField};
 
 use super::loaders::Loaders;
 use crate::{
-    concurrency::Reservation,
+    concurrency::{Cancel, Reservation},
     forge::{Caller, Event, Feed, Forge, Upload},
-    git::Cancel,
     model::{Error, Limit, Result},
 };
 
@@ -58,7 +57,7 @@ impl Session {
         }
     }
 
-    pub fn hearing(forge: Forge, event: Event) -> Self {
+    pub fn for_event(forge: Forge, event: Event) -> Self {
         let listener = event.listener().clone();
         Self { event: Some(event), ..Self::new(forge, listener) }
     }

@@ -71,7 +71,7 @@ impl Admission {
 
     /// From the value of an `Authorization` header.
     pub async fn identify(&self, authorization: &str) -> Result<Caller> {
-        self.gate.forge.authenticate(&token_in(authorization).ok_or(MALFORMED)?).await
+        self.gate.forge.auth.authenticate(&token_in(authorization).ok_or(MALFORMED)?).await
     }
 
     pub fn charge(&self, caller: &Caller) -> Result<()> {
@@ -142,13 +142,13 @@ impl Gate {
                 None => return self.identify_by_cookie(request).await,
             },
         };
-        self.forge.authenticate(&secret).await
+        self.forge.auth.authenticate(&secret).await
     }
 
     async fn identify_by_cookie(&self, request: &Parts) -> Result<Caller> {
         let urls = self.forge.urls();
         match cookie::read(urls, &request.headers).filter(|_| cookie::counts(urls, request)) {
-            Some(cookie) => self.forge.resume_session(&cookie).await,
+            Some(cookie) => self.forge.auth.resume_session(&cookie).await,
             None => Ok(Caller::anonymous()),
         }
     }

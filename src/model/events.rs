@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Action, Error, Result, role::vocabulary};
+use super::{Action, Error, Result, access::role::vocabulary};
 
 vocabulary! {
     #[derive(Serialize, Deserialize)]

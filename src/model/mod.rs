@@ -1,8 +1,7 @@
 //! Values and rules that need no I/O. Every other layer builds on these.
 
 mod access;
-mod account_rules;
-mod action;
+mod addresses;
 mod client;
 mod error;
 mod events;
@@ -11,36 +10,35 @@ mod limits;
 mod names;
 pub mod oauth;
 mod page;
-mod role;
-mod scope;
 mod search_query;
 mod secret;
-mod shared;
-mod source;
 mod ssh_key;
-mod ssh_url;
 pub mod text;
 mod time;
 mod topics;
-mod urls;
 
-pub use access::{CredentialKind, Rights, Standing, Ties};
-pub use action::Action;
-pub use client::{Client, network_of};
-pub use error::{Conflict, Denial, Error, Result};
-pub use events::{EventKind, EventKinds};
-pub use ids::{AccountId, RepoId, RepoSet, Rid, TokenId};
-pub use limits::{Limit, Limits};
-pub use names::{AccountName, Email, RepoName, lookup_key, without_git_suffix};
-pub use page::{Page, PageSize};
-pub use role::{AccountKind, FollowKind, OrgRole, RepoStatus, Role, Visibility, WatchLevel};
-pub use scope::{Scope, Scopes};
-pub use search_query::{Case, SearchQuery, Subject, Term, bad_query};
-pub use secret::{Secret, SecretHash};
-pub use shared::Shared;
-pub use source::{Address, Credentials, bad_source};
-pub use ssh_key::SshKey;
-pub use ssh_url::SshUrl;
-pub use time::{Clock, Timestamp, build_date};
-pub use topics::Topics;
-pub use urls::{Bases, LinkBase, Urls, is_open_web_url};
+pub use self::{
+    access::{
+        action::Action,
+        rights::{CredentialKind, Rights, Standing, Ties},
+        role::{AccountKind, FollowKind, OrgRole, RepoStatus, Role, Visibility, WatchLevel},
+        scope::{Scope, Scopes},
+    },
+    addresses::{
+        source::{Address, Credentials, bad_source},
+        ssh_url::SshUrl,
+        urls::{Bases, LinkBase, Urls, is_open_web_url},
+    },
+    client::{Client, network_of},
+    error::{Conflict, Denial, Error, Result},
+    events::{EventKind, EventKinds},
+    ids::{AccountId, RepoId, RepoSet, Rid, TokenId},
+    limits::{Limit, Limits},
+    names::{AccountName, Email, RepoName, lookup_key, without_git_suffix},
+    page::{Page, PageSize},
+    search_query::{Case, SearchQuery, Subject, Term, bad_query},
+    secret::{Secret, SecretHash},
+    ssh_key::SshKey,
+    time::{Clock, Timestamp, build_date},
+    topics::Topics,
+};

@@ -10,7 +10,7 @@ use tokio::sync::OnceCell;
 use url::Url;
 
 use super::{Guard, client::client};
-use crate::model::Shared;
+use crate::concurrency::Shared;
 
 /// How much of a response's body is read.
 const MAX_BODY: usize = 64 * 1024;

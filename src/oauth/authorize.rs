@@ -51,7 +51,7 @@ pub async fn decide(
     let Some(consent) = answer else {
         return Ok(visit.refuse(Refusal::AccessDenied.because("the user denied the request")));
     };
-    let code = visitor.forge.issue_code(&visitor.caller, &request, consent).await?;
+    let code = visitor.forge.oauth.issue_code(&visitor.caller, &request, consent).await?;
     Ok(visit.send_back(&[("code", code.expose())]))
 }
 
@@ -67,7 +67,7 @@ impl Visit {
         let parameters = Parameters::parse(query.as_bytes());
         let (client_id, redirect_uri) =
             (parameters.required("client_id")?, parameters.optional("redirect_uri")?);
-        let callback = visitor.forge.callback(client_id, redirect_uri).await?;
+        let callback = visitor.forge.oauth.callback(client_id, redirect_uri).await?;
         // Even errors wait for this, or any client would be an open redirect (RFC 9700, 4.11.2).
         visitor.require_sign_in()?;
         Ok(Self { parameters, callback, issuer: issuer(visitor.forge.urls()) })

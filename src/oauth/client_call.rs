@@ -53,7 +53,7 @@ impl FromRequest<App> for ClientCall {
             return Err(Refusal::InvalidRequest.because(format!("the body must be {FORM}")).into());
         }
         let (id, secret) = client_credentials(&parts.headers, &form)?;
-        let client = forge.authenticate_client(&id, secret.as_ref()).await?;
+        let client = forge.oauth.authenticate_client(&id, secret.as_ref()).await?;
         Ok(Self { forge, client, form })
     }
 }

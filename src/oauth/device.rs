@@ -26,7 +26,7 @@ use crate::{
 
 pub async fn start(ClientCall { forge, client, form }: ClientCall) -> Result<Response, Failure> {
     let scopes = requested_scopes(form.optional("scope")?.unwrap_or_default())?;
-    let codes = forge.start_device_flow(&client, scopes).await?;
+    let codes = forge.oauth.start_device_flow(&client, scopes).await?;
     let page = forge.urls().at(DEVICE);
     Ok(reply(json!({
         "device_code": codes.device_code.expose(),
@@ -54,7 +54,7 @@ async fn ask_consent(
 ) -> Result<Response, PageError> {
     let lookup = async {
         let code: UserCode = typed.parse()?;
-        Ok((visitor.forge.device_request(&visitor.caller, &code).await?, code))
+        Ok((visitor.forge.oauth.device_request(&visitor.caller, &code).await?, code))
     };
     let ((applicant, scopes), code) = match lookup.await {
         Ok(found) => found,
@@ -86,10 +86,10 @@ pub async fn decide(visitor: Visitor, body: Body) -> Result<Response, PageError>
         answer => answer?,
     };
     let (title, outcome) = if let Some(consent) = answer {
-        forge.allow_device(caller, &code, consent).await?;
+        forge.oauth.allow_device(caller, &code, consent).await?;
         ("Device connected", "Your device will carry on in a few seconds.")
     } else {
-        forge.deny_device(caller, &code).await?;
+        forge.oauth.deny_device(caller, &code).await?;
         ("Request denied", "The device got no access.")
     };
     Ok(visitor.page(title, html! { p.lead { (outcome) " You can close this page." } }))

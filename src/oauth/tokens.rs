@@ -25,13 +25,13 @@ pub async fn exchange(ClientCall { forge, client, form }: ClientCall) -> Result<
                 redirect_uri: form.optional("redirect_uri")?,
                 verifier: form.optional("code_verifier")?,
             };
-            forge.redeem_code(&client, &form.secret("code")?, proof).await
+            forge.oauth.redeem_code(&client, &form.secret("code")?, proof).await
         }
         REFRESH => {
             let scopes = form.optional("scope")?.map(requested_scopes).transpose()?;
-            forge.refresh(&client, &form.secret("refresh_token")?, scopes).await
+            forge.oauth.refresh(&client, &form.secret("refresh_token")?, scopes).await
         }
-        DEVICE => forge.redeem_device_code(&client, &form.secret("device_code")?).await,
+        DEVICE => forge.oauth.redeem_device_code(&client, &form.secret("device_code")?).await,
         _ => Err(Refusal::UnsupportedGrantType
             .because(format!("grant_type must be one of {}", GRANT_TYPES.join(", ")))),
     }?;
@@ -45,14 +45,14 @@ pub async fn exchange(ClientCall { forge, client, form }: ClientCall) -> Result<
 }
 
 pub async fn revoke(ClientCall { forge, client, form }: ClientCall) -> Result<Response, Failure> {
-    forge.give_up_token(&client, &form.secret("token")?).await?;
+    forge.oauth.revoke_for_client(&client, &form.secret("token")?).await?;
     Ok(reply(json!({})))
 }
 
 pub async fn introspect(
     ClientCall { forge, client, form }: ClientCall,
 ) -> Result<Response, Failure> {
-    let Some(token) = forge.introspect(&client, &form.secret("token")?).await? else {
+    let Some(token) = forge.oauth.introspect(&client, &form.secret("token")?).await? else {
         return Ok(reply(json!({ "active": false })));
     };
     let mut body = json!({

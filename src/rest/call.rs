@@ -4,8 +4,9 @@ use axum::http::Uri;
 
 use super::Dialect;
 use crate::{
+    concurrency::Cancel,
     forge::{Account, Caller, Forge, Repo, RepoKey},
-    git::{Cancel, Reader},
+    git::Reader,
     http::Conditions,
     model::{Action, Error, Result},
 };
@@ -42,12 +43,12 @@ impl Call {
     }
 
     pub async fn owner(&self) -> Result<Account> {
-        self.forge.owner_named(self.owner_name()?).await
+        self.forge.accounts.owner_named(self.owner_name()?).await
     }
 
     /// The organization in `{org}`.
     pub async fn organization(&self) -> Result<Account> {
-        match self.forge.owner_named(self.text("org")).await {
+        match self.forge.accounts.owner_named(self.text("org")).await {
             Ok(org) if org.is_organization() => Ok(org),
             Ok(_) | Err(Error::NotFound(_)) => Err(Error::not_found("organization")),
             Err(error) => Err(error),
@@ -59,7 +60,7 @@ impl Call {
     }
 
     pub async fn repo(&self, action: Action) -> Result<Repo> {
-        self.forge.authorize(&self.caller, self.repo_key()?, action).await
+        self.forge.access.authorize(&self.caller, self.repo_key()?, action).await
     }
 
     pub async fn read<T: Send + 'static>(

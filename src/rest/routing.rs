@@ -20,8 +20,8 @@ use super::{
     input::Sent,
 };
 use crate::{
+    concurrency::{Cancel, in_request_time},
     forge::Forge,
-    git::Cancel,
     http::{Conditions, Credentials},
     model::{Error, Result, Scope},
 };
@@ -95,7 +95,7 @@ async fn run(endpoint: &Endpoint, call: Call, request: Request) -> Result<Respon
         return Ok(forge.uninterrupted(answer).await??);
     }
     let _stop_reading = cancel.on_drop();
-    let response = forge.in_request_time(answer).await??;
+    let response = in_request_time(forge.limits(), answer).await??;
     if endpoint.scope == Some(Scope::ObjectsRead) {
         return Ok(conditions.apply(response).await?);
     }

@@ -12,7 +12,7 @@ use axum::{
 };
 
 use crate::{
-    concurrency::{Lane, Lanes},
+    concurrency::{Lane, Lanes, in_request_time},
     http::App,
 };
 
@@ -68,7 +68,7 @@ pub async fn serve(State(app): State<App>) -> impl IntoResponse {
 }
 
 async fn gauges(App { forge, .. }: &App) -> String {
-    let jobs = forge.in_request_time(forge.count_jobs()).await.flatten().ok();
+    let jobs = in_request_time(forge.limits(), forge.admin.count_jobs()).await.flatten().ok();
     let Lanes { git_processes, websockets, .. } = forge.lanes();
     let gauges = [
         ("database_up", "Whether the database answers.", Some(jobs.is_some().into())),

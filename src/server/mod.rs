@@ -33,10 +33,10 @@ pub async fn serve(
     let stop = stop_on_signal()?;
     let gate = Arc::new(Gate::new(forge.clone(), http.trusted_proxies.clone()));
     let router = router(App { forge: forge.clone(), stop: stop.clone() }, gate.clone())?;
-    if let Some(token) = forge.create_first_admin().await? {
+    if let Some(token) = forge.accounts.create_first_admin().await? {
         print!("{}", first_run::welcome(forge.urls(), &token));
     }
-    forge.start_workers(&stop);
+    forge.jobs.start_workers(&stop);
     if let Some(ssh) = &ssh {
         ssh.announce(&forge)?;
     }
@@ -64,7 +64,10 @@ pub async fn serve(
 
 fn router(app: App, gate: Arc<Gate>) -> Result<Router> {
     let executor = Arc::new(graphql::Executor::new()?);
-    app.forge.render_payloads_with(payloads::Edges(executor.clone()));
+    app.forge.webhooks.render_payloads_with(payloads::Edges {
+        forge: app.forge.clone(),
+        executor: executor.clone(),
+    });
     let router = Router::new()
         .merge(graphql::routes(executor))
         .merge(rest::routes()?)

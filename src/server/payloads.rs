@@ -9,17 +9,20 @@ use crate::{
     rest,
 };
 
-pub struct Edges(pub std::sync::Arc<Executor>);
+pub struct Edges {
+    pub forge: Forge,
+    pub executor: std::sync::Arc<Executor>,
+}
 
 #[async_trait]
 impl Payloads for Edges {
-    async fn check(&self, forge: &Forge, query: &str) -> Result<()> {
-        self.0.check_webhook_query(forge.limits(), query)
+    async fn check(&self, query: &str) -> Result<()> {
+        self.executor.check_webhook_query(self.forge.limits(), query)
     }
 
-    async fn render(&self, forge: &Forge, query: Option<&str>, event: Event) -> Result<String> {
+    async fn render(&self, query: Option<&str>, event: Event) -> Result<String> {
         match query {
-            Some(query) => self.0.payload(forge, query, event).await,
+            Some(query) => self.executor.payload(&self.forge, query, event).await,
             None => rest::payload(event).await,
         }
     }

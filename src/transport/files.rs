@@ -3,6 +3,7 @@
 use axum::{extract::State, response::Response};
 
 use crate::{
+    concurrency::in_request_time,
     forge::RepoKey,
     git,
     http::{
@@ -20,8 +21,9 @@ pub async fn raw(
     conditions: Conditions,
 ) -> Result<Response, PlainError> {
     let key = RepoKey::Name { owner: path.text(0), name: path.text(1) };
-    let repo = app.forge.authorize(&caller?, key, Action::ReadObjects).await?;
-    Ok(app.forge.in_request_time(file_response(&conditions, &repo, path.rest(3))).await??)
+    let repo = app.forge.access.authorize(&caller?, key, Action::ReadObjects).await?;
+    Ok(in_request_time(app.forge.limits(), file_response(&conditions, &repo, path.rest(3)))
+        .await??)
 }
 
 /// `/query/blob/{repository id}/{blob id}`
@@ -33,7 +35,8 @@ pub async fn blob(
 ) -> Result<Response, PlainError> {
     let caller = caller?;
     let repo = path.text(2).parse().map_err(|_| Error::not_found("repository"))?;
-    let repo = app.forge.authorize(&caller, RepoKey::Id(RepoId(repo)), Action::ReadObjects).await?;
+    let repo =
+        app.forge.access.authorize(&caller, RepoKey::Id(RepoId(repo)), Action::ReadObjects).await?;
     let id = git::parse_id(path.text(3))
         .ok_or_else(|| Error::invalid("id", "a blob's id is 40 hexadecimal digits"))?;
     Ok(blob_response(&conditions, &repo, id).await?)
@@ -47,9 +50,9 @@ pub async fn archive(
     conditions: Conditions,
 ) -> Result<Response, PlainError> {
     let key = RepoKey::Name { owner: path.text(0), name: path.text(1) };
-    let repo = app.forge.authorize(&caller?, key, Action::ReadObjects).await?;
+    let repo = app.forge.access.authorize(&caller?, key, Action::ReadObjects).await?;
     let name = path.rest(3);
-    Ok(app.forge.in_request_time(archive_response(&conditions, &repo, &name)).await??)
+    Ok(in_request_time(app.forge.limits(), archive_response(&conditions, &repo, &name)).await??)
 }
 
 /// `/query/artifact/{checksum}/{filename}`
@@ -60,6 +63,6 @@ pub async fn artifact(
     conditions: Conditions,
 ) -> Result<Response, PlainError> {
     let (checksum, filename) = (path.text(2), path.text(3));
-    let file = app.forge.locate_artifact(&caller?, checksum, filename).await?;
+    let file = app.forge.artifacts.locate_artifact(&caller?, checksum, filename).await?;
     Ok(artifact_response(&conditions, &file, checksum, filename).await?)
 }

@@ -70,7 +70,7 @@ pub async fn exchange(
     if service == Service::UploadArchive {
         let (caller, key) = (caller?, RepoKey::Name { owner: path.text(0), name: path.text(1) });
         let request = ArchiveRequest::read(BufReader::new(body)).await?;
-        let session = app.forge.serve_archive(&caller, key, request).await;
+        let session = app.forge.git.serve_archive(&caller, key, request).await;
         let GitSession { output, presence, .. } = or_challenge(&caller, session)?;
         let output = first_output(output, presence, true).await?;
         return Ok(reply(service, "result", Body::from_stream(output)));
@@ -108,7 +108,7 @@ async fn start(
 ) -> Result<GitSession> {
     or_challenge(
         caller,
-        app.forge.serve_git(caller, path.text(0), path.text(1), request, arrival).await,
+        app.forge.git.serve_git(caller, path.text(0), path.text(1), request, arrival).await,
     )
 }
 

@@ -32,9 +32,10 @@ pub async fn named(
     let (forge, owner, name) = (&visitor.forge, path.text(0), path.text(1));
     let caller = Some(bearer?).filter(|it| it.user().is_some()).unwrap_or(visitor.caller.clone());
     let found = match name {
-        "" => forge.owner_named(owner).await.map(drop),
+        "" => forge.accounts.owner_named(owner).await.map(drop),
         _ if !SECTIONS.contains(&path.text(2)) => Err(Error::not_found("page")),
         _ => forge
+            .access
             .authorize(&caller, RepoKey::Name { owner, name }, Action::ReadMetadata)
             .await
             .map(drop),

@@ -28,7 +28,8 @@ pub async fn answer_go_get(
     let (true, Ok(caller)) = (is_asked, caller) else { return next.run(request).await };
     let path = Segments::from(request.uri());
     let (owner, name) = (path.text(0), path.text(1));
-    let found = app.forge.find(&caller, RepoKey::Name { owner, name }, Action::ReadObjects).await;
+    let found =
+        app.forge.access.find(&caller, RepoKey::Name { owner, name }, Action::ReadObjects).await;
     let Ok(Some(repo)) = found else { return next.run(request).await };
 
     let urls = app.forge.urls();

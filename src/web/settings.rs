@@ -45,16 +45,16 @@ async fn act(visitor: &Visitor, form: &Form) -> Result<Markup> {
     match form.text("do") {
         "create-token" => create_token(visitor, form).await,
         "revoke-token" => {
-            forge.revoke_token(caller, TokenId(id()?)).await?;
+            forge.auth.revoke_token(caller, TokenId(id()?)).await?;
             Ok(html! { "The token is revoked." })
         }
         "revoke-application" => {
-            forge.revoke_authorization(caller, id()?).await?;
+            forge.oauth.revoke_authorization(caller, id()?).await?;
             Ok(html! { "The application has lost its access." })
         }
         "change-password" => {
             let (current, new) = (form.text("current").to_owned(), form.text("new").to_owned());
-            forge.change_password(caller, Some(current.into()), new.into()).await?;
+            forge.auth.change_password(caller, Some(current.into()), new.into()).await?;
             Ok(html! { "Your password is changed, and other browsers are signed out." })
         }
         _ => Err(Error::invalid("do", "the form asks for nothing that this page does")),
@@ -71,7 +71,7 @@ async fn create_token(visitor: &Visitor, form: &Form) -> Result<Markup> {
     let expires = days.map(|days| visitor.forge.now() + Duration::from_hours(24) * days.into());
     let new =
         NewToken { scopes, label: Some(form.text("label").to_owned()), repositories, expires };
-    let (secret, _) = visitor.forge.create_token(&visitor.caller, new).await?;
+    let (secret, _) = visitor.forge.auth.create_token(&visitor.caller, new).await?;
     Ok(html! {
         "Copy your new token now. It is not shown again."
         code.code id="new-token" { (secret.expose()) }
@@ -93,7 +93,7 @@ async fn page(visitor: &Visitor, outcome: Markup, refused: Option<&Form>) -> Res
 async fn tokens(visitor: &Visitor, refused: Option<&Form>) -> Result<Markup> {
     let usual = Form::ticking(Scopes::READ);
     let filled = refused.unwrap_or(&usual);
-    let tokens = visitor.forge.tokens(&visitor.caller).await?;
+    let tokens = visitor.forge.auth.tokens(&visitor.caller).await?;
     let fields = html! {
         label { "What it is for" input name="label" value=(filled.text("label")) maxlength="255"; }
         label {
@@ -136,7 +136,7 @@ async fn tokens(visitor: &Visitor, refused: Option<&Form>) -> Result<Markup> {
 }
 
 async fn applications(visitor: &Visitor) -> Result<Markup> {
-    let grants = visitor.forge.authorized_applications(&visitor.caller).await?;
+    let grants = visitor.forge.oauth.authorized_applications(&visitor.caller).await?;
     Ok(html! {
         section id="applications" {
             h2 { "Applications" }

@@ -22,9 +22,9 @@ pub async fn show(visitor: Visitor) -> Response {
 pub async fn submit(visitor: Visitor, body: Body) -> Result<Response, PageError> {
     let form = visitor.form(body).await?;
     let (name, password) = (form.text("username").trim(), form.text("password").to_owned());
-    match visitor.forge.sign_in(name, password.into(), visitor.address).await {
+    match visitor.forge.auth.sign_in(name, password.into(), visitor.address).await {
         Ok(session) => {
-            visitor.forge.sign_out(&visitor.caller).await?;
+            visitor.forge.auth.sign_out(&visitor.caller).await?;
             Ok(visitor.enter(session, form.text("return_to")))
         }
         Err(error @ (Error::Unauthenticated(_) | Error::LimitExceeded { .. })) => {
@@ -36,7 +36,7 @@ pub async fn submit(visitor: Visitor, body: Body) -> Result<Response, PageError>
 
 pub async fn sign_out(visitor: Visitor, body: Body) -> Result<Response, PageError> {
     visitor.form(body).await?;
-    visitor.forge.sign_out(&visitor.caller).await?;
+    visitor.forge.auth.sign_out(&visitor.caller).await?;
     Ok(visitor.leave())
 }
 

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::{
-    forge::{Account, Caller, Forge, Repo, RepoKey},
-    git::{Cancel, ObjectId, Objects, RefUpdate, parse_id},
+    concurrency::Cancel,
+    forge::{Account, Caller, Repo, RepoKey, access::Access},
+    git::{ObjectId, Objects, RefUpdate, parse_id},
     model::{AccountId, Error, EventKind, RepoId, Result, Timestamp},
     store::{Db, RepoRow, entity::repository},
 };
@@ -139,7 +140,7 @@ impl EventRecord {
     }
 }
 
-impl Forge {
+impl Access {
     /// The repository as it was at the event. `None` unless `listener` may see it both as it is and
     /// as it was. Its deletion alone hides no event.
     pub(super) fn admit_to_event(

@@ -7,15 +7,15 @@ use std::time::Duration;
 
 use tokio::time::timeout;
 
-use super::{Event, EventRecord, poller::Subscription};
+use super::{Event, EventRecord, Events, poller::Subscription};
 use crate::{
-    forge::{Caller, Forge, RepoKey},
+    forge::{Caller, RepoKey},
     model::{Action, EventKind, RepoId, Result},
 };
 
 /// One caller's place in one repository's events.
 pub struct Feed {
-    forge: Forge,
+    events: Events,
     caller: Caller,
     repo: RepoId,
     seen: i64,
@@ -23,14 +23,14 @@ pub struct Feed {
     is_over: bool,
 }
 
-impl Forge {
+impl Events {
     pub async fn open_feed(&self, caller: &Caller, repo: RepoId) -> Result<Feed> {
-        self.authorize(caller, RepoKey::Id(repo), Action::ReadMetadata).await?;
-        let subscription = self.event_poller.subscribe(caller, repo);
-        let seen = self.store.read().latest_event_id().await?;
+        self.access.authorize(caller, RepoKey::Id(repo), Action::ReadMetadata).await?;
+        let subscription = self.poller.subscribe(caller, repo);
+        let seen = self.database.read().latest_event_id().await?;
         tracing::info!(%repo, "a feed is open");
-        let (forge, caller) = (self.clone(), caller.clone());
-        Ok(Feed { forge, caller, repo, seen, subscription, is_over: false })
+        let (events, caller) = (self.clone(), caller.clone());
+        Ok(Feed { events, caller, repo, seen, subscription, is_over: false })
     }
 }
 
@@ -38,22 +38,22 @@ impl Feed {
     /// Waits for the next event. `None` after the repository's deletion, and an error as soon as the
     /// caller's token or role is gone.
     pub async fn next(&mut self) -> Result<Option<Event>> {
-        let forge = self.forge.clone();
-        let db = forge.store.read();
+        let Events { database, access, auth, .. } = self.events.clone();
+        let db = database.read();
         while !self.is_over {
             let permit = self.subscription.acquire().await?;
-            self.caller = forge.reauthenticate(&self.caller).await?;
+            self.caller = auth.reauthenticate(&self.caller).await?;
             // Before the events, so that a deletion's own event is never missed.
-            let access =
-                forge.authorize(&self.caller, RepoKey::Id(self.repo), Action::ReadMetadata).await;
+            let allowed =
+                access.authorize(&self.caller, RepoKey::Id(self.repo), Action::ReadMetadata).await;
             let Some(row) = db.event_after(self.repo, self.seen).await? else {
-                drop((access?, permit));
+                drop((allowed?, permit));
                 timeout(self.time_to_expiry(), self.subscription.changed()).await.ok();
                 continue;
             };
             self.seen = row.id;
             let record = EventRecord::from_json(&row.event)?;
-            if let Some(event) = forge.visible_event(db, &self.caller, record).await? {
+            if let Some(event) = access.visible_event(db, &self.caller, record).await? {
                 self.is_over = event.kind == EventKind::Deleted;
                 return Ok(Some(event));
             }
@@ -64,7 +64,7 @@ impl Feed {
     fn time_to_expiry(&self) -> Duration {
         let expires = self.caller.token().and_then(|token| token.expires);
         expires.map_or(Duration::MAX, |expires| {
-            (expires.to_utc() - self.forge.now().to_utc()).to_std().unwrap_or_default()
+            (expires.to_utc() - self.events.clock.now().to_utc()).to_std().unwrap_or_default()
         })
     }
 }

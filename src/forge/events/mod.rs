@@ -1,7 +1,7 @@
 //! What happens to repositories, and who is told of it: feeds and webhooks.
 //!
 //! A write records one event, as a row. On every node an [`EventPoller`] wakes the feeds that the
-//! row concerns, and a [`webhooks::WebhookDispatcher`] turns it into deliveries.
+//! row concerns, and [`Webhooks`] turns it into deliveries.
 
 mod event;
 mod feed;
@@ -11,20 +11,57 @@ pub mod webhooks;
 use std::time::Duration;
 
 pub use self::{event::Event, feed::Feed};
-use self::{event::EventRecord, webhooks::Awaited};
+use self::{
+    event::EventRecord,
+    webhooks::{Awaited, Webhooks},
+};
 pub(super) use self::{event::Push, poller::EventPoller};
-use super::Forge;
+use super::{access::Access, auth::Auth, config::Config};
 use crate::{
-    model::{EventKind, Result},
+    concurrency::Shared,
+    model::{Clock, EventKind, Result},
     store::{
-        Tx, UNSAVED,
+        Database, Tx, UNSAVED,
         entity::{event::Model as EventRow, repository},
     },
 };
 
 const KEEP_FOR: Duration = Duration::from_hours(1);
 
-impl Forge {
+/// Records events, and feeds them to subscribers.
+#[derive(Clone)]
+pub struct Events {
+    database: Shared<Database>,
+    access: Shared<Access>,
+    auth: Shared<Auth>,
+    webhooks: Shared<Webhooks>,
+    clock: Clock,
+    poller: Shared<EventPoller>,
+}
+
+impl Events {
+    pub(super) fn new(
+        config: &Config,
+        database: &Shared<Database>,
+        access: &Shared<Access>,
+        auth: &Shared<Auth>,
+        webhooks: &Shared<Webhooks>,
+    ) -> Self {
+        Self {
+            database: database.clone(),
+            access: access.clone(),
+            auth: auth.clone(),
+            webhooks: webhooks.clone(),
+            clock: config.clock,
+            poller: Shared::new(EventPoller::new()),
+        }
+    }
+
+    /// Never returns.
+    pub(super) async fn run_poller(&self) {
+        self.poller.run(&self.database).await;
+    }
+
     /// Records a change to a repository other than to its refs.
     pub(super) async fn record_event(
         &self,
@@ -44,15 +81,15 @@ impl Forge {
         push: Push,
         pusher_waits: bool,
     ) -> Result<Awaited> {
-        let record = EventRecord::new(EventKind::PostReceive, repo, Some(push), self.now());
+        let record = EventRecord::new(EventKind::PostReceive, repo, Some(push), self.clock.now());
         if !insert(tx, &record).await? {
             return Ok(Awaited::default());
         }
-        self.queue_synchronous(tx, record, pusher_waits).await
+        self.webhooks.queue_synchronous(tx, record, pusher_waits).await
     }
 
     pub(super) async fn delete_old_events(&self) -> Result<()> {
-        let (tx, time) = (self.store.begin().await?, self.now() - KEEP_FOR);
+        let (tx, time) = (self.database.begin().await?, self.clock.now() - KEEP_FOR);
         tx.delete_events_before(time).await?;
         tx.delete_access_changes_before(time).await?;
         tx.commit().await

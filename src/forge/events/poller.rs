@@ -15,7 +15,7 @@ use tokio::{
 use crate::{
     forge::Caller,
     model::{AccountId, Error, RepoId, Result, TokenId},
-    store::Db,
+    store::{Database, Db},
 };
 
 /// How soon another process's event, or a loss of access, is noticed.
@@ -82,20 +82,21 @@ impl EventPoller {
         Subscription { topics, user: user.clone(), readers: self.readers.clone() }
     }
 
-    /// Never returns. `committed` tells of this process's writes, which need not wait for a poll.
-    pub async fn run(&self, db: &Db, committed: &Notify) {
+    /// Never returns. This process's own writes need not wait for a poll.
+    pub async fn run(&self, database: &Database) {
         loop {
             while !self.registry().remove_unused() {
                 self.subscribed.notified().await;
             }
-            if let Err(error) = self.poll_while_subscribed(db, committed).await {
+            if let Err(error) = self.poll_while_subscribed(database).await {
                 tracing::error!(cause = error.detail(), "cannot poll for events");
                 sleep(POLL_EVERY).await;
             }
         }
     }
 
-    async fn poll_while_subscribed(&self, db: &Db, committed: &Notify) -> Result<()> {
+    async fn poll_while_subscribed(&self, database: &Database) -> Result<()> {
+        let db = database.read();
         let mut position = Position {
             event: db.latest_event_id().await?,
             access_change: db.latest_access_change_id().await?,
@@ -104,7 +105,7 @@ impl EventPoller {
         self.registry().topics.values().for_each(|topic| topic.send_replace(()));
         let mut pruned = Instant::now();
         loop {
-            let commit = committed.notified();
+            let commit = database.next_commit();
             while self.poll(db, &mut position).await? {}
             sleep(MIN_INTERVAL).await;
             timeout(POLL_EVERY, commit).await.ok();

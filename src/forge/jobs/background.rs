@@ -5,27 +5,23 @@ use std::time::Duration;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use super::{Lane, worker::Worker};
-use crate::forge::Forge;
+use super::{Lane, runner::JobRunner, worker::Worker};
 
 const RECOVER_EVERY: Duration = Duration::from_secs(10);
 const EXPIRE_EVERY: Duration = Duration::from_hours(1);
 
-impl Forge {
+impl JobRunner {
     /// Runs jobs, feeds and webhooks in the background until `stop`.
     pub fn start_workers(&self, stop: &CancellationToken) {
         // These have something left to write when they are stopped.
         for lane in Lane::ALL {
             self.tasks.spawn(Worker::new(self.clone(), lane).run(stop.clone()));
         }
-        let (forge, stopped) = (self.clone(), stop.clone());
-        self.tasks
-            .spawn(async move { forge.webhook_sender.recorder.run(&forge.store, &stopped).await });
+        let (webhooks, stopped) = (self.webhooks.clone(), stop.clone());
+        self.tasks.spawn(async move { webhooks.run_recorder(&stopped).await });
 
-        self.spawn_until(stop, |forge| async move {
-            forge.event_poller.run(forge.store.read(), &forge.committed).await;
-        });
-        self.spawn_until(stop, |forge| async move { forge.webhook_dispatcher.run(&forge).await });
+        self.spawn_until(stop, |runner| async move { runner.events.run_poller().await });
+        self.spawn_until(stop, |runner| async move { runner.webhooks.run_dispatcher().await });
         self.spawn_until(stop, Self::recover_periodically);
         self.spawn_until(stop, Self::expire_periodically);
     }
@@ -39,13 +35,13 @@ impl Forge {
 
     async fn expire_periodically(self) {
         loop {
-            if let Err(error) = self.delete_old_events().await {
+            if let Err(error) = self.events.delete_old_events().await {
                 tracing::error!(cause = error.detail(), "cannot delete old events");
             }
-            if let Err(error) = self.delete_old_deliveries().await {
+            if let Err(error) = self.webhooks.delete_old_deliveries().await {
                 tracing::error!(cause = error.detail(), "cannot delete old webhook deliveries");
             }
-            if let Err(error) = self.forget_expired_credentials().await {
+            if let Err(error) = self.oauth.delete_expired_credentials().await {
                 tracing::error!(cause = error.detail(), "cannot delete expired credentials");
             }
             sleep(EXPIRE_EVERY).await;
@@ -53,11 +49,11 @@ impl Forge {
     }
 
     async fn recover_periodically(self) {
-        if let Err(error) = self.make_retries_due().await {
+        if let Err(error) = self.webhooks.make_retries_due().await {
             tracing::error!(cause = error.detail(), "cannot bring webhook deliveries forward");
         }
         loop {
-            if let Err(error) = self.settle_abandoned_ref_changes().await {
+            if let Err(error) = self.refs.settle_abandoned_ref_changes().await {
                 tracing::error!(cause = error.detail(), "cannot look for abandoned ref changes");
             }
             if let Err(error) = self.storage.sweep_staging().await {

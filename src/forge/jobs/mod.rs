@@ -1,7 +1,10 @@
-//! The kinds of background work, and how they are queued.
+//! Background work. [`Job`] lists the kinds, and any use case may queue one in its transaction.
+//!
+//! [`runner`] says which use case does each, so it alone uses the other services.
 
 mod background;
 mod lane;
+pub mod runner;
 mod worker;
 
 use std::{collections::BTreeMap, time::Duration};
@@ -9,7 +12,6 @@ use std::{collections::BTreeMap, time::Duration};
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::lane::Lane;
-use super::Forge;
 use crate::{
     model::{AccountId, Error, RepoId, Result, Rid, Timestamp},
     store::{Db, Tx, UNSAVED, entity::job},
@@ -70,24 +72,6 @@ impl Job {
         })
     }
 
-    /// Returns the time at which the job wants to run again, if it does.
-    async fn run(self, forge: &Forge) -> Result<Option<Timestamp>> {
-        let done = match self {
-            Self::Purge { repo } => forge.purge(repo).await,
-            Self::CopyFork { repo } => forge.copy_fork(repo).await,
-            Self::DiscardArtifactFile { repo, file } => {
-                forge.discard_artifact_file(repo, file).await
-            }
-            Self::DiscardFolder { repo } => forge.discard_folder(repo).await,
-            Self::Import { repo } => forge.finish_import(repo).await,
-            Self::MirrorDue { repo } => forge.mirror_due(repo).await,
-            Self::SyncMirror { repo } => forge.run_mirror_sync(repo).await,
-            Self::Deliver { webhook } => return forge.webhook_sender.deliver(forge, webhook).await,
-            Self::Maintain { repo } => forge.maintain(repo).await,
-        };
-        done.map(|()| None)
-    }
-
     fn payload(&self) -> Result<String> {
         serde_json::to_string(self).map_err(Error::internal)
     }
@@ -140,14 +124,5 @@ impl Job {
             last_error: None,
             user_id,
         })
-    }
-}
-
-impl Forge {
-    /// Commits a change, and wakes the tasks that look for jobs and events.
-    pub(super) async fn commit(&self, tx: Tx) -> Result<()> {
-        tx.commit().await?;
-        self.committed.notify_waiters();
-        Ok(())
     }
 }

@@ -14,9 +14,9 @@ use tokio_util::sync::CancellationToken;
 use super::{
     Job, backoff,
     lane::{Lane, Slots},
+    runner::JobRunner,
 };
 use crate::{
-    forge::Forge,
     model::{Error, Result, Rid, Timestamp},
     store::entity::job,
 };
@@ -38,7 +38,7 @@ enum Outcome {
 }
 
 pub(super) struct Worker {
-    forge: Forge,
+    runner: JobRunner,
     lane: Lane,
     tasks: JoinSet<Outcome>,
     /// Each job as it was claimed.
@@ -49,9 +49,9 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn new(forge: Forge, lane: Lane) -> Self {
+    pub fn new(runner: JobRunner, lane: Lane) -> Self {
         let (tasks, running, ended) = (JoinSet::new(), HashMap::new(), Vec::new());
-        Self { forge, lane, tasks, running, ended, renewed: Instant::now() }
+        Self { runner, lane, tasks, running, ended, renewed: Instant::now() }
     }
 
     pub async fn run(mut self, stop: CancellationToken) {
@@ -66,9 +66,9 @@ impl Worker {
     }
 
     async fn work(&mut self) {
-        let forge = self.forge.clone();
+        let runner = self.runner.clone();
         loop {
-            let commit = forge.committed.notified();
+            let commit = runner.database.next_commit();
             match self.step().await {
                 Ok(true) => sleep(BATCH_INTERVAL).await,
                 Ok(false) => tokio::select! {
@@ -107,7 +107,8 @@ impl Worker {
     /// The longest-waiting jobs for which there are slots.
     async fn choose(&self) -> Result<Vec<i64>> {
         let mut slots = Slots::new(self.lane, self.running.values().map(|(job, _)| job.user_id));
-        let (db, now, mut chosen) = (self.forge.store.read(), self.forge.now(), Vec::new());
+        let (db, now, mut chosen) =
+            (self.runner.database.read(), self.runner.clock.now(), Vec::new());
         while slots.free() > 0 {
             let (users, limit) = (slots.users_at_limit(), slots.free());
             let due = db.due_jobs(self.lane.name, now, chosen.clone(), users, limit).await?;
@@ -130,8 +131,8 @@ impl Worker {
         if ids.is_empty() {
             return Ok(false);
         }
-        let tx = self.forge.store.begin().await?;
-        let (mut stored, now) = (tx.jobs(ids).await?, self.forge.now());
+        let tx = self.runner.database.begin().await?;
+        let (mut stored, now) = (tx.jobs(ids).await?, self.runner.clock.now());
         let mut still_held = |claimed: &job::Model| {
             let is_held = stored.get(&claimed.id)?.lease == claimed.lease;
             is_held.then(|| stored.remove(&claimed.id))?
@@ -169,9 +170,9 @@ impl Worker {
     }
 
     fn start(&mut self, job: job::Model) {
-        let (forge, parsed) = (self.forge.clone(), serde_json::from_str::<Job>(&job.payload));
+        let (runner, parsed) = (self.runner.clone(), serde_json::from_str::<Job>(&job.payload));
         let task = self.tasks.spawn(async move {
-            let result = async { parsed.map_err(Error::internal)?.run(&forge).await }.await;
+            let result = async { runner.run(parsed.map_err(Error::internal)?).await }.await;
             result.map_or_else(|it| Outcome::Failed(it.detail().replace('\0', "")), Outcome::Done)
         });
         self.running.insert(task.id(), (job, task));

@@ -2,9 +2,9 @@
 
 use uuid::Uuid;
 
-use super::OAuthClient;
+use super::{OAuth, OAuthClient};
 use crate::{
-    forge::{Caller, Forge},
+    forge::Caller,
     model::{
         Denial, Error, Result, Secret,
         oauth::{OAuthResult, RedirectUris, Refusal},
@@ -30,7 +30,7 @@ pub struct ClientChanges {
     pub redirect_uris: Option<Vec<String>>,
 }
 
-/// A client that showed its secret, if it has one. Only [`Forge::authenticate_client`] makes one.
+/// A client that showed its secret, if it has one. Only [`Self::authenticate_client`] makes one.
 pub struct AuthenticatedClient(pub(super) OAuthClient);
 
 impl OAuthClient {
@@ -56,7 +56,7 @@ async fn managed_client(db: &Db, caller: &Caller, uuid: &str) -> Result<OAuthCli
     client.ok_or_else(|| Error::not_found("OAuth client"))
 }
 
-impl Forge {
+impl OAuth {
     /// This is the only time that the client's secret is known. A public client has none.
     pub async fn create_client(
         &self,
@@ -72,9 +72,9 @@ impl Forge {
             name: checked_name(&new.name)?,
             secret_hash: secret.as_ref().map(Secret::hash),
             redirect_uris: RedirectUris::new(new.redirect_uris)?,
-            created: self.now(),
+            created: self.clock.now(),
         };
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         if tx.clients_of(client.owner_id).await?.len() >= MAX_CLIENTS {
             let problem = format!("a user has at most {MAX_CLIENTS} OAuth clients; delete one");
             return Err(Error::forbidden(Denial::Policy, problem));
@@ -87,7 +87,7 @@ impl Forge {
     /// The clients that the caller registered, newest first.
     pub async fn clients(&self, caller: &Caller) -> Result<Vec<OAuthClient>> {
         caller.rights().require_account_control()?;
-        self.store.read().clients_of(caller.require_user()?.id).await
+        self.database.read().clients_of(caller.require_user()?.id).await
     }
 
     pub async fn update_client(
@@ -96,7 +96,7 @@ impl Forge {
         uuid: &str,
         changes: ClientChanges,
     ) -> Result<OAuthClient> {
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         let mut client = managed_client(&tx, caller, uuid).await?;
         if let Some(name) = changes.name {
             client.name = checked_name(&name)?;
@@ -115,7 +115,7 @@ impl Forge {
         caller: &Caller,
         uuid: &str,
     ) -> Result<(OAuthClient, Secret)> {
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         let client = managed_client(&tx, caller, uuid).await?;
         if client.is_public() {
             return Err(Error::invalid("uuid", "a public client has no secret"));
@@ -128,7 +128,7 @@ impl Forge {
 
     /// Its grants and their tokens go with it.
     pub async fn delete_client(&self, caller: &Caller, uuid: &str) -> Result<OAuthClient> {
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         let client = managed_client(&tx, caller, uuid).await?;
         tx.delete(client.clone()).await?;
         tx.commit().await?;
@@ -140,7 +140,7 @@ impl Forge {
         uuid: &str,
         secret: Option<&Secret>,
     ) -> OAuthResult<AuthenticatedClient> {
-        let problem = match self.store.read().client_with_uuid(uuid).await? {
+        let problem = match self.database.read().client_with_uuid(uuid).await? {
             Some(client) if client.secret_hash == secret.map(Secret::hash) => {
                 return Ok(AuthenticatedClient(client));
             }

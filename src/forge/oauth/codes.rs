@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use url::Url;
 
-use super::{Applicant, AuthenticatedClient, Consent, Issued, vouchers::Presented};
+use super::{Applicant, AuthenticatedClient, Consent, Issued, OAuth, token_exchange::Presented};
 use crate::{
-    forge::{Caller, Forge},
+    forge::Caller,
     model::{
         Error, Result, Scopes, Secret,
         oauth::{OAuthResult, Refusal, VoucherKind, pkce, requested_scopes},
@@ -66,9 +66,9 @@ impl CodeProof<'_> {
     }
 }
 
-impl Forge {
+impl OAuth {
     pub async fn callback(&self, client_id: &str, redirect_uri: Option<&str>) -> Result<Callback> {
-        let db = self.store.read();
+        let db = self.database.read();
         let client = db.client_with_uuid(client_id).await?;
         let client = client
             .ok_or_else(|| Error::invalid("client_id", "no application has this client_id"))?;
@@ -87,8 +87,8 @@ impl Forge {
         consent: Consent,
     ) -> Result<Secret> {
         let Callback { applicant: Applicant { client, .. }, named, .. } = request.callback;
-        let (code, expires) = (Secret::generate("spn_ac_"), self.now() + CODE_LIFETIME);
-        let tx = self.store.begin().await?;
+        let (code, expires) = (Secret::generate("spn_ac_"), self.clock.now() + CODE_LIFETIME);
+        let tx = self.database.begin().await?;
         let grant =
             self.record_consent(&tx, caller, client.id, request.scopes, consent, expires).await?;
         let voucher = Voucher {
@@ -108,7 +108,7 @@ impl Forge {
         code: &Secret,
         proof: CodeProof<'_>,
     ) -> OAuthResult<Issued> {
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         let presented = Presented::by(client, &tx, VoucherKind::Code, code).await?;
         // The proof comes first, so that somebody who only saw the code cannot end the grant.
         proof.check(&presented.voucher)?;

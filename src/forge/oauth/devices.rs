@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::{Applicant, AuthenticatedClient, Consent, Issued, vouchers::Presented};
+use super::{Applicant, AuthenticatedClient, Consent, Issued, OAuth, token_exchange::Presented};
 use crate::{
-    forge::{Caller, Forge},
+    forge::Caller,
     model::{
         Error, Limit, Result, Scopes, Secret,
         oauth::{OAuthResult, Refusal, UserCode, VoucherKind},
@@ -35,13 +35,13 @@ impl Device {
     }
 }
 
-impl Forge {
+impl OAuth {
     pub async fn start_device_flow(
         &self,
         client: &AuthenticatedClient,
         scopes: Scopes,
     ) -> Result<DeviceCodes> {
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         let mut user_code = UserCode::generate();
         while tx.device_showing(user_code.clone()).await?.is_some() {
             user_code = UserCode::generate();
@@ -56,7 +56,7 @@ impl Forge {
             denied: false,
             poll_seconds: POLL_SECONDS,
             polled: None,
-            expires: self.now() + LIFETIME,
+            expires: self.clock.now() + LIFETIME,
         };
         let device = tx.insert(device).await?;
         tx.commit().await?;
@@ -100,9 +100,9 @@ impl Forge {
     /// guesses in parallel gain nothing.
     async fn waiting_device(&self, caller: &Caller, code: &UserCode) -> Result<(Tx, Device)> {
         caller.rights().require_account_control()?;
-        let (user_id, now) = (caller.require_user()?.id, self.now());
-        let tx = self.store.begin().await?;
-        if let Some(most) = self.limits().wrong_guesses()
+        let (user_id, now) = (caller.require_user()?.id, self.clock.now());
+        let tx = self.database.begin().await?;
+        if let Some(most) = self.limits.wrong_guesses()
             && tx.count_misses(user_id, now).await? >= most.into()
         {
             let wait = LIFETIME.as_secs() / 60;
@@ -124,7 +124,7 @@ impl Forge {
         client: &AuthenticatedClient,
         code: &Secret,
     ) -> OAuthResult<Issued> {
-        let (tx, now) = (self.store.begin().await?, self.now());
+        let (tx, now) = (self.database.begin().await?, self.clock.now());
         let waiting = tx.device(code.hash()).await?.filter(|it| it.client_id == client.0.id);
         let Some(mut device) = waiting else {
             let presented = Presented::by(client, &tx, VoucherKind::DeviceCode, code).await?;

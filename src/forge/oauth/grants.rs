@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::OAuthClient;
+use super::{OAuth, OAuthClient};
 use crate::{
-    forge::{Caller, Forge},
+    forge::Caller,
     model::{Error, RepoId, RepoSet, Result, Scopes, Timestamp},
     store::{Db, Tx, UNSAVED, entity::oauth_grant::Model as Grant},
 };
@@ -51,7 +51,7 @@ impl Authorization {
     }
 }
 
-impl Forge {
+impl OAuth {
     /// Grants what was both `requested` and agreed to. The grant lapses at `expires`, unless the
     /// client has fetched its tokens by then.
     pub(super) async fn record_consent(
@@ -65,7 +65,7 @@ impl Forge {
     ) -> Result<Grant> {
         caller.rights().require_account_control()?;
         let repositories = match consent.repositories {
-            Some(ids) => Some(self.chosen_repositories(tx, caller, ids).await?),
+            Some(ids) => Some(self.auth.chosen_repositories(tx, caller, ids).await?),
             None => None,
         };
         let grant = Grant {
@@ -74,7 +74,7 @@ impl Forge {
             user_id: caller.require_user()?.id,
             scopes: requested.shared_with(consent.scopes),
             repositories,
-            created: self.now(),
+            created: self.clock.now(),
             expires,
         };
         tx.insert(grant).await
@@ -83,8 +83,8 @@ impl Forge {
     /// The caller's grants, newest first.
     pub async fn authorized_applications(&self, caller: &Caller) -> Result<Vec<Authorization>> {
         caller.rights().require_account_control()?;
-        let db = self.store.read();
-        let grants = db.live_grants(caller.require_user()?.id, self.now()).await?;
+        let db = self.database.read();
+        let grants = db.live_grants(caller.require_user()?.id, self.clock.now()).await?;
         let clients = db.clients(grants.iter().map(|grant| grant.client_id).collect()).await?;
         let described = grants.into_iter().filter_map(|grant| {
             let client = clients.iter().find(|client| client.id == grant.client_id)?;
@@ -98,7 +98,7 @@ impl Forge {
         let rights = caller.rights();
         rights.require_account_control()?;
         let missing = || Error::not_found("OAuth grant");
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         let found = tx.grant_with_user(id).await?.filter(|(_, user)| rights.controls(user.id));
         let (grant, _) = found.ok_or_else(missing)?;
         let client = tx.client(grant.client_id).await?.ok_or_else(missing)?;
@@ -107,9 +107,9 @@ impl Forge {
         Ok(Authorization::new(grant, &client))
     }
 
-    pub(in crate::forge) async fn forget_expired_credentials(&self) -> Result<()> {
-        let tx = self.store.begin().await?;
-        tx.delete_credentials_expired_by(self.now() - KEEP_EXPIRED).await?;
+    pub(in crate::forge) async fn delete_expired_credentials(&self) -> Result<()> {
+        let tx = self.database.begin().await?;
+        tx.delete_credentials_expired_by(self.clock.now() - KEEP_EXPIRED).await?;
         tx.commit().await
     }
 }

@@ -8,13 +8,38 @@ mod clients;
 mod codes;
 mod devices;
 mod grants;
-mod held_tokens;
-mod vouchers;
+mod introspection;
+mod token_exchange;
 
 pub use self::{
     clients::{AuthenticatedClient, ClientChanges, NewClient},
     codes::{Callback, CodeProof, CodeRequest},
     grants::{Applicant, Authorization, Consent},
-    vouchers::Issued,
+    token_exchange::Issued,
 };
+use super::{auth::Auth, config::Config};
 pub use crate::store::entity::oauth_client::Model as OAuthClient;
+use crate::{
+    concurrency::Shared,
+    model::{Clock, Limits},
+    store::Database,
+};
+
+/// Registers clients, and issues tokens to them.
+pub struct OAuth {
+    database: Shared<Database>,
+    auth: Shared<Auth>,
+    clock: Clock,
+    limits: Limits,
+}
+
+impl OAuth {
+    pub(super) fn new(config: &Config, database: &Shared<Database>, auth: &Shared<Auth>) -> Self {
+        Self {
+            database: database.clone(),
+            auth: auth.clone(),
+            clock: config.clock,
+            limits: config.limits,
+        }
+    }
+}

@@ -8,8 +8,11 @@ use std::sync::Arc;
 
 use gix::objs::Kind;
 
-use super::{Cancel, ObjectId, Objects, Reader};
-use crate::model::{Error, Result};
+use super::{ObjectId, Objects, Reader};
+use crate::{
+    concurrency::Cancel,
+    model::{Error, Result},
+};
 
 const LARGEST_KEPT: usize = 64 << 10;
 const LONGEST_NAME: usize = 200;

@@ -18,11 +18,13 @@ use quick_cache::{
 
 use super::{
     BString, BlameRange, Change, Commit, Divergence, LineCounts, LogFilter, ObjectId, Outline,
-    Reader, Tag, cancel::CHECK_INTERVAL, history::Graph, last_commits::LastCommits,
-    listing::Listing, object::LARGEST_BUFFER, search::Findings, walk::Walk,
+    Reader, Tag,
+    history::{graph::Graph, last_commits::LastCommits, walk::Walk},
+    objects::{listing::Listing, object::LARGEST_BUFFER},
+    search::Findings,
 };
 use crate::{
-    concurrency::Lanes,
+    concurrency::{CHECK_INTERVAL, Lanes},
     model::{Error, Page, Result, Rid, SearchQuery, Timestamp},
 };
 

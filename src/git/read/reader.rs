@@ -2,10 +2,10 @@
 
 use std::{cell::Cell, path::PathBuf};
 
-use super::{Cancel, HASH, Readers, brief::Pace, cache::Handle};
+use super::{HASH, Readers, brief::Pace, cache::Handle};
 use crate::{
-    concurrency::Lane,
-    model::{Client, Result, Rid, Shared},
+    concurrency::{Cancel, Lane, Shared},
+    model::{Client, Result, Rid},
 };
 
 /// The objects and refs of one repository. Making one does no I/O.

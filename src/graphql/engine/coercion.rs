@@ -15,7 +15,7 @@ use super::{
     syntax::ast::{Literal, Members},
     type_index::{Input, Inputs, NamedType, TypeIndex},
 };
-use crate::graphql::scalars::Time;
+use crate::graphql::schema::scalars::Time;
 
 /// Why a value does not fit, beginning with the path to the part that does not.
 pub struct Mismatch {

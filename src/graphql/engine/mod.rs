@@ -30,6 +30,7 @@ use self::{
 };
 use super::{Schema, errors, session::Session};
 use crate::{
+    concurrency::in_request_time,
     http::to_json,
     model::{Error, Limits, Result},
 };
@@ -87,7 +88,8 @@ impl Executor {
         let steps = run_steps(self.schema.clone(), session.clone(), operation);
         let work = Box::pin(tokio::task::unconstrained(steps));
         let time_is_up = async {
-            let Err(error) = forge.in_request_time(std::future::pending::<Infallible>()).await;
+            let Err(error) =
+                in_request_time(forge.limits(), std::future::pending::<Infallible>()).await;
             let error = session.give_up(error);
             if is_mutation { std::future::pending().await } else { error }
         };

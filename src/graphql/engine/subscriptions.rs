@@ -37,7 +37,7 @@ impl Executor {
                 let mut feed = feed?;
                 Some(match feed.next().await.transpose()? {
                     Ok(event) => {
-                        let session = Arc::new(Session::hearing(forge, event));
+                        let session = Arc::new(Session::for_event(forge, event));
                         (executor.respond(session, operation).await, Some(feed))
                     }
                     Err(error) => (Refusal::Failed(error).into(), None),

@@ -27,7 +27,7 @@ impl Executor {
 
     /// The whole response, errors included.
     pub async fn payload(&self, forge: &Forge, query: &str, event: Event) -> Result<String> {
-        let session = Arc::new(Session::hearing(forge.clone(), event));
+        let session = Arc::new(Session::for_event(forge.clone(), event));
         let response = match self.prepare(forge.limits(), Request::new(query)) {
             Ok(operation) => self.respond(session, operation).await,
             Err(refusal) => refusal.into(),

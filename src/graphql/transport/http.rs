@@ -30,7 +30,7 @@ use crate::{
 pub fn routes(executor: Arc<Executor>) -> Router<App> {
     let endpoint = get(by_get).post(by_post).layer(Extension(executor));
     let meta = get(async |State(app): State<App>| {
-        let key = app.forge.webhook_public_key();
+        let key = app.forge.webhooks.webhook_public_key();
         axum::Json(json!({ "scopes": Scopes::area_names(), "webhook-pubkey": key }))
     });
     Router::new()

@@ -72,7 +72,7 @@ pub async fn read(session: &mut Session, content_type: &str, body: Body) -> Resu
         let content = part.map_err(unreadable).inspect_ok(|chunk| {
             held.fetch_sub(chunk.len() as u64, Ordering::Relaxed);
         });
-        uploads.insert(name, forge.receive_upload(caller, &filename, content).await?);
+        uploads.insert(name, forge.artifacts.receive_upload(caller, &filename, content).await?);
     }
     match awaited.keys().min() {
         Some(name) => Err(malformed(format!("`map` names the part {name:?}, which is missing"))),

@@ -266,7 +266,7 @@ impl Shared {
             )
         })?;
         let caller = self.caller.get().ok_or_else(Error::sign_in_required)?;
-        let caller = self.app.forge.reauthenticate(caller).await?;
+        let caller = self.app.forge.auth.reauthenticate(caller).await?;
         self.admission.charge(&caller)?;
         let responses =
             self.executor.clone().stream(self.app.forge.clone(), caller, request).await?;

@@ -32,8 +32,12 @@ pub fn in_plain_words(scope: Scope) -> &'static str {
 /// was sent before, or [`Form::ticking`].
 pub async fn reach_fields(visitor: &Visitor, offered: Scopes, filled: &Form) -> Result<Markup> {
     let filter = RepoFilter { tied: true, ..RepoFilter::default() };
-    let repos =
-        visitor.forge.repositories(&visitor.caller, &filter, Start::Top, OFFERED_REPOSITORIES);
+    let repos = visitor.forge.access.repositories(
+        &visitor.caller,
+        &filter,
+        Start::Top,
+        OFFERED_REPOSITORIES,
+    );
     let repos = repos.await?;
     Ok(html! {
         fieldset.choices {
@@ -87,7 +91,8 @@ impl Form {
         for full_name in typed {
             let (owner, name) = full_name.split_once('/').unwrap_or_default();
             let key = RepoKey::Name { owner, name };
-            let repo = visitor.forge.find(&visitor.caller, key, Action::ReadMetadata).await?;
+            let repo =
+                visitor.forge.access.find(&visitor.caller, key, Action::ReadMetadata).await?;
             let unknown = || Error::invalid("other_repos", format!("there is no {full_name:?}"));
             ids.push(repo.ok_or_else(unknown)?.id);
         }

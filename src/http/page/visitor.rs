@@ -47,7 +47,7 @@ impl FromRequestParts<App> for Visitor {
         let cookie = sent.unwrap_or_else(stranger);
         Ok(Self {
             forge: app.forge.clone(),
-            caller: app.forge.resume_session(&cookie).await?,
+            caller: app.forge.auth.resume_session(&cookie).await?,
             address,
             uri: parts.uri.clone(),
             cookie,

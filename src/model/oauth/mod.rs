@@ -12,7 +12,7 @@ pub use self::{
     redirect::RedirectUris,
     user_code::UserCode,
 };
-use super::{Error, Scope, Scopes, role::vocabulary};
+use super::{Error, Scope, Scopes, access::role::vocabulary};
 
 vocabulary! {
     /// What a client can exchange for tokens.

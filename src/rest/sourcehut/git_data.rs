@@ -131,7 +131,9 @@ impl From<git::Entry> for Entry {
 pub async fn refs(call: Call, (): ()) -> Result<Results<Reference>> {
     let repo = call.repo(Action::ReadObjects).await?;
     let mut by_commit = HashMap::<_, Vec<_>>::new();
-    for artifact in call.forge.artifacts(slice::from_ref(&repo)).await?.into_values().flatten() {
+    for artifact in
+        call.forge.artifacts.artifacts(slice::from_ref(&repo)).await?.into_values().flatten()
+    {
         let of_commit = by_commit.entry(artifact.commit_id.clone()).or_default();
         of_commit.push(Artifact::of(call.forge.urls(), artifact));
     }

@@ -4,8 +4,9 @@ use serde_json::{Map, Value, json};
 
 use super::{git_data::Commit, repositories::Repository, users::ShortUser};
 use crate::{
+    concurrency::Cancel,
     forge::Event,
-    git::{Cancel, Object, ObjectId, Reader, RefUpdate},
+    git::{Object, ObjectId, Reader, RefUpdate},
     model::{EventKind, Result},
 };
 

@@ -69,8 +69,8 @@ pub async fn list(call: Call, Query(start): Query<StartAt>) -> Result<Results<Re
     let from = start.parse(|id| id.parse().ok().map(RepoId))?;
     let filter = RepoFilter { owner: Some(call.owner().await?.id), ..RepoFilter::default() };
     let start = Start::NewestCreated { from, skip: 0 };
-    let rows = call.forge.repositories(&call.caller, &filter, start, PAGE_SIZE + 1).await?;
-    let total = call.forge.count_repositories(&call.caller, &filter).await?;
+    let rows = call.forge.access.repositories(&call.caller, &filter, start, PAGE_SIZE + 1).await?;
+    let total = call.forge.access.count_repositories(&call.caller, &filter).await?;
     Ok(Results::by_id(rows, total, |repo| repo.id.0, |repo| repo.into()))
 }
 
@@ -85,7 +85,7 @@ pub async fn create(call: Call, Body(new): Body<NewRepository>) -> Result<Json<R
         description: new.description,
         visibility: chosen(new.visibility).map_or(Ok(Visibility::Public), |word| word.parse())?,
     };
-    Ok(Json((&call.forge.create_repository(&call.caller, new).await?).into()))
+    Ok(Json((&call.forge.repos.create_repository(&call.caller, new).await?).into()))
 }
 
 pub async fn update(call: Call, Body(changes): Body<Changes>) -> Result<Json<Repository>> {
@@ -95,9 +95,12 @@ pub async fn update(call: Call, Body(changes): Body<Changes>) -> Result<Json<Rep
         visibility: chosen(changes.visibility).map(|word| word.parse()).transpose()?,
         ..RepoChanges::default()
     };
-    Ok(Json((&call.forge.update_repository(&call.caller, call.repo_key()?, changes).await?).into()))
+    Ok(Json(
+        (&call.forge.repos.update_repository(&call.caller, call.repo_key()?, changes).await?)
+            .into(),
+    ))
 }
 
 pub async fn delete(call: Call, (): ()) -> Result<Empty> {
-    call.forge.delete_repository(&call.caller, call.repo_key()?).await.map(|_| Empty)
+    call.forge.repos.delete_repository(&call.caller, call.repo_key()?).await.map(|_| Empty)
 }

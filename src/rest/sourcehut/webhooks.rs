@@ -73,7 +73,7 @@ impl Delivery {
     async fn of(call: &Call, webhook: &Webhook, row: webhooks::Delivery) -> Result<Self> {
         let unanswered = if row.failure.is_some() { FAILED } else { PENDING };
         Ok(Self {
-            payload: call.forge.payload_of(webhook, &row).await?,
+            payload: call.forge.webhooks.payload_of(webhook, &row).await?,
             id: row.uuid,
             created: timestamp(row.created.to_utc()),
             event: row.kind.as_str(),
@@ -101,12 +101,14 @@ async fn named(call: &Call) -> Result<Webhook> {
         None => None,
     };
     let id = call.text("id").parse().unwrap_or_default();
-    let found = call.forge.webhook(&call.caller, WebhookApi::Rest, repo.is_some(), id).await?;
+    let found =
+        call.forge.webhooks.webhook(&call.caller, WebhookApi::Rest, repo.is_some(), id).await?;
     found.filter(|webhook| webhook.repo_id == repo).ok_or_else(|| Error::not_found("webhook"))
 }
 
 pub async fn list(call: Call, Query(start): Query<StartAt>) -> Result<Results<Subscription>> {
-    let all = call.forge.webhooks(&call.caller, WebhookApi::Rest, repo_key(&call)?).await?;
+    let all =
+        call.forge.webhooks.webhooks(&call.caller, WebhookApi::Rest, repo_key(&call)?).await?;
     let from = start.parse(|id| id.parse().ok())?.unwrap_or(i64::MAX);
     let rows = Page::take(all.iter().rev().filter(|webhook| webhook.id <= from), PAGE_SIZE + 1);
     Ok(Results::by_id(rows, all.len() as u64, |webhook| webhook.id, |webhook| (*webhook).into()))
@@ -124,7 +126,7 @@ pub async fn create(
         query: None,
         sync: is_set(new.sync),
     };
-    Ok(Json((&call.forge.create_webhook(&call.caller, new).await?).into()))
+    Ok(Json((&call.forge.webhooks.create_webhook(&call.caller, new).await?).into()))
 }
 
 pub async fn get(call: Call, (): ()) -> Result<Json<Subscription>> {
@@ -132,29 +134,33 @@ pub async fn get(call: Call, (): ()) -> Result<Json<Subscription>> {
 }
 
 pub async fn delete(call: Call, (): ()) -> Result<Empty> {
-    call.forge.delete_webhook(&named(&call).await?).await.map(|()| Empty)
+    call.forge.webhooks.delete_webhook(&named(&call).await?).await.map(|()| Empty)
 }
 
 pub async fn deliveries(call: Call, Query(start): Query<StartAt>) -> Result<Results<Delivery>> {
     let webhook = named(&call).await?;
     let before = start.parse(|id| id.parse::<i64>().ok()?.checked_add(1))?;
-    let mut rows = call.forge.deliveries(&webhook, before, PAGE_SIZE + 1).await?.items;
+    let mut rows = call.forge.webhooks.deliveries(&webhook, before, PAGE_SIZE + 1).await?.items;
     let next = rows.get(PAGE_SIZE).map(|row| row.id.to_string());
     rows.truncate(PAGE_SIZE);
     let mut results = Vec::new();
     for row in rows {
         results.push(Delivery::of(&call, &webhook, row).await?);
     }
-    let total = call.forge.count_deliveries(&webhook).await?.cast_signed();
+    let total = call.forge.webhooks.count_deliveries(&webhook).await?.cast_signed();
     Ok(Results { next, results, total, results_per_page: PAGE_SIZE })
 }
 
 pub async fn delivery(call: Call, (): ()) -> Result<Json<Delivery>> {
     let webhook = named(&call).await?;
-    let row = call.forge.delivery(&webhook, call.text("uuid")).await?;
+    let row = call.forge.webhooks.delivery(&webhook, call.text("uuid")).await?;
     Delivery::of(&call, &webhook, row).await.map(Json)
 }
 
 pub async fn redeliver(call: Call, (): ()) -> Result<Json<Nothing>> {
-    call.forge.redeliver(&named(&call).await?, call.text("uuid")).await.map(|()| Json(Nothing {}))
+    call.forge
+        .webhooks
+        .redeliver(&named(&call).await?, call.text("uuid"))
+        .await
+        .map(|()| Json(Nothing {}))
 }

@@ -118,7 +118,8 @@ pub async fn organization(call: Call, (): ()) -> Result<Json<Organization>> {
 
 /// Owners first, then by name.
 pub async fn members(call: Call, (): ()) -> Result<List<Member>> {
-    let mut members = call.forge.members(&call.caller, call.organization().await?.id).await?;
+    let mut members =
+        call.forge.accounts.members(&call.caller, call.organization().await?.id).await?;
     members.sort_by_cached_key(|member| (Reverse(member.role), member.account.name_key.clone()));
     let rows = members.iter().map(|member| Member {
         user: User::of(&call, &member.account),
@@ -130,7 +131,7 @@ pub async fn members(call: Call, (): ()) -> Result<List<Member>> {
 }
 
 pub async fn organizations(call: Call, (): ()) -> Result<List<Membership>> {
-    let places = call.forge.organizations_of(&call.caller, call.owner().await?.id).await?;
+    let places = call.forge.accounts.organizations_of(&call.caller, call.owner().await?.id).await?;
     let rows = places.into_iter().map(|place| Membership {
         org_id: place.account.id.0,
         role: place.role.as_str(),

@@ -61,12 +61,16 @@ pub struct Grant {
 /// Oldest first, so that one who is added meanwhile shifts no page.
 async fn all(call: &Call) -> Result<Vec<forge::Collaborator>> {
     let repo = call.repo(Action::ReadCollaborators).await?;
-    let rows = call.forge.collaborators(&[repo]).await?;
+    let rows = call.forge.repos.collaborators(&[repo]).await?;
     Ok(rows.into_values().flat_map(|rows| rows.into_iter().rev()).collect())
 }
 
 async fn named_user(call: &Call) -> Result<Account> {
-    call.forge.owner_named(call.text("username")).await.map_err(|error| blame_user(call, error))
+    call.forge
+        .accounts
+        .owner_named(call.text("username"))
+        .await
+        .map_err(|error| blame_user(call, error))
 }
 
 /// Gogs calls an unknown user bad input.
@@ -108,8 +112,12 @@ pub async fn set(call: Call, Body(grant): Body<Grant>) -> Result<Json<Collaborat
         (None, None) if call.is_gogs() => Role::Write,
         (None, None) => Role::Read,
     };
-    let set =
-        call.forge.set_collaborator(&call.caller, call.repo_key()?, call.text("username"), role);
+    let set = call.forge.repos.set_collaborator(
+        &call.caller,
+        call.repo_key()?,
+        call.text("username"),
+        role,
+    );
     let (_, row) = set.await.map_err(|error| blame_user(&call, error))?;
     Ok(Json(Collaborator::of(&call, &row)))
 }
@@ -120,6 +128,6 @@ pub async fn set_silently(call: Call, grant: Body<Grant>) -> Result<Empty> {
 
 pub async fn remove(call: Call, (): ()) -> Result<Empty> {
     let removal =
-        call.forge.remove_collaborator(&call.caller, call.repo_key()?, call.text("username"));
+        call.forge.repos.remove_collaborator(&call.caller, call.repo_key()?, call.text("username"));
     removal.await.map(|_| Empty).map_err(|error| blame_user(&call, error))
 }

@@ -110,7 +110,7 @@ impl Content {
 /// Every way to have no README reads the same, a missing repository included.
 pub async fn readme(call: Call, Query(at): Query<At>) -> Result<Json<Content>> {
     let missing = || Error::not_found("README");
-    let repo = call.forge.find(&call.caller, call.repo_key()?, Action::ReadObjects).await?;
+    let repo = call.forge.access.find(&call.caller, call.repo_key()?, Action::ReadObjects).await?;
     let repo = repo.ok_or_else(missing)?;
     let read = move |git: &Reader| {
         let (root, revision) = git.linked_root(at.r#ref.as_deref())?.ok_or_else(missing)?;

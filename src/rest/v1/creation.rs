@@ -108,7 +108,7 @@ pub async fn in_organization(call: Call, Body(new): Body<NewRepository>) -> Resu
 /// Gogs' own path, which keeps Gogs' rules under both prefixes.
 pub async fn as_owner(call: Call, Body(new): Body<NewRepository>) -> Result<Created> {
     let org = call.organization().await?;
-    call.forge.require_creation_as_owner(&call.caller, &org).await?;
+    call.forge.accounts.require_creation_as_owner(&call.caller, &org).await?;
     create(&call, Some(org.name), new, Visibility::Public).await
 }
 
@@ -135,9 +135,9 @@ async fn create(
         gitignores: new.gitignore_template.or(new.gitignores).unwrap_or_default().0,
     };
     let created = if call.is_gogs() && !auto_init {
-        call.forge.create_repository(&call.caller, repo).await
+        call.forge.repos.create_repository(&call.caller, repo).await
     } else {
-        call.forge.create_initialized(&call.caller, repo, init).await
+        call.forge.repos.create_initialized(&call.caller, repo, init).await
     };
     let repo = created.map_err(|error| {
         error.renaming("license", license_key).renaming("gitignores", gitignore_key)
@@ -148,20 +148,23 @@ async fn create(
 /// Gogs' own path, which keeps Gogs' rules under both prefixes.
 pub async fn migrate(call: Call, Body(migration): Body<Migration>) -> Result<Created> {
     let owner = match (chosen(migration.repo_owner), migration.uid.filter(|uid| uid.0 != 0)) {
-        (Some(name), _) => call.forge.owner_named(&name).await.map_err(|error| match error {
-            Error::NotFound(_) => {
-                Error::invalid("repo_owner", format!("no user or organization is named {name:?}"))
-            }
-            other => other,
-        })?,
+        (Some(name), _) => {
+            call.forge.accounts.owner_named(&name).await.map_err(|error| match error {
+                Error::NotFound(_) => Error::invalid(
+                    "repo_owner",
+                    format!("no user or organization is named {name:?}"),
+                ),
+                other => other,
+            })?
+        }
         (None, Some(Number(id))) => {
-            call.forge.owner_with_id(AccountId(id)).await?.ok_or_else(|| {
+            call.forge.accounts.owner_with_id(AccountId(id)).await?.ok_or_else(|| {
                 Error::invalid("uid", format!("no user or organization has the id {id}"))
             })?
         }
         (None, None) => call.caller.require_user()?.clone(),
     };
-    call.forge.require_creation_as_owner(&call.caller, &owner).await?;
+    call.forge.accounts.require_creation_as_owner(&call.caller, &owner).await?;
     let new = NewRepo {
         owner: Some(owner.name),
         name: repo_name(&call, &migration.repo_name)
@@ -180,7 +183,7 @@ pub async fn migrate(call: Call, Body(migration): Body<Migration>) -> Result<Cre
     };
     let mirror = is_set(migration.mirror);
     let source = ImportSource { address: migration.clone_addr, credentials, mirror };
-    let repo = call.forge.import(&call.caller, new, source, |_| {}).await?;
+    let repo = call.forge.imports.import(&call.caller, new, source, |_| {}).await?;
     Repository::of(&call, &repo).await.map(Json)
 }
 
@@ -195,6 +198,6 @@ pub async fn generate(call: Call, Body(new): Body<Generation>) -> Result<Created
         description: new.description,
         visibility: visibility(new.visibility, new.private)?.unwrap_or(usual_visibility(&call)),
     };
-    let repo = call.forge.generate_repository(&call.caller, call.repo_key()?, new).await?;
+    let repo = call.forge.repos.generate_repository(&call.caller, call.repo_key()?, new).await?;
     Repository::of(&call, &repo).await.map(Json)
 }

@@ -96,7 +96,7 @@ impl Related {
         let mut sources = parents_of(call, repos).await?;
         let parents: Vec<_> = sources.values().cloned().collect();
         sources.extend(parents_of(call, &parents).await?);
-        let forks = call.forge.count_forks(&call.caller, &[repos, &parents].concat()).await?;
+        let forks = call.forge.repos.count_forks(&call.caller, &[repos, &parents].concat()).await?;
         Ok(Self { sources, forks })
     }
 
@@ -173,7 +173,7 @@ async fn parents_of(call: &Call, repos: &[Repo]) -> Result<HashMap<RepoId, Repo>
     if ids.is_empty() {
         return Ok(HashMap::new());
     }
-    call.forge.find_many(&call.caller, ids).await
+    call.forge.access.find_many(&call.caller, ids).await
 }
 
 impl Repository {

@@ -67,43 +67,45 @@ pub struct NewSubscription {
 
 pub async fn is_starred(call: Call, (): ()) -> Result<Empty> {
     call.caller.require_user()?;
-    let is_starred = call.forge.is_starred(&call.repo(Action::ReadMetadata).await?).await?;
+    let is_starred = call.forge.repos.is_starred(&call.repo(Action::ReadMetadata).await?).await?;
     is_starred.then_some(Empty).ok_or_else(|| Error::not_found("star"))
 }
 
 pub async fn star(call: Call, (): ()) -> Result<Empty> {
-    call.forge.set_starred(&call.caller, call.repo_key()?, true).await.map(|_| Empty)
+    call.forge.repos.set_starred(&call.caller, call.repo_key()?, true).await.map(|_| Empty)
 }
 
 pub async fn unstar(call: Call, (): ()) -> Result<Empty> {
-    call.forge.set_starred(&call.caller, call.repo_key()?, false).await.map(|_| Empty)
+    call.forge.repos.set_starred(&call.caller, call.repo_key()?, false).await.map(|_| Empty)
 }
 
 pub async fn stargazers(call: Call, Query(paging): Query<Paging>) -> Result<Paged<Stargazer>> {
     let (repo, window) = (call.repo(Action::ReadMetadata).await?, paging.window(&call));
-    let rows =
-        call.forge.stargazers(&repo, window.skip(), window.size).await?.map(|row| Stargazer {
+    let rows = call.forge.repos.stargazers(&repo, window.skip(), window.size).await?.map(|row| {
+        Stargazer {
             user: User::of(&call, &row.user),
             user_id: row.user.id.0,
             starred_at: timestamp(row.since.to_utc()),
-        });
+        }
+    });
     Ok(window.reply(&call, rows.items, repo.star_count as usize))
 }
 
 pub async fn watchers(call: Call, Query(paging): Query<Paging>) -> Result<Paged<Watcher>> {
     let (repo, window) = (call.repo(Action::ReadMetadata).await?, paging.window(&call));
-    let rows = call.forge.watchers(&repo, window.skip(), window.size).await?.map(|row| Watcher {
-        user: User::of(&call, &row.user),
-        user_id: row.user.id.0,
-        level: row.level.map(WatchLevel::as_str),
-        updated_at: timestamp(row.since.to_utc()),
-    });
+    let rows =
+        call.forge.repos.watchers(&repo, window.skip(), window.size).await?.map(|row| Watcher {
+            user: User::of(&call, &row.user),
+            user_id: row.user.id.0,
+            level: row.level.map(WatchLevel::as_str),
+            updated_at: timestamp(row.since.to_utc()),
+        });
     Ok(window.reply(&call, rows.items, repo.watcher_count as usize))
 }
 
 pub async fn subscription(call: Call, (): ()) -> Result<Json<Subscription>> {
     call.caller.require_user()?;
-    Ok(Json(call.forge.watch_level(&call.repo(Action::ReadMetadata).await?).await?.into()))
+    Ok(Json(call.forge.repos.watch_level(&call.repo(Action::ReadMetadata).await?).await?.into()))
 }
 
 pub async fn watch(call: Call, Body(new): Body<NewSubscription>) -> Result<Json<Subscription>> {
@@ -113,10 +115,10 @@ pub async fn watch(call: Call, Body(new): Body<NewSubscription>) -> Result<Json<
         (None, Some(Flag(false))) => WatchLevel::Participating,
         (None, Some(Flag(true)) | None) => WatchLevel::All,
     };
-    call.forge.set_watch(&call.caller, call.repo_key()?, Some(level)).await?;
+    call.forge.repos.set_watch(&call.caller, call.repo_key()?, Some(level)).await?;
     Ok(Json(Some(level).into()))
 }
 
 pub async fn unwatch(call: Call, (): ()) -> Result<Empty> {
-    call.forge.set_watch(&call.caller, call.repo_key()?, None).await.map(|_| Empty)
+    call.forge.repos.set_watch(&call.caller, call.repo_key()?, None).await.map(|_| Empty)
 }

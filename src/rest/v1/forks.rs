@@ -57,13 +57,13 @@ pub async fn create(call: Call, Body(sent): Body<ForkRequest>) -> Result<Created
         description: sent.description,
         visibility: visibility(sent.visibility, sent.private)?,
     };
-    let repo = call.forge.fork_repository(&call.caller, call.repo_key()?, fork).await?;
+    let repo = call.forge.repos.fork_repository(&call.caller, call.repo_key()?, fork).await?;
     Repository::of(&call, &repo).await.map(Json)
 }
 
 pub async fn sync(call: Call, Body(sent): Body<SyncRequest>) -> Result<Json<SyncOutcome>> {
     let branch = chosen(sent.branch);
-    let sync = call.forge.sync_fork(&call.caller, call.repo_key()?, branch.as_deref()).await?;
+    let sync = call.forge.refs.sync_fork(&call.caller, call.repo_key()?, branch.as_deref()).await?;
     let merged = sync.merged();
     Ok(Json(SyncOutcome {
         merged,
@@ -76,5 +76,5 @@ pub async fn sync(call: Call, Body(sent): Body<SyncRequest>) -> Result<Json<Sync
 }
 
 pub async fn sync_mirror(call: Call, (): ()) -> Result<Empty<202>> {
-    call.forge.sync_mirror(&call.caller, call.repo_key()?).await.map(|_| Empty)
+    call.forge.imports.sync_mirror(&call.caller, call.repo_key()?).await.map(|_| Empty)
 }

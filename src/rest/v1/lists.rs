@@ -64,7 +64,7 @@ pub async fn of_organization(
     Query(paging): Query<Paging>,
 ) -> Result<Paged<Repository>> {
     let org = call.organization().await?;
-    let public = !call.is_gogs() && !call.forge.is_insider(&call.caller, &org).await?;
+    let public = !call.is_gogs() && !call.forge.accounts.is_member(&call.caller, &org).await?;
     let filter = RepoFilter { owner: Some(org.id), public, ..RepoFilter::default() };
     let window = paging.window(&call);
     page(&call, &filter, window, Start::Skip(window.skip())).await
@@ -104,13 +104,15 @@ async fn page(
     if window.is_whole() {
         return Ok(Linked(List(whole(call, filter).await?), None));
     }
-    let page = call.forge.repositories(&call.caller, filter, start, window.size).await?;
+    let page = call.forge.access.repositories(&call.caller, filter, start, window.size).await?;
     let most = window.skip() + COUNTED_AHEAD;
     let total = match window.total_if_last(page.items.len(), page.more) {
         Some(total) => total,
         None => {
-            call.forge.count_repositories_up_to(&call.caller, filter, Some(most as u64)).await?
-                as usize
+            call.forge
+                .access
+                .count_repositories_up_to(&call.caller, filter, Some(most as u64))
+                .await? as usize
         }
     };
     let link = if total < most {
@@ -126,8 +128,11 @@ async fn whole(call: &Call, filter: &RepoFilter) -> Result<Vec<Repository>> {
     let (mut all, mut from) = (Vec::new(), None);
     loop {
         let start = Start::NewestCreated { from, skip: 0 };
-        let page =
-            call.forge.repositories(&call.caller, filter, start, PageSize::MAX.get()).await?;
+        let page = call
+            .forge
+            .access
+            .repositories(&call.caller, filter, start, PageSize::MAX.get())
+            .await?;
         all.extend(Repository::all(call, &page.items).await?);
         match page.items.last() {
             Some(last) if page.more => from = Some(RepoId(last.id.0 - 1)),

@@ -48,7 +48,8 @@ pub async fn get(_: Call, (): ()) -> Result<Json<Meta>> {
 }
 
 async fn all_templates(call: &Call) -> Result<Templates> {
-    let forge::Templates { readmes, licenses, gitignores } = call.forge.templates().await?;
+    let forge::Templates { readmes, licenses, gitignores } =
+        call.forge.repos.templates.templates().await?;
     Ok(Templates { readmes, licenses: licenses.into_iter().map(Into::into).collect(), gitignores })
 }
 

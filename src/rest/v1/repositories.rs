@@ -89,16 +89,17 @@ pub async fn update(call: Call, Body(sent): Body<RepositoryChanges>) -> Result<J
         has_issues: sent.has_issues.map(|flag| flag.0),
         has_pulls: sent.has_pulls.map(|flag| flag.0),
     };
-    let repo = call.forge.update_repository(&call.caller, RepoKey::Id(repo.id), changes).await?;
+    let repo =
+        call.forge.repos.update_repository(&call.caller, RepoKey::Id(repo.id), changes).await?;
     Repository::of(&call, &repo).await.map(Json)
 }
 
 pub async fn delete(call: Call, (): ()) -> Result<Empty> {
     let repo = call.repo(Action::Delete).await?;
     if call.is_gogs() {
-        call.forge.require_ownership(&call.caller, repo.owner()).await?;
+        call.forge.accounts.require_ownership(&call.caller, repo.owner()).await?;
     }
-    call.forge.delete_repository(&call.caller, RepoKey::Id(repo.id)).await.map(|_| Empty)
+    call.forge.repos.delete_repository(&call.caller, RepoKey::Id(repo.id)).await.map(|_| Empty)
 }
 
 pub async fn transfer(call: Call, Body(to): Body<Transfer>) -> Result<Json<Repository, 202>> {
@@ -106,7 +107,7 @@ pub async fn transfer(call: Call, Body(to): Body<Transfer>) -> Result<Json<Repos
     let name = other_name(&call, &repo, chosen(to.new_name))
         .map_err(|error| error.for_field("new_name"))?;
     let key = RepoKey::Id(repo.id);
-    let repo = call.forge.transfer_repository(&call.caller, key, &to.new_owner, name).await?;
+    let repo = call.forge.repos.transfer_repository(&call.caller, key, &to.new_owner, name).await?;
     Repository::of(&call, &repo).await.map(Json)
 }
 
@@ -115,9 +116,11 @@ pub async fn topics(call: Call, (): ()) -> Result<Json<Topics>> {
 }
 
 pub async fn set_topics(call: Call, Body(new): Body<NewTopics>) -> Result<Json<Topics>> {
-    Ok(Json(call.forge.set_topics(&call.caller, call.repo_key()?, &new.names.0).await?.into()))
+    Ok(Json(
+        call.forge.repos.set_topics(&call.caller, call.repo_key()?, &new.names.0).await?.into(),
+    ))
 }
 
 pub async fn clear_topics(call: Call, (): ()) -> Result<Empty> {
-    call.forge.set_topics(&call.caller, call.repo_key()?, &[]).await.map(|_| Empty)
+    call.forge.repos.set_topics(&call.caller, call.repo_key()?, &[]).await.map(|_| Empty)
 }

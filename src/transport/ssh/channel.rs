@@ -85,7 +85,7 @@ impl Pipe {
                 let repo = RepoKey::Name { owner, name };
                 let request = ArchiveRequest::read(BufReader::new(reader.make_reader())).await?;
                 let caller = self.admit(repo, service).await?;
-                self.forge.serve_archive(&caller, repo, request).await?
+                self.forge.git.serve_archive(&caller, repo, request).await?
             }
             // In two steps as over HTTP, so that a dry run creates no repository.
             Service::ReceivePack => {
@@ -121,11 +121,11 @@ impl Pipe {
         request: PackRequest,
     ) -> Result<GitSession, Error> {
         let caller = self.admit(RepoKey::Name { owner, name }, request.service).await?;
-        self.forge.serve_git(&caller, owner, name, request, ready(Ok(()))).await
+        self.forge.git.serve_git(&caller, owner, name, request, ready(Ok(()))).await
     }
 
     async fn admit(&self, repo: RepoKey<'_>, service: Service) -> Result<Caller, Error> {
-        let caller = self.forge.key_holder(&self.fingerprint, repo, service).await?;
+        let caller = self.forge.auth.authenticate_key(&self.fingerprint, repo, service).await?;
         self.admission.charge(&caller).map(|()| caller)
     }
 

@@ -96,7 +96,7 @@ struct Client {
 
 impl Client {
     async fn judge(&self, key: &PublicKey) -> Auth {
-        match self.forge.knows_key(&SshKey::fingerprint_of(key)).await {
+        match self.forge.auth.knows_key(&SshKey::fingerprint_of(key)).await {
             Ok(true) => Auth::Accept,
             Ok(false) => Auth::reject(),
             Err(error) => {

@@ -81,7 +81,7 @@ impl SshServer {
 }
 
 fn host_key(forge: &Forge) -> PrivateKey {
-    Ed25519Keypair::from_seed(forge.ssh_host_seed()).into()
+    Ed25519Keypair::from_seed(forge.auth.ssh_host_seed()).into()
 }
 
 fn config(forge: &Forge) -> Config {

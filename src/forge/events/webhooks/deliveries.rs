@@ -2,26 +2,27 @@
 
 use std::time::Duration;
 
-use super::{Delivery, Webhook, outbox::RETRY_FOR};
+use super::{Delivery, Webhook, Webhooks, outbox::RETRY_FOR};
 use crate::{
+    concurrency::Cancel,
     forge::{
-        Caller, Forge, Repo, RepoFilter, RepoKey, Start,
+        Caller, Repo, RepoFilter, RepoKey, Start,
         events::{EventRecord, Push},
         jobs::{Job, Lane},
     },
-    git::{Cancel, Reader, RefUpdate},
+    git::{Reader, RefUpdate},
     model::{Error, EventKind, Page, Result},
     store::Db,
 };
 
 const KEEP_FOR: Duration = Duration::from_hours(30 * 24);
 
-impl Forge {
+impl Webhooks {
     /// The database with every recorded event dispatched, so that whoever has made a change finds
     /// its delivery.
     async fn dispatched(&self) -> Result<&Db> {
-        self.webhook_dispatcher.dispatch_pending(self).await?;
-        Ok(self.store.read())
+        self.dispatch_pending().await?;
+        Ok(self.database.read())
     }
 
     /// Newest first.
@@ -49,16 +50,14 @@ impl Forge {
             return Ok(payload.clone());
         }
         match self.event_for(webhook, EventRecord::from_json(&delivery.event)?).await? {
-            Some(event) => {
-                self.webhook_sender.payloads()?.render(self, webhook.query.as_deref(), event).await
-            }
+            Some(event) => self.sender.payloads()?.render(webhook.query.as_deref(), event).await,
             None => Ok(String::new()),
         }
     }
 
     /// The payload of a made-up event: for refs, a push of the default branch's last commit.
     pub async fn sample_payload(&self, webhook: &Webhook, kind: EventKind) -> Result<String> {
-        let db = self.store.read();
+        let db = self.database.read();
         if kind.is_about_refs() != webhook.repo_id.is_some() {
             return Err(Error::invalid("event", "that event is not for this kind of webhook"));
         }
@@ -66,49 +65,47 @@ impl Forge {
         let subscriber = self.subscriber(db, webhook).await?.ok_or_else(ended)?;
         let (repo, push) = match webhook.repo_id {
             Some(id) => {
-                let repo = self.authorize(&subscriber, RepoKey::Id(id), kind.action()).await?;
+                let repo =
+                    self.access.authorize(&subscriber, RepoKey::Id(id), kind.action()).await?;
                 let update = repo.objects()?.read(&Cancel::default(), last_push).await?;
                 let push = Push::by(&repo, Vec::from_iter(update));
                 (repo, Some(push))
             }
             None => (self.latest_repository(&subscriber).await?, None),
         };
-        let record = EventRecord::new(kind, &repo, push, self.now());
-        let event = self.visible_event(db, &subscriber, record).await?;
-        self.webhook_sender
-            .payloads()?
-            .render(self, webhook.query.as_deref(), event.ok_or_else(ended)?)
-            .await
+        let record = EventRecord::new(kind, &repo, push, self.clock.now());
+        let event = self.access.visible_event(db, &subscriber, record).await?;
+        self.sender.payloads()?.render(webhook.query.as_deref(), event.ok_or_else(ended)?).await
     }
 
     /// Sends a delivery once more, signed afresh.
     pub async fn redeliver(&self, webhook: &Webhook, uuid: &str) -> Result<()> {
         self.dispatched().await?;
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         let delivery = tx.delivery(webhook.id, uuid).await?;
         let delivery = delivery.ok_or_else(|| Error::not_found("delivery"))?;
-        let (next_attempt, retry_until) = (Some(self.now()), self.now() + RETRY_FOR);
+        let (next_attempt, retry_until) = (Some(self.clock.now()), self.clock.now() + RETRY_FOR);
         tx.update(Delivery { next_attempt, retry_until, attempts: 0, ..delivery }).await?;
-        Job::Deliver { webhook: webhook.id }.enqueue(&tx, self.now()).await?;
-        self.commit(tx).await
+        Job::Deliver { webhook: webhook.id }.enqueue(&tx, self.clock.now()).await?;
+        tx.commit().await
     }
 
     /// After a restart nothing waits out its back-off: what stopped may have been the receiver too.
     pub(in crate::forge) async fn make_retries_due(&self) -> Result<()> {
-        let tx = self.store.begin().await?;
-        tx.make_retries_due(Lane::WEBHOOK.name, self.now()).await?;
-        self.commit(tx).await
+        let tx = self.database.begin().await?;
+        tx.make_retries_due(Lane::WEBHOOK.name, self.clock.now()).await?;
+        tx.commit().await
     }
 
     pub(in crate::forge) async fn delete_old_deliveries(&self) -> Result<()> {
-        let tx = self.store.begin().await?;
-        tx.delete_deliveries_before(self.now() - KEEP_FOR).await?;
+        let tx = self.database.begin().await?;
+        tx.delete_deliveries_before(self.clock.now() - KEEP_FOR).await?;
         tx.commit().await
     }
 
     async fn latest_repository(&self, user: &Caller) -> Result<Repo> {
         let filter = RepoFilter { owner: user.rights().user, ..RepoFilter::default() };
-        let latest = self.repositories(user, &filter, Start::Top, 1).await?.items.pop();
+        let latest = self.access.repositories(user, &filter, Start::Top, 1).await?.items.pop();
         latest
             .ok_or_else(|| Error::invalid("event", "a sample needs a repository; create one first"))
     }

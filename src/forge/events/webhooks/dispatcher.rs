@@ -8,18 +8,10 @@ use std::{
     time::Duration,
 };
 
-use tokio::{
-    sync::Mutex,
-    time::{sleep, timeout},
-};
+use tokio::time::{sleep, timeout};
 
-use super::outbox::Outbox;
-use crate::{
-    boxed,
-    forge::{Forge, events::EventRecord},
-    model::Result,
-    store::entity::event,
-};
+use super::{Webhooks, outbox::Outbox};
+use crate::{boxed, forge::events::EventRecord, model::Result, store::entity::event};
 
 /// How soon the events of another process are noticed.
 const POLL_EVERY: Duration = Duration::from_secs(1);
@@ -27,18 +19,12 @@ const POLL_EVERY: Duration = Duration::from_secs(1);
 const BATCH_INTERVAL: Duration = Duration::from_millis(200);
 const EVENTS_PER_BATCH: usize = 32;
 
-#[derive(Default)]
-pub(in crate::forge) struct WebhookDispatcher {
-    /// Keeps one node from working on the same events twice at once.
-    lock: Mutex<()>,
-}
-
-impl WebhookDispatcher {
+impl Webhooks {
     /// Never returns.
-    pub async fn run(&self, forge: &Forge) {
+    pub(in crate::forge) async fn run_dispatcher(&self) {
         loop {
-            let commit = forge.committed.notified();
-            match self.dispatch_pending(forge).await {
+            let commit = self.database.next_commit();
+            match self.dispatch_pending().await {
                 Ok(true) => sleep(BATCH_INTERVAL).await,
                 Ok(false) => drop(timeout(POLL_EVERY, commit).await),
                 Err(error) => {
@@ -51,52 +37,53 @@ impl WebhookDispatcher {
 
     /// Dispatches the events recorded so far, oldest first. Returns whether there were any.
     #[boxed]
-    pub(super) async fn dispatch_pending(&self, forge: &Forge) -> Result<bool> {
-        let db = forge.store.read();
+    pub(super) async fn dispatch_pending(&self) -> Result<bool> {
+        let db = self.database.read();
         let Some(last) = db.last_pending_event_id().await? else { return Ok(false) };
         loop {
-            let _lock = self.lock.lock().await;
+            let _lock = self.dispatching.lock().await;
             let events = db.pending_events(last, EVENTS_PER_BATCH).await?;
             if events.is_empty() {
                 return Ok(true);
             }
-            dispatch(forge, events).await?;
+            self.dispatch(events).await?;
         }
     }
-}
 
-/// Dispatches as many of `events` as fit one transaction. Rights are read before it begins, and
-/// checked again at every attempt.
-async fn dispatch(forge: &Forge, events: Vec<event::Model>) -> Result<()> {
-    let db = forge.store.read();
-    let (mut outbox, mut ids, mut webhooks) = (Outbox::default(), Vec::new(), HashMap::new());
-    for row in events {
-        if outbox.is_full() {
-            break;
-        }
-        ids.push(row.id);
-        // One damaged row must not hold up all that follow it.
-        let Ok(record) = EventRecord::from_json(&row.event) else {
-            tracing::error!(event = row.id, "cannot read an event, so no webhook gets it");
-            continue;
-        };
-        let all = match webhooks.entry((record.repo, record.owner)) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                new.insert(db.webhooks_for(record.repo, record.owner, false).await?)
+    /// Dispatches as many of `events` as fit one transaction. Rights are read before it begins, and
+    /// checked again at every attempt.
+    async fn dispatch(&self, events: Vec<event::Model>) -> Result<()> {
+        let db = self.database.read();
+        let (mut outbox, mut ids, mut webhooks) = (Outbox::default(), Vec::new(), HashMap::new());
+        for row in events {
+            if outbox.is_full() {
+                break;
             }
-        };
-        let older = all.partition_point(|webhook| Some(webhook.id) <= row.last_webhook_id);
-        outbox.add(forge, db, record, &all[..older], false).await?;
+            ids.push(row.id);
+            // One damaged row must not hold up all that follow it.
+            let Ok(record) = EventRecord::from_json(&row.event) else {
+                tracing::error!(event = row.id, "cannot read an event, so no webhook gets it");
+                continue;
+            };
+            let all = match webhooks.entry((record.repo, record.owner)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    new.insert(db.webhooks_for(record.repo, record.owner, false).await?)
+                }
+            };
+            let older = all.partition_point(|webhook| Some(webhook.id) <= row.last_webhook_id);
+            outbox.add(self, db, record, &all[..older], false).await?;
+        }
+        let tx = self.database.begin().await?;
+        if !tx.mark_events_dispatched(ids).await? {
+            // Another node was first.
+            return Ok(());
+        }
+        let wanted: BTreeSet<_> =
+            outbox.deliveries.iter().map(|delivery| delivery.webhook).collect();
+        let existing = BTreeSet::from_iter(tx.existing_webhooks(Vec::from_iter(wanted)).await?);
+        outbox.deliveries.retain(|delivery| existing.contains(&delivery.webhook));
+        outbox.queue(&tx, self.clock.now()).await?;
+        tx.commit().await
     }
-    let tx = forge.store.begin().await?;
-    if !tx.mark_events_dispatched(ids).await? {
-        // Another node was first.
-        return Ok(());
-    }
-    let wanted: BTreeSet<_> = outbox.deliveries.iter().map(|delivery| delivery.webhook).collect();
-    let existing = BTreeSet::from_iter(tx.existing_webhooks(Vec::from_iter(wanted)).await?);
-    outbox.deliveries.retain(|delivery| existing.contains(&delivery.webhook));
-    outbox.queue(&tx, forge.now()).await?;
-    forge.commit(tx).await
 }

@@ -1,47 +1,77 @@
 //! Webhooks: one mechanism behind GraphQL's and REST's.
 //!
-//! The [`WebhookDispatcher`] turns each recorded event into deliveries, which are rows. Each webhook
+//! The dispatcher turns each recorded event into deliveries, which are rows. Each webhook
 //! has one job, in which the [`WebhookSender`] sends its deliveries, so a dead receiver holds up
 //! only its own. Both write in batches, since all writers share the database.
 
+mod api;
+mod attempts;
 mod deliveries;
 mod dispatcher;
 mod outbox;
+mod payloads;
 mod recorder;
 mod rights;
 mod sender;
 mod subscriptions;
 mod synchronous;
 
-use async_trait::async_trait;
+use tokio::sync::Mutex;
+use tokio_util::sync::CancellationToken;
 
-pub use self::subscriptions::{NewWebhook, Webhook, WebhookApi};
-pub(in crate::forge) use self::{
-    dispatcher::WebhookDispatcher, sender::WebhookSender, synchronous::Awaited,
+use self::sender::WebhookSender;
+pub(in crate::forge) use self::synchronous::Awaited;
+pub use self::{
+    api::WebhookApi,
+    payloads::Payloads,
+    subscriptions::{NewWebhook, Webhook},
 };
 pub use crate::store::entity::delivery::Model as Delivery;
 use crate::{
-    forge::{Event, Forge},
-    model::Result,
+    concurrency::Shared,
+    forge::{access::Access, config::Config, secret_keys::SecretKeys},
+    model::Clock,
+    store::Database,
 };
 
-/// Payloads are in the words of the edges, which lie above this layer, so the server lends them.
-#[async_trait]
-pub trait Payloads: Send + Sync {
-    /// Fails unless `query` can make a payload.
-    async fn check(&self, forge: &Forge, query: &str) -> Result<()>;
-    /// The answer to `query`, or without one the REST resource.
-    async fn render(&self, forge: &Forge, query: Option<&str>, event: Event) -> Result<String>;
+/// Keeps webhooks, and queues and sends their deliveries.
+pub struct Webhooks {
+    database: Shared<Database>,
+    access: Shared<Access>,
+    clock: Clock,
+    sender: WebhookSender,
+    /// Keeps one node from dispatching the same events twice at once.
+    dispatching: Mutex<()>,
 }
 
-impl Forge {
+impl Webhooks {
+    pub(in crate::forge) fn new(
+        config: &Config,
+        database: &Shared<Database>,
+        access: &Shared<Access>,
+        keys: &SecretKeys,
+    ) -> Self {
+        Self {
+            database: database.clone(),
+            access: access.clone(),
+            clock: config.clock,
+            sender: WebhookSender::new(config.guard(), keys.webhooks.clone()),
+            dispatching: Mutex::default(),
+        }
+    }
+
+    /// Stores the outcomes of attempts. Returns after `stop`, once all are stored.
+    pub(in crate::forge) async fn run_recorder(&self, stop: &CancellationToken) {
+        self.sender.recorder.run(&self.database, stop).await;
+    }
+
     /// Without this, as on the command line, nothing can be sent.
     pub fn render_payloads_with(&self, payloads: impl Payloads + 'static) {
-        self.webhook_sender.set_payloads(Box::new(payloads));
+        self.sender.set_payloads(Box::new(payloads));
     }
 
     /// The key that verifies every payload's signature, in base64.
     pub fn webhook_public_key(&self) -> String {
-        self.webhook_sender.public_key()
+        self.sender.public_key()
     }
 }

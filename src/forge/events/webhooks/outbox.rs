@@ -8,9 +8,9 @@ use std::{
 
 use uuid::Uuid;
 
-use super::{Delivery, WebhookApi};
+use super::{Delivery, WebhookApi, Webhooks};
 use crate::{
-    forge::{Account, Forge, Repo, RepoKey, events::EventRecord, jobs::Job},
+    forge::{Account, Repo, RepoKey, events::EventRecord, jobs::Job},
     model::{AccountId, CredentialKind, EventKind, RepoId, Result, Timestamp, TokenId},
     store::{Db, RepoRow, Tx, UNSAVED, entity::webhook},
 };
@@ -86,7 +86,7 @@ impl Outbox {
     /// Adds the deliveries of one recorded event to those of `webhooks` that may see it.
     pub async fn add(
         &mut self,
-        forge: &Forge,
+        service: &Webhooks,
         db: &Db,
         record: EventRecord,
         webhooks: &[webhook::Model],
@@ -99,7 +99,7 @@ impl Outbox {
                 if !webhook.events.0.contains(&record.kind) {
                     continue;
                 }
-                let Some(repo) = self.repository(forge, db, webhook, &record).await? else {
+                let Some(repo) = self.repository(service, db, webhook, &record).await? else {
                     continue;
                 };
                 let is_synchronous = webhook.is_synchronous(record.kind, &repo);
@@ -120,7 +120,7 @@ impl Outbox {
     /// The event's repository, if the webhook may see the event.
     async fn repository(
         &mut self,
-        forge: &Forge,
+        service: &Webhooks,
         db: &Db,
         webhook: &webhook::Model,
         record: &EventRecord,
@@ -128,7 +128,7 @@ impl Outbox {
         let id = (webhook.token_id, webhook.grant_id);
         let credential = match self.credentials.get(&id) {
             Some(known) => known.clone(),
-            None => forge.webhook_credential(db, webhook).await?,
+            None => service.webhook_credential(db, webhook).await?,
         };
         self.credentials.insert(id, credential.clone());
         let Some((kind, user)) = credential else { return Ok(None) };
@@ -139,7 +139,7 @@ impl Outbox {
         };
         self.repositories.insert(id, row.clone());
         let Some(row) = row else { return Ok(None) };
-        forge.admit_to_event(&webhook.caller(kind, user), row, record)
+        service.access.admit_to_event(&webhook.caller(kind, user), row, record)
     }
 
     /// Whether one transaction should take no more.

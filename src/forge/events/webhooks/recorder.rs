@@ -11,7 +11,7 @@ use tokio_util::sync::CancellationToken;
 use super::Delivery;
 use crate::{
     model::{Error, Result, Timestamp},
-    store::{Store, Tx},
+    store::{Database, Tx},
 };
 
 const BATCH_SIZE: usize = 256;
@@ -47,7 +47,7 @@ impl AttemptRecorder {
     }
 
     /// Returns after `stop`, once all that was submitted is stored.
-    pub async fn run(&self, store: &Store, stop: &CancellationToken) {
+    pub async fn run(&self, database: &Database, stop: &CancellationToken) {
         let mut receiver = self.receiver.lock().await;
         loop {
             let mut batch = Vec::new();
@@ -60,7 +60,7 @@ impl AttemptRecorder {
             }
             let (attempts, acknowledgements): (Vec<_>, Vec<_>) = batch.into_iter().unzip();
             let write = async {
-                let tx = store.begin().await?;
+                let tx = database.begin().await?;
                 record(&tx, attempts).await?;
                 tx.commit().await
             };

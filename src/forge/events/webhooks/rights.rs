@@ -1,7 +1,8 @@
 //! Whom a webhook runs as, and what it may see.
 
+use super::Webhooks;
 use crate::{
-    forge::{Account, Caller, Event, Forge, events::EventRecord},
+    forge::{Account, Caller, Event, events::EventRecord},
     model::{CredentialKind, Result},
     store::{Db, entity::webhook},
 };
@@ -9,11 +10,11 @@ use crate::{
 impl webhook::Model {
     /// Its creator, with the rights of the token that made it.
     pub(super) fn caller(&self, kind: CredentialKind, user: Account) -> Caller {
-        Caller::standing_in(user, kind, self.scopes, self.repositories.clone())
+        Caller::with_token_rights(user, kind, self.scopes, self.repositories.clone())
     }
 }
 
-impl Forge {
+impl Webhooks {
     /// The kind and the user of a webhook's token or grant. `None` once that has lapsed.
     pub(super) async fn webhook_credential(
         &self,
@@ -29,7 +30,7 @@ impl Forge {
             (None, None) => None,
         }
         .unzip();
-        let is_live = expires.flatten().is_none_or(|expires| expires > self.now());
+        let is_live = expires.flatten().is_none_or(|expires| expires > self.clock.now());
         let user = db.account(webhook.user_id).await?.filter(|user| is_live && !user.suspended);
         Ok(kind.zip(user))
     }
@@ -50,8 +51,8 @@ impl Forge {
         webhook: &webhook::Model,
         record: EventRecord,
     ) -> Result<Option<Event>> {
-        let db = self.store.read();
+        let db = self.database.read();
         let Some(subscriber) = self.subscriber(db, webhook).await? else { return Ok(None) };
-        self.visible_event(db, &subscriber, record).await
+        self.access.visible_event(db, &subscriber, record).await
     }
 }

@@ -2,8 +2,9 @@
 
 use std::ops::Deref;
 
+use super::{WebhookApi, Webhooks};
 use crate::{
-    forge::{Caller, Forge, Repo, RepoKey, Token, oauth::OAuthClient},
+    forge::{Caller, Repo, RepoKey, Token, oauth::OAuthClient},
     model::{
         Action, CredentialKind, Denial, Error, EventKind, EventKinds, RepoId, Result, Role, Scope,
         text,
@@ -16,13 +17,6 @@ const MAX_URL: usize = 2048;
 const MAX_WEBHOOKS: u64 = 50;
 /// A repository that has this many takes more only from those who may write to it.
 const MAX_FOR_READERS: u64 = 100;
-
-/// The API that a webhook was made through, and is managed through.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum WebhookApi {
-    Graphql,
-    Rest,
-}
 
 pub struct NewWebhook<'a> {
     /// `None` to hear of the caller's own repositories.
@@ -98,7 +92,7 @@ fn check_events(new: &NewWebhook<'_>) -> Result<()> {
     }
 }
 
-impl Forge {
+impl Webhooks {
     pub async fn create_webhook(&self, caller: &Caller, new: NewWebhook<'_>) -> Result<Webhook> {
         let token = require_subscriber(caller, new.repo.is_some())?;
         let repo = match new.repo {
@@ -108,12 +102,12 @@ impl Forge {
         check_events(&new)?;
         let url = new.url.trim();
         text::check("url", url, MAX_URL)?;
-        self.webhook_sender.check_url(url)?;
+        self.sender.check_url(url)?;
         if let Some(query) = &new.query {
-            self.webhook_sender.payloads()?.check(self, query).await?;
+            self.sender.payloads()?.check(query).await?;
             text::check("query", query, usize::MAX)?;
         }
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         self.check_quota(&tx, token, repo.as_ref()).await?;
         let row = webhook::Model {
             id: UNSAVED,
@@ -127,7 +121,7 @@ impl Forge {
             url: url.to_owned(),
             query: new.query,
             sync: new.sync,
-            created: self.now(),
+            created: self.clock.now(),
         };
         let row = tx.insert(row).await?;
         tx.commit().await.map(|()| Webhook(row))
@@ -136,7 +130,7 @@ impl Forge {
     async fn check_quota(&self, tx: &Tx, token: &Token, repo: Option<&Repo>) -> Result<()> {
         let repo_id = repo.map(|repo| repo.id);
         // They have ended, and would pile up past any quota.
-        tx.delete_expired_webhooks(token.user_id, repo_id, self.now()).await?;
+        tx.delete_expired_webhooks(token.user_id, repo_id, self.clock.now()).await?;
         let problem = if tx.count_webhooks_by(token.user_id, repo_id).await? >= MAX_WEBHOOKS {
             format!("you have {MAX_WEBHOOKS} webhooks here already; delete one first")
         } else if let Some(repo) = repo
@@ -164,7 +158,7 @@ impl Forge {
             (true, false) => Action::AnswerPushes,
             (false, _) => Action::ReadObjects,
         };
-        self.authorize(caller, key, action).await
+        self.access.authorize(caller, key, action).await
     }
 
     /// The caller's webhooks on a repository, or on their account. Oldest first.
@@ -176,10 +170,10 @@ impl Forge {
     ) -> Result<Vec<Webhook>> {
         let token = require_subscriber(caller, repo.is_some())?;
         let repo = match repo {
-            Some(key) => Some(self.authorize(caller, key, Action::ReadObjects).await?.id),
+            Some(key) => Some(self.access.authorize(caller, key, Action::ReadObjects).await?.id),
             None => None,
         };
-        let live = self.live_webhooks(self.store.read(), token, repo).await?;
+        let live = self.live_webhooks(self.database.read(), token, repo).await?;
         Ok(live.into_iter().filter(|row| row.is_managed_by(token, api)).map(Webhook).collect())
     }
 
@@ -207,14 +201,14 @@ impl Forge {
         on_repo: bool,
         id: i64,
     ) -> Result<Option<Webhook>> {
-        let (token, db) = (require_subscriber(caller, on_repo)?, self.store.read());
+        let (token, db) = (require_subscriber(caller, on_repo)?, self.database.read());
         let row = db.webhook(id).await?;
         let row =
             row.filter(|row| row.repo_id.is_some() == on_repo && row.is_managed_by(token, api));
         let Some(row) = row else { return Ok(None) };
         let is_hidden = match row.repo_id {
             Some(repo) => {
-                self.find(caller, RepoKey::Id(repo), Action::ReadObjects).await?.is_none()
+                self.access.find(caller, RepoKey::Id(repo), Action::ReadObjects).await?.is_none()
             }
             None => false,
         };
@@ -222,14 +216,14 @@ impl Forge {
     }
 
     pub async fn delete_webhook(&self, webhook: &Webhook) -> Result<()> {
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         tx.delete(webhook.0.clone()).await?;
         tx.commit().await
     }
 
     /// The application that made it, if one did.
     pub async fn webhook_client(&self, webhook: &Webhook) -> Result<Option<OAuthClient>> {
-        let (db, Some(grant)) = (self.store.read(), webhook.grant_id) else { return Ok(None) };
+        let (db, Some(grant)) = (self.database.read(), webhook.grant_id) else { return Ok(None) };
         let Some((grant, _)) = db.grant_with_user(grant).await? else { return Ok(None) };
         db.client(grant.client_id).await
     }

@@ -6,13 +6,13 @@ use futures_util::future::join_all;
 use url::Url;
 
 use super::{
-    Delivery,
+    Delivery, Webhooks,
     outbox::{NewDelivery, Outbox},
     recorder::{self, Attempt},
 };
 use crate::{
     forge::{
-        Event, Forge, Repo,
+        Event, Repo,
         events::{EventRecord, Push},
         jobs::Job,
     },
@@ -38,10 +38,10 @@ impl webhook::Model {
     }
 }
 
-impl Forge {
-    /// Whether [`Forge::run_pre_receive`] has anybody to ask.
+impl Webhooks {
+    /// Whether [`Self::run_pre_receive`] has anybody to ask.
     pub(in crate::forge) async fn has_pre_receive_hooks(&self, repo: &Repo) -> Result<bool> {
-        let record = EventRecord::new(EventKind::PreReceive, repo, None, self.now());
+        let record = EventRecord::new(EventKind::PreReceive, repo, None, self.clock.now());
         Ok(!self.pre_receive_hooks(&record).await?.is_empty())
     }
 
@@ -51,7 +51,7 @@ impl Forge {
         record: &EventRecord,
     ) -> Result<Vec<(webhook::Model, Event)>> {
         let mut hooks = Vec::new();
-        for webhook in self.store.read().webhooks_for(record.repo, record.owner, true).await? {
+        for webhook in self.database.read().webhooks_for(record.repo, record.owner, true).await? {
             if webhook.events.0.contains(&record.kind)
                 && let Some(event) = self.event_for(&webhook, record.clone()).await?
                 && webhook.is_synchronous(record.kind, &event.repo)
@@ -70,7 +70,8 @@ impl Forge {
         push: &Push,
         objects: &Objects,
     ) -> Result<String> {
-        let record = EventRecord::new(EventKind::PreReceive, repo, Some(push.clone()), self.now());
+        let record =
+            EventRecord::new(EventKind::PreReceive, repo, Some(push.clone()), self.clock.now());
         let hooks = self.pre_receive_hooks(&record).await?;
         let calls = hooks.iter().map(|(webhook, event)| {
             let event = Event { repo: event.repo.seeing(objects), ..event.clone() };
@@ -97,10 +98,10 @@ impl Forge {
         event: Event,
     ) -> Result<Delivery> {
         let new = NewDelivery::new(webhook, record, record.to_json()?.into());
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         let delivery = tx.insert(new.to_row(None)).await?;
         tx.commit().await?;
-        let delivery = self.webhook_sender.send(self, webhook, delivery, event, TIMEOUT).await?;
+        let delivery = self.send(webhook, delivery, event, TIMEOUT).await?;
         let attempt = Attempt::Made { delivery: Box::new(delivery.clone()), was_due: None };
         self.record_attempt(webhook, attempt).await.map(|()| delivery)
     }
@@ -115,7 +116,7 @@ impl Forge {
         let webhooks = tx.webhooks_for(record.repo, record.owner, true).await?;
         let mut outbox = Outbox::default();
         outbox.add(self, tx, record, &webhooks, pusher_waits).await?;
-        outbox.queue(tx, self.now()).await?;
+        outbox.queue(tx, self.clock.now()).await?;
         let awaited = webhooks.into_iter().filter_map(|webhook| {
             let mut deliveries = outbox.deliveries.iter();
             let delivery = deliveries.find(|it| it.is_awaited && it.webhook == webhook.id)?;
@@ -134,10 +135,10 @@ impl Forge {
     }
 
     async fn call_post_receive(&self, webhook: &webhook::Model, uuid: &str) -> Result<String> {
-        let Some(delivery) = self.store.read().delivery(webhook.id, uuid).await? else {
+        let Some(delivery) = self.database.read().delivery(webhook.id, uuid).await? else {
             return Ok(String::new());
         };
-        let attempt = self.webhook_sender.attempt(self, webhook, delivery, TIMEOUT).await?;
+        let attempt = self.attempt(webhook, delivery, TIMEOUT).await?;
         let message = match &attempt {
             Attempt::Made { delivery, .. } => message_for(webhook, delivery),
             Attempt::Dropped { .. } => String::new(),
@@ -149,10 +150,10 @@ impl Forge {
     async fn record_attempt(&self, webhook: &webhook::Model, attempt: Attempt) -> Result<()> {
         let is_retried =
             matches!(&attempt, Attempt::Made { delivery, .. } if delivery.next_attempt.is_some());
-        let tx = self.store.begin().await?;
+        let tx = self.database.begin().await?;
         recorder::record(&tx, vec![attempt]).await?;
         if is_retried {
-            Job::Deliver { webhook: webhook.id }.enqueue(&tx, self.now()).await?;
+            Job::Deliver { webhook: webhook.id }.enqueue(&tx, self.clock.now()).await?;
         }
         tx.commit().await
     }

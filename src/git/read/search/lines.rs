@@ -3,7 +3,7 @@
 use std::{ops::Range, sync::Arc};
 
 use super::{ByteSlice, Patterns, patterns::Hit};
-use crate::{git::Cancel, model::Result, render::charset::Charset};
+use crate::{concurrency::Cancel, model::Result, render::charset::Charset};
 
 const CONTEXT_LINES: usize = 3;
 const LONGEST_SHOWN: usize = 4096;

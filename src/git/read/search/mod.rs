@@ -12,8 +12,10 @@ use gix::objs::Kind;
 pub use self::{lines::MatchedLine, patterns::Patterns};
 use super::{
     BString, BlobStart, ByteSlice, ObjectId, Reader,
-    listing::Listed,
-    object::{LARGEST_LOADED_BLOB, is_binary},
+    objects::{
+        listing::Listed,
+        object::{LARGEST_LOADED_BLOB, is_binary},
+    },
 };
 use crate::{model::Result, render::charset::Charset};
 

@@ -7,7 +7,8 @@ use grep_regex::{RegexMatcher, RegexMatcherBuilder};
 
 use super::regex_cost::{self, LONGEST_PIECE, MAX_SIZE, OVERLAP};
 use crate::{
-    git::{ByteSlice, Cancel},
+    concurrency::Cancel,
+    git::ByteSlice,
     model::{Case, Result, SearchQuery, Subject, Term, bad_query},
 };
 

@@ -1,0 +1,10 @@
+//! A file for each subcommand. Each calls a use case and prints its result.
+
+pub mod admin;
+pub mod clients;
+pub mod import;
+pub mod keys;
+pub mod orgs;
+pub mod serve;
+pub mod tokens;
+pub mod users;

@@ -1,0 +1,100 @@
+//! `spinney token`
+
+use std::time::Duration;
+
+use chrono::SecondsFormat;
+use clap::Subcommand;
+
+use super::import::split_full_name;
+use crate::{
+    cli::print_line,
+    forge::{Caller, Forge, NewToken, RepoKey, Token},
+    model::{Action, Error, RepoId, Result, TokenId},
+};
+
+#[derive(Subcommand)]
+pub enum TokenCommand {
+    /// Make a token and print it. It cannot be shown again
+    Add {
+        /// Whose token it is
+        user: String,
+        /// What it allows, such as "repo:write" or "REPOSITORIES:RO OBJECTS:RW"
+        #[arg(long)]
+        scopes: String,
+        /// Limit it to this repository; repeat for more
+        #[arg(long = "repo", value_name = "OWNER/NAME")]
+        repos: Vec<String>,
+        /// How long it lasts, such as 30d or 12h [default: until revoked]
+        #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
+        expires: Option<Duration>,
+        /// A note on what it is for
+        #[arg(long)]
+        label: Option<String>,
+    },
+    /// List a user's tokens, a line each: id, scopes, expiry and label, separated by tabs
+    List {
+        /// Whose tokens
+        user: String,
+    },
+    /// Revoke a token, from the next request on
+    Revoke {
+        /// Its id from `list`, or the token itself
+        #[arg(value_name = "ID|TOKEN")]
+        token: String,
+    },
+}
+
+impl TokenCommand {
+    pub async fn run(self, forge: &Forge) -> Result<()> {
+        match self {
+            Self::Add { user, scopes, repos, expires, label } => {
+                let user = forge.auth.act_as(&user).await?;
+                let token = NewToken {
+                    scopes: scopes.parse()?,
+                    label,
+                    repositories: if repos.is_empty() {
+                        None
+                    } else {
+                        Some(ids_of(forge, &user, &repos).await?)
+                    },
+                    expires: expires.map(|lifetime| forge.now() + lifetime),
+                };
+                print_line(forge.auth.create_token(&user, token).await?.0.expose())
+            }
+            Self::List { user } => forge
+                .auth
+                .tokens(&forge.auth.act_as(&user).await?)
+                .await?
+                .iter()
+                .try_for_each(print_token),
+            Self::Revoke { token } => print_token(&match token.parse() {
+                Ok(id) => forge.auth.revoke_token(&Caller::operator(), TokenId(id)).await?,
+                Err(_) => forge.auth.revoke_secret(&token.into()).await?,
+            }),
+        }
+    }
+}
+
+async fn ids_of(forge: &Forge, user: &Caller, full_names: &[String]) -> Result<Vec<RepoId>> {
+    let mut ids = Vec::new();
+    for full_name in full_names {
+        let (owner, name) = split_full_name(full_name)?;
+        let repo =
+            forge.access.find(user, RepoKey::Name { owner, name }, Action::ReadMetadata).await?;
+        ids.push(repo.ok_or_else(|| Error::not_found(format!("repository {full_name:?}")))?.id);
+    }
+    Ok(ids)
+}
+
+fn print_token(token: &Token) -> Result<()> {
+    let expires =
+        token.expires.map(|time| time.to_utc().to_rfc3339_opts(SecondsFormat::Secs, true));
+    let (expires, label) =
+        (expires.as_deref().unwrap_or("never"), token.label.as_deref().unwrap_or_default());
+    print_line(format_args!(
+        "{}\t{}\t{expires}\t{}",
+        token.id,
+        token.scopes,
+        label.replace(char::is_control, " ")
+    ))
+}

@@ -1,0 +1,153 @@
+//! Who is asking.
+
+use std::{
+    net::{IpAddr, Ipv4Addr},
+    sync::Arc,
+};
+
+use crate::{
+    forge::{Account, DeployKey, Token},
+    model::{Client, CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes},
+};
+
+/// The identity and the rights behind one request. Cheap to clone.
+#[derive(Debug, Clone)]
+pub struct Caller(Arc<Identity>);
+
+#[derive(Debug)]
+struct Identity {
+    rights: Rights,
+    user: Option<Account>,
+    token: Option<Token>,
+    client: Client,
+}
+
+impl Caller {
+    pub fn anonymous() -> Self {
+        Self::without_user(Rights::anonymous(), Client::at(Ipv4Addr::UNSPECIFIED.into()))
+    }
+
+    /// The command line.
+    pub fn operator() -> Self {
+        Self::without_user(Rights::operator(), Client::Server)
+    }
+
+    /// `user` with all the rights that any token of theirs could have.
+    pub(in crate::forge) fn unrestricted(user: Account) -> Self {
+        let rights = Rights {
+            user: Some(user.id),
+            is_site_admin: user.site_admin,
+            scopes: if user.site_admin { Scopes::FULL.with(Scope::Admin) } else { Scopes::FULL },
+            only: None,
+            credential: Some(CredentialKind::Personal),
+        };
+        Self::of_user(rights, user, None)
+    }
+
+    /// What `user` set going with a token that had these rights.
+    pub(in crate::forge) fn with_token_rights(
+        user: Account,
+        kind: CredentialKind,
+        scopes: Scopes,
+        only: Option<RepoSet>,
+    ) -> Self {
+        let rights = Rights {
+            scopes,
+            only,
+            credential: Some(kind),
+            ..Self::unrestricted(user.clone()).0.rights.clone()
+        };
+        Self::of_user(rights, user, None)
+    }
+
+    /// `user` over SSH. A site admin's powers sleep there.
+    pub(in crate::forge) fn with_own_key(user: Account) -> Self {
+        let rights = Rights {
+            user: Some(user.id),
+            is_site_admin: user.site_admin,
+            scopes: Scopes::REPO_WRITE,
+            only: None,
+            credential: Some(CredentialKind::UserKey),
+        };
+        Self::of_user(rights, user, None)
+    }
+
+    pub(in crate::forge) fn with_deploy_key(key: &DeployKey) -> Self {
+        Self::without_user(
+            Rights::deploy_key(key.repo_id, key.role),
+            Client::DeployKeys(key.repo_id),
+        )
+    }
+
+    pub(in crate::forge) fn bearing(token: Token, user: Account) -> Self {
+        let rights = Rights {
+            user: Some(user.id),
+            is_site_admin: user.site_admin,
+            scopes: token.scopes,
+            only: token.repositories.clone(),
+            credential: Some(token.kind),
+        };
+        Self::of_user(rights, user, Some(token))
+    }
+
+    fn of_user(rights: Rights, user: Account, token: Option<Token>) -> Self {
+        Self(Arc::new(Identity { rights, client: Client::User(user.id), user: Some(user), token }))
+    }
+
+    fn without_user(rights: Rights, client: Client) -> Self {
+        Self(Arc::new(Identity { rights, user: None, token: None, client }))
+    }
+
+    /// Tells one anonymous caller from another.
+    pub fn at(self, address: IpAddr) -> Self {
+        match self.client() {
+            Client::Anonymous(_) => Self::without_user(Rights::anonymous(), Client::at(address)),
+            _ => self,
+        }
+    }
+
+    pub fn client(&self) -> Client {
+        self.0.client
+    }
+
+    pub(in crate::forge) fn rights(&self) -> &Rights {
+        &self.0.rights
+    }
+
+    pub fn user(&self) -> Option<&Account> {
+        self.0.user.as_ref()
+    }
+
+    /// The caller's own account. It takes no scope: any valid token may learn whose it is.
+    pub fn require_user(&self) -> Result<&Account> {
+        self.user().ok_or_else(Error::sign_in_required)
+    }
+
+    pub fn token(&self) -> Option<&Token> {
+        self.0.token.as_ref()
+    }
+
+    pub fn require_scope(&self, scope: Scope) -> Result<()> {
+        self.rights().require_scope(scope)
+    }
+
+    /// Fails unless the caller may read profiles.
+    pub fn require_profiles(&self) -> Result<()> {
+        self.rights().require_scope(Scope::ProfileRead)
+    }
+
+    /// Fails unless the caller may read repositories' metadata.
+    pub fn require_repositories(&self) -> Result<()> {
+        self.rights().require_scope(Scope::RepositoriesRead)
+    }
+
+    /// `account`, if the caller may see its email address and its standing.
+    pub fn private_profile<'a>(&self, account: &'a Account) -> Option<&'a Account> {
+        (self.rights().controls(account.id) && self.require_profiles().is_ok()).then_some(account)
+    }
+
+    /// `account`'s email address, or an empty string for those who may not see it.
+    pub fn email_of<'a>(&self, account: &'a Account) -> &'a str {
+        self.private_profile(account).map_or("", |account| &account.email)
+    }
+}

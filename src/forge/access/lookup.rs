@@ -1,0 +1,152 @@
+//! Finding and listing repositories.
+
+use std::collections::HashMap;
+
+use super::Access;
+use crate::{
+    forge::{Caller, Repo, RepoFilter, RepoKey, Start},
+    model::{Action, Error, Page, RepoId, Result, Visibility},
+    store::{Db, Tx},
+};
+
+impl Access {
+    /// The repository, if it exists for the caller. It fails if they may not do `action` to it.
+    pub async fn find(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<Option<Repo>> {
+        self.find_in(self.database.read(), caller, key, action).await
+    }
+
+    /// Like [`Self::find`] to read, but blind to what no list shows the caller. Ids can be counted
+    /// through, which would reveal every unlisted repository.
+    pub async fn find_listed(&self, caller: &Caller, id: RepoId) -> Result<Option<Repo>> {
+        let repo = self.find(caller, RepoKey::Id(id), Action::ReadMetadata).await?;
+        Ok(repo.filter(|repo| repo.visibility == Visibility::Public || repo.role().is_some()))
+    }
+
+    /// Like [`Self::find`], where a missing repository is an error.
+    pub async fn authorize(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<Repo> {
+        self.authorize_in(self.database.read(), caller, key, action).await
+    }
+
+    async fn find_in(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<Option<Repo>> {
+        caller.rights().require_attempt(action)?;
+        let row = db.repository(caller.rights().user, key).await?;
+        let repo = row.and_then(|row| self.admit(caller, row));
+        repo.map(|repo| repo.require(action).map(|()| repo)).transpose()
+    }
+
+    pub(in crate::forge) async fn authorize_in(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<Repo> {
+        self.find_in(db, caller, key, action).await?.ok_or_else(|| Error::not_found("repository"))
+    }
+
+    /// Begins a change. The check runs inside the transaction, so it still holds at the commit.
+    pub(in crate::forge) async fn begin_change(
+        &self,
+        caller: &Caller,
+        key: RepoKey<'_>,
+        action: Action,
+    ) -> Result<(Tx, Repo)> {
+        caller.rights().require_attempt(action)?;
+        let tx = self.database.begin().await?;
+        let repo = self.authorize_in(&tx, caller, key, action).await?;
+        Ok((tx, repo))
+    }
+
+    /// A repository that the caller has just changed, as it now is.
+    pub(in crate::forge) async fn reload(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        id: RepoId,
+    ) -> Result<Repo> {
+        let row = db.repository(caller.rights().user, RepoKey::Id(id)).await?;
+        Ok(self.admit_unchecked(caller, row.ok_or_else(|| Error::not_found("repository"))?))
+    }
+
+    /// Those of `ids` that exist for the caller.
+    pub(in crate::forge) async fn visible(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        ids: Vec<RepoId>,
+    ) -> Result<Vec<Repo>> {
+        let rows = db.repositories_by_id(caller.rights().user, ids).await?;
+        Ok(rows.into_iter().filter_map(|row| self.admit(caller, row)).collect())
+    }
+
+    /// Like [`Self::find`] to read, for many ids in one query.
+    pub async fn find_many(
+        &self,
+        caller: &Caller,
+        ids: Vec<RepoId>,
+    ) -> Result<HashMap<RepoId, Repo>> {
+        caller.rights().require_attempt(Action::ReadMetadata)?;
+        let repos = self.visible(self.database.read(), caller, ids).await?;
+        Ok(repos.into_iter().map(|repo| (repo.id, repo)).collect())
+    }
+
+    /// A page of the repositories that are listed for the caller, most recently updated first.
+    pub async fn repositories(
+        &self,
+        caller: &Caller,
+        filter: &RepoFilter,
+        start: Start,
+        size: usize,
+    ) -> Result<Page<Repo>> {
+        require_listing(caller, filter)?;
+        let rows = self.database.read().repositories(caller.rights(), filter, start, size).await?;
+        let items = rows.items.into_iter().filter_map(|row| match filter.deleted_since {
+            Some(_) => Some(self.admit_unchecked(caller, row)),
+            None => self.admit(caller, row),
+        });
+        Ok(Page { items: items.collect(), more: rows.more })
+    }
+
+    pub async fn count_repositories(&self, caller: &Caller, filter: &RepoFilter) -> Result<u64> {
+        self.count_repositories_up_to(caller, filter, None).await
+    }
+
+    /// Stops counting at `most`.
+    pub async fn count_repositories_up_to(
+        &self,
+        caller: &Caller,
+        filter: &RepoFilter,
+        most: Option<u64>,
+    ) -> Result<u64> {
+        require_listing(caller, filter)?;
+        self.database.read().count_repositories(caller.rights(), filter, most).await
+    }
+}
+
+fn require_listing(caller: &Caller, filter: &RepoFilter) -> Result<()> {
+    if filter.deleted_since.is_some() {
+        caller.rights().require_site_admin()?;
+    }
+    caller.rights().require_attempt(Action::ReadMetadata)
+}
+
+/// The ids of `repos`, if their caller may do `action` to every one.
+pub(in crate::forge) fn ids_for(repos: &[Repo], action: Action) -> Result<Vec<RepoId>> {
+    repos.iter().map(|repo| repo.require(action).map(|()| repo.id)).collect()
+}

@@ -1,0 +1,137 @@
+//! A repository that has passed the access check.
+
+use std::{ops::Deref, sync::Arc};
+
+use super::Access;
+use crate::{
+    concurrency::{Cancel, Shared},
+    forge::{Account, Caller, RepoPosition},
+    git::{self, Objects, Outline},
+    model::{Action, Result, Role, Standing},
+    store::{RepoRow, entity::repository},
+};
+
+/// Proof that one caller may see one repository, and the only way to its data. It holds for one
+/// request. Cheap to clone.
+#[derive(Clone)]
+pub struct Repo(Shared<Admitted>);
+
+#[derive(Clone)]
+struct Admitted {
+    row: RepoRow,
+    caller: Caller,
+    role: Option<Role>,
+    disk: git::Repository,
+    /// With the objects of a push that may yet be refused.
+    incoming: Option<Objects>,
+}
+
+impl Deref for Repo {
+    type Target = repository::Model;
+
+    fn deref(&self) -> &repository::Model {
+        &self.0.row.repository
+    }
+}
+
+impl Access {
+    /// The access check. `None` means that, for this caller, there is no such repository.
+    pub(in crate::forge) fn admit(&self, caller: &Caller, row: RepoRow) -> Option<Repo> {
+        let role = caller.rights().role(row.repository.id, row.ties);
+        let exists = row.repository.deleted.is_none()
+            && caller.rights().sees(row.repository.visibility, role);
+        exists.then(|| self.admit_unchecked(caller, row))
+    }
+
+    /// Shows a caller the outcome of their own change, or a site admin what is deleted, where
+    /// [`Self::admit`] would hide it.
+    pub(in crate::forge) fn admit_unchecked(&self, caller: &Caller, row: RepoRow) -> Repo {
+        let role = caller.rights().role(row.repository.id, row.ties);
+        let disk = self.storage.repository(row.repository.rid).for_client(caller.client());
+        Repo(Shared::new(Admitted { row, caller: caller.clone(), role, disk, incoming: None }))
+    }
+}
+
+impl Repo {
+    pub fn owner(&self) -> &Account {
+        &self.0.row.owner
+    }
+
+    pub fn full_name(&self) -> String {
+        [self.owner().name.as_str(), &self.name].join("/")
+    }
+
+    /// The caller's role, from whatever source.
+    pub fn role(&self) -> Option<Role> {
+        self.0.role
+    }
+
+    /// Whether the caller's role is at least `role`.
+    pub fn has_role(&self, role: Role) -> bool {
+        self.0.role >= Some(role)
+    }
+
+    pub fn position(&self) -> RepoPosition {
+        RepoPosition(self.updated, self.id)
+    }
+
+    pub fn require(&self, action: Action) -> Result<()> {
+        self.caller().rights().require(action, self.standing())
+    }
+
+    /// The git data, for a caller who may read it.
+    pub fn objects(&self) -> Result<Objects> {
+        self.require(Action::ReadObjects)?;
+        Ok(self.0.incoming.clone().unwrap_or_else(|| self.0.disk.objects()))
+    }
+
+    /// Runs work on what the caller has been given of this repository in the lane for heavy reads.
+    /// It reads no git data, and so needs no scope.
+    pub async fn run_heavy<T: Send + 'static>(
+        &self,
+        cancel: &Cancel,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.0.disk.objects().read_heavy(cancel, |_| work()).await
+    }
+
+    pub(in crate::forge) fn seeing(&self, incoming: &Objects) -> Self {
+        Self(Shared::new(Admitted { incoming: Some(incoming.clone()), ..Admitted::clone(&self.0) }))
+    }
+
+    /// The metadata that only the disk has. A damaged repository must not fail the lists that it
+    /// is in, so its default branch has no name.
+    pub async fn outline(&self) -> Arc<Outline> {
+        self.0.disk.objects().outline(self.updated).await.unwrap_or_else(|error| {
+            tracing::error!(repo = %self.id, cause = error.detail(), "cannot read a repository");
+            Arc::new(Outline { default_branch: String::new(), is_empty: self.pushed.is_none() })
+        })
+    }
+
+    pub(in crate::forge) fn has_forks(&self) -> bool {
+        self.0.row.has_forks
+    }
+
+    pub(in crate::forge) fn standing(&self) -> Standing {
+        Standing {
+            role: self.0.role,
+            visibility: self.visibility,
+            archived: self.archived,
+            mirror: self.mirror,
+            status: self.status,
+        }
+    }
+
+    pub(in crate::forge) fn caller(&self) -> &Caller {
+        &self.0.caller
+    }
+
+    pub(in crate::forge) fn disk(&self) -> &git::Repository {
+        &self.0.disk
+    }
+
+    /// A copy of the row, to change and save.
+    pub(in crate::forge) fn to_row(&self) -> repository::Model {
+        self.0.row.repository.clone()
+    }
+}

@@ -1,0 +1,20 @@
+//! Users and organizations. It uses `auth` to give the first admin a token.
+
+pub mod organizations;
+pub mod users;
+
+use super::{auth::Auth, config::Config};
+use crate::{concurrency::Shared, model::Clock, store::Database};
+
+/// Creates, finds and changes users and organizations.
+pub struct Accounts {
+    database: Shared<Database>,
+    auth: Shared<Auth>,
+    clock: Clock,
+}
+
+impl Accounts {
+    pub(super) fn new(config: &Config, database: &Shared<Database>, auth: &Shared<Auth>) -> Self {
+        Self { database: database.clone(), auth: auth.clone(), clock: config.clock }
+    }
+}

@@ -1,0 +1,190 @@
+//! Organizations and their members.
+
+use super::{
+    Accounts,
+    users::{add_account, user_named},
+};
+use crate::{
+    forge::{Account, Caller, ProfileChanges},
+    model::{AccountId, AccountKind, AccountName, Conflict, Error, OrgRole, Result, Timestamp},
+    store::{Db, Tx, UNSAVED, entity::membership},
+};
+
+/// One end of a membership: a member of an organization, or an organization of a user.
+#[derive(Debug, Clone)]
+pub struct Membership {
+    pub id: i64,
+    pub account: Account,
+    pub role: OrgRole,
+    pub created: Timestamp,
+}
+
+impl From<(membership::Model, Account)> for Membership {
+    fn from((row, account): (membership::Model, Account)) -> Self {
+        Self { id: row.id, account, role: row.role, created: row.created }
+    }
+}
+
+#[derive(Default)]
+pub struct OrgChanges {
+    pub profile: ProfileChanges,
+    pub members_create: Option<bool>,
+}
+
+/// The caller's place in `org`.
+pub(in crate::forge) async fn org_role_of(
+    db: &Db,
+    caller: &Caller,
+    org: AccountId,
+) -> Result<Option<OrgRole>> {
+    let Some(user) = caller.user() else { return Ok(None) };
+    Ok(db.membership(org, user.id).await?.map(|membership| membership.role))
+}
+
+async fn organization_named(db: &Db, name: &str) -> Result<Account> {
+    let org = db.account_named(name).await?.filter(Account::is_organization);
+    org.ok_or_else(|| Error::not_found(format!("organization {name:?}")))
+}
+
+async fn require_an_owner(tx: &Tx, org: &Account) -> Result<()> {
+    if tx.members(org.id).await?.iter().any(|(membership, _)| membership.role == OrgRole::Owner) {
+        return Ok(());
+    }
+    let problem = format!("{} would have no owner left; add another owner first", org.name);
+    Err(Error::conflict(Conflict::LastOwner, problem))
+}
+
+impl Accounts {
+    /// The caller becomes its owner.
+    pub async fn create_organization(
+        &self,
+        caller: &Caller,
+        name: &AccountName,
+        profile: ProfileChanges,
+    ) -> Result<Account> {
+        caller.rights().require_account_control()?;
+        let mut org = Account::blank(AccountKind::Organization, name, self.clock.now());
+        profile.apply(&mut org)?;
+        let tx = self.database.begin().await?;
+        let org = add_account(&tx, org).await?;
+        self.add_member(&tx, org.id, caller.require_user()?.id, OrgRole::Owner).await?;
+        tx.commit().await?;
+        Ok(org)
+    }
+
+    pub async fn update_organization(
+        &self,
+        caller: &Caller,
+        name: &str,
+        changes: OrgChanges,
+    ) -> Result<Account> {
+        let (tx, mut org) = self.manage(caller, name).await?;
+        changes.profile.apply(&mut org)?;
+        org.members_create = changes.members_create.unwrap_or(org.members_create);
+        org.updated = self.clock.now();
+        let org = tx.update(org).await?;
+        tx.commit().await?;
+        Ok(org)
+    }
+
+    /// Adds a member, or changes their role.
+    pub async fn set_member(
+        &self,
+        caller: &Caller,
+        org: &str,
+        user: &str,
+        role: OrgRole,
+    ) -> Result<Membership> {
+        let (tx, org) = self.manage(caller, org).await?;
+        let user = user_named(&tx, user).await?;
+        let row = self.add_member(&tx, org.id, user.id, role).await?;
+        require_an_owner(&tx, &org).await?;
+        tx.commit().await?;
+        Ok((row, user).into())
+    }
+
+    /// Owners may remove anyone, and anyone may leave.
+    pub async fn remove_member(&self, caller: &Caller, org: &str, user: &str) -> Result<Account> {
+        let rights = caller.rights();
+        rights.require_account_control()?;
+        let tx = self.database.begin().await?;
+        let (org, user) = (organization_named(&tx, org).await?, user_named(&tx, user).await?);
+        if !rights.controls(user.id) {
+            rights.require_org_owner(org_role_of(&tx, caller, org.id).await?)?;
+        }
+        if let Some(row) = tx.membership(org.id, user.id).await? {
+            tx.delete(row).await?;
+        }
+        require_an_owner(&tx, &org).await?;
+        tx.commit().await?;
+        Ok(org)
+    }
+
+    /// Newest first.
+    pub async fn members(&self, caller: &Caller, org: AccountId) -> Result<Vec<Membership>> {
+        caller.require_profiles()?;
+        Ok(self.database.read().members(org).await?.into_iter().map(Into::into).collect())
+    }
+
+    /// Newest first.
+    pub async fn organizations_of(
+        &self,
+        caller: &Caller,
+        user: AccountId,
+    ) -> Result<Vec<Membership>> {
+        caller.require_profiles()?;
+        Ok(self.database.read().organizations_of(user).await?.into_iter().map(Into::into).collect())
+    }
+
+    /// Whether the caller is a member of `org`, or administers the site.
+    pub async fn is_member(&self, caller: &Caller, org: &Account) -> Result<bool> {
+        Ok(caller.rights().administers_site()
+            || org_role_of(self.database.read(), caller, org.id).await?.is_some())
+    }
+
+    /// Fails unless the caller is `owner` or owns it.
+    pub async fn require_ownership(&self, caller: &Caller, owner: &Account) -> Result<()> {
+        caller
+            .rights()
+            .require_owner(owner.id, org_role_of(self.database.read(), caller, owner.id).await?)
+    }
+
+    /// Like [`Self::require_ownership`], but a site admin creates in any organization.
+    pub async fn require_creation_as_owner(&self, caller: &Caller, owner: &Account) -> Result<()> {
+        if owner.is_organization() && caller.rights().is_site_admin {
+            return Ok(());
+        }
+        self.require_ownership(caller, owner).await
+    }
+
+    /// Begins a change to an organization that the caller owns.
+    async fn manage(&self, caller: &Caller, name: &str) -> Result<(Tx, Account)> {
+        caller.rights().require_account_control()?;
+        let tx = self.database.begin().await?;
+        let org = organization_named(&tx, name).await?;
+        caller.rights().require_org_owner(org_role_of(&tx, caller, org.id).await?)?;
+        Ok((tx, org))
+    }
+
+    async fn add_member(
+        &self,
+        tx: &Tx,
+        org_id: AccountId,
+        user_id: AccountId,
+        role: OrgRole,
+    ) -> Result<membership::Model> {
+        match tx.membership(org_id, user_id).await? {
+            Some(row) => tx.update(membership::Model { role, ..row }).await,
+            None => {
+                tx.insert(membership::Model {
+                    id: UNSAVED,
+                    org_id,
+                    user_id,
+                    role,
+                    created: self.clock.now(),
+                })
+                .await
+            }
+        }
+    }
+}

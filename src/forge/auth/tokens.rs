@@ -1,0 +1,112 @@
+//! Personal tokens.
+
+use super::Auth;
+use crate::{
+    forge::{Caller, Token},
+    model::{
+        CredentialKind, Error, RepoId, RepoSet, Result, Scope, Scopes, Secret, Timestamp, TokenId,
+        text,
+    },
+    store::{Db, Tx, UNSAVED},
+};
+
+/// How every token starts, also those of OAuth.
+pub const TOKEN_PREFIX: &str = "spn_";
+
+const MAX_REPOSITORIES: usize = 1000;
+
+pub struct NewToken {
+    pub scopes: Scopes,
+    pub label: Option<String>,
+    /// Limits the token to these.
+    pub repositories: Option<Vec<RepoId>>,
+    pub expires: Option<Timestamp>,
+}
+
+impl Auth {
+    /// Makes a token for the caller's own user. This is the only time that its secret is known.
+    pub async fn create_token(&self, caller: &Caller, new: NewToken) -> Result<(Secret, Token)> {
+        caller.rights().require_account_control()?;
+        let tx = self.database.begin().await?;
+        let issued = self.issue_token(&tx, caller, new).await?;
+        tx.commit().await?;
+        Ok(issued)
+    }
+
+    /// The new token is no wider than the caller's, and does not outlive it.
+    pub(in crate::forge) async fn issue_token(
+        &self,
+        tx: &Tx,
+        caller: &Caller,
+        new: NewToken,
+    ) -> Result<(Secret, Token)> {
+        if new.scopes.has(Scope::Admin) {
+            caller.rights().require_site_admin()?;
+        }
+        if new.expires.is_some_and(|expires| expires <= self.clock.now()) {
+            return Err(Error::invalid("expires", "a token's expiry must lie in the future"));
+        }
+        // A session's own end binds nothing: its user could just sign in again.
+        let maker = caller.token().filter(|token| token.kind != CredentialKind::Session);
+        let latest = maker.and_then(|token| token.expires);
+        let repositories = match new.repositories {
+            Some(ids) => Some(self.chosen_repositories(tx, caller, ids).await?),
+            None => None,
+        };
+        let secret = Secret::generate(TOKEN_PREFIX);
+        let token = Token {
+            id: TokenId(UNSAVED),
+            user_id: caller.require_user()?.id,
+            kind: CredentialKind::Personal,
+            hash: secret.hash(),
+            label: text::optional("label", new.label.as_deref(), text::MAX_LINE)?,
+            scopes: new.scopes,
+            repositories,
+            created: self.clock.now(),
+            expires: new.expires.into_iter().chain(latest).min(),
+            grant_id: None,
+        };
+        Ok((secret, tx.insert(token).await?))
+    }
+
+    pub(in crate::forge) async fn chosen_repositories(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        ids: Vec<RepoId>,
+    ) -> Result<RepoSet> {
+        if !(1..=MAX_REPOSITORIES).contains(&ids.len()) {
+            let problem = format!("a limited token names 1 to {MAX_REPOSITORIES} repositories");
+            return Err(Error::invalid("repoIds", problem));
+        }
+        let chosen: RepoSet = ids.iter().copied().collect();
+        let visible: RepoSet =
+            self.access.visible(db, caller, ids).await?.iter().map(|repo| repo.id).collect();
+        if visible == chosen { Ok(chosen) } else { Err(Error::not_found("repository")) }
+    }
+
+    /// The caller's personal tokens, newest first, expired ones included.
+    pub async fn tokens(&self, caller: &Caller) -> Result<Vec<Token>> {
+        caller.rights().require_account_control()?;
+        self.database.read().personal_tokens(caller.require_user()?.id).await
+    }
+
+    /// Revokes one of the caller's tokens, or anyone's for a site admin.
+    pub async fn revoke_token(&self, caller: &Caller, id: TokenId) -> Result<Token> {
+        let rights = caller.rights();
+        rights.require_account_control()?;
+        let tx = self.database.begin().await?;
+        let token = tx.token(id).await?.filter(|token| rights.controls(token.user_id));
+        let token = token.ok_or_else(|| Error::not_found("token"))?;
+        tx.delete(token.clone()).await?;
+        tx.commit().await?;
+        Ok(token)
+    }
+
+    /// Revokes a token by its secret, which is proof enough of the right to.
+    pub async fn revoke_secret(&self, secret: &Secret) -> Result<Token> {
+        let found = self.database.read().token_with_user(secret.hash()).await?;
+        let (token, _) = found.ok_or_else(|| Error::not_found("token"))?;
+        self.revoke_token(&Caller::operator(), token.id).await
+    }
+}

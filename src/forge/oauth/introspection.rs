@@ -1,0 +1,89 @@
+//! A client asking about a token that it holds (RFC 7662), or giving it up (RFC 7009).
+
+use super::{AuthenticatedClient, OAuth, token_exchange::Presented};
+use crate::{
+    forge::{Account, Token},
+    model::{
+        Result, Scopes, Secret, Timestamp,
+        oauth::{OAuthResult, Refusal, VoucherKind},
+    },
+    store::{Db, entity::oauth_grant::Model as Grant},
+};
+
+/// A token that works.
+pub struct ActiveToken {
+    pub client_uuid: String,
+    pub user: Account,
+    pub scopes: Scopes,
+    pub expires: Timestamp,
+    pub is_access_token: bool,
+}
+
+/// An access token or a refresh token, whether or not it still works.
+struct Held {
+    grant: Grant,
+    user: Account,
+    /// `None` for a refresh token.
+    access: Option<Token>,
+    /// `None` once it is spent.
+    good_until: Option<Timestamp>,
+}
+
+impl Held {
+    async fn find(db: &Db, secret: &Secret) -> Result<Option<Self>> {
+        if let Some(found) = Presented::find(db, VoucherKind::RefreshToken, secret).await? {
+            let Presented { voucher, grant, user } = found;
+            let good_until = (!voucher.spent).then_some(voucher.expires);
+            return Ok(Some(Self { grant, user, access: None, good_until }));
+        }
+        let Some((token, _)) = db.token_with_user(secret.hash()).await? else { return Ok(None) };
+        let Some(grant_id) = token.grant_id else { return Ok(None) };
+        let (good_until, access) = (token.expires, Some(token));
+        let found = db.grant_with_user(grant_id).await?;
+        Ok(found.map(|(grant, user)| Self { grant, user, access, good_until }))
+    }
+}
+
+impl OAuth {
+    /// `None` unless the token works and is the client's own.
+    pub async fn introspect(
+        &self,
+        AuthenticatedClient(client): &AuthenticatedClient,
+        secret: &Secret,
+    ) -> OAuthResult<Option<ActiveToken>> {
+        if client.is_public() {
+            let problem = "introspection takes a client with a secret; query currentToken instead";
+            return Err(Refusal::InvalidClient.because(problem));
+        }
+        let held = Held::find(self.database.read(), secret).await?;
+        let held = held.filter(|held| held.grant.client_id == client.id && !held.user.suspended);
+        Ok(held.and_then(|Held { grant, user, access, good_until }| {
+            Some(ActiveToken {
+                client_uuid: client.uuid.clone(),
+                user,
+                scopes: access.as_ref().map_or(grant.scopes, |token| token.scopes),
+                expires: good_until.filter(|end| *end > self.clock.now())?,
+                is_access_token: access.is_some(),
+            })
+        }))
+    }
+
+    /// An access token goes alone, and a refresh token takes its grant along. An unknown token is
+    /// as good as revoked.
+    pub async fn revoke_for_client(
+        &self,
+        client: &AuthenticatedClient,
+        secret: &Secret,
+    ) -> OAuthResult<()> {
+        let tx = self.database.begin().await?;
+        let Some(held) = Held::find(&tx, secret).await? else { return Ok(()) };
+        if held.grant.client_id != client.0.id {
+            return Err(Refusal::InvalidGrant.because("the token is another client's"));
+        }
+        match held.access {
+            Some(token) => tx.delete(token).await?,
+            None => tx.delete(held.grant).await?,
+        }
+        Ok(tx.commit().await?)
+    }
+}

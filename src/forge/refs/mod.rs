@@ -1,0 +1,63 @@
+//! Everything that moves a ref: pushes, commits, ref updates and the sync of a fork.
+//!
+//! All of it passes through [`pipeline`], which uses `access` and `events`.
+
+pub mod commits;
+pub mod fork_sync;
+pub mod git_service;
+mod pipeline;
+mod push_options;
+
+use std::time::Duration;
+
+use super::{
+    access::Access,
+    config::Config,
+    events::{Events, webhooks::Webhooks},
+};
+use crate::{
+    concurrency::{KeyedSemaphore, Shared},
+    git::Storage,
+    model::{Clock, Limits, RepoId, Urls},
+    store::Database,
+};
+
+/// The only service that moves refs.
+pub struct RefWriter {
+    database: Shared<Database>,
+    storage: Storage,
+    access: Shared<Access>,
+    events: Shared<Events>,
+    webhooks: Shared<Webhooks>,
+    clock: Clock,
+    limits: Limits,
+    urls: Urls,
+    maintenance_delay: Duration,
+    /// One node's commits to a repository go one at a time, instead of each undoing the others'
+    /// work. It is for speed alone: the compare-and-swap of the ref is what keeps them safe.
+    committers: KeyedSemaphore<RepoId>,
+}
+
+impl RefWriter {
+    pub(super) fn new(
+        config: &Config,
+        database: &Shared<Database>,
+        storage: &Storage,
+        access: &Shared<Access>,
+        events: &Shared<Events>,
+        webhooks: &Shared<Webhooks>,
+    ) -> Self {
+        Self {
+            database: database.clone(),
+            storage: storage.clone(),
+            access: access.clone(),
+            events: events.clone(),
+            webhooks: webhooks.clone(),
+            clock: config.clock,
+            limits: config.limits,
+            urls: config.urls.clone(),
+            maintenance_delay: config.maintenance_delay,
+            committers: KeyedSemaphore::new(1),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The record of who changed a repository's access, visibility or life cycle.
+
+use super::Repos;
+use crate::{
+    forge::{Account, Caller, Repo},
+    model::{Action, Page, RepoId, Result, Role, Timestamp, Visibility},
+    store::{Tx, UNSAVED, entity::audit_entry},
+};
+
+pub struct AuditEntry {
+    pub id: i64,
+    /// `None` for the command line.
+    pub actor: Option<Account>,
+    pub action: String,
+    pub detail: String,
+    pub created: Timestamp,
+}
+
+/// Something worth recording.
+pub(super) enum Audited<'a> {
+    Created { visibility: Visibility },
+    Renamed { from: &'a str, to: &'a str },
+    VisibilityChanged { from: Visibility, to: Visibility },
+    Archived,
+    Unarchived,
+    Deleted,
+    Restored,
+    TransferOffered { to: &'a str },
+    TransferDeclined { by: &'a str },
+    Transferred { from: &'a str, to: &'a str },
+    CollaboratorSet { user: &'a str, role: Role },
+    CollaboratorRemoved { user: &'a str },
+    DeployKeyAdded { fingerprint: &'a str, role: Role },
+    DeployKeyRemoved { fingerprint: &'a str },
+}
+
+impl Audited<'_> {
+    /// A stable name for programs, and the particulars for people.
+    fn describe(&self) -> (&'static str, String) {
+        match self {
+            Self::Created { visibility } => ("repository.create", visibility.to_string()),
+            Self::Renamed { from, to } => ("repository.rename", format!("{from} to {to}")),
+            Self::VisibilityChanged { from, to } => {
+                ("repository.visibility", format!("{from} to {to}"))
+            }
+            Self::Archived => ("repository.archive", String::new()),
+            Self::Unarchived => ("repository.unarchive", String::new()),
+            Self::Deleted => ("repository.delete", String::new()),
+            Self::Restored => ("repository.restore", String::new()),
+            Self::TransferOffered { to } => ("transfer.offer", format!("to {to}")),
+            Self::TransferDeclined { by } => ("transfer.decline", format!("by {by}")),
+            Self::Transferred { from, to } => ("repository.transfer", format!("{from} to {to}")),
+            Self::CollaboratorSet { user, role } => {
+                ("collaborator.set", format!("{user} as {role}"))
+            }
+            Self::CollaboratorRemoved { user } => ("collaborator.remove", (*user).to_owned()),
+            Self::DeployKeyAdded { fingerprint, role } => {
+                ("deploy_key.add", format!("{fingerprint} as {role}"))
+            }
+            Self::DeployKeyRemoved { fingerprint } => {
+                ("deploy_key.remove", (*fingerprint).to_owned())
+            }
+        }
+    }
+}
+
+impl Repos {
+    pub(super) async fn audit(
+        &self,
+        tx: &Tx,
+        actor: &Caller,
+        repo_id: RepoId,
+        what: Audited<'_>,
+    ) -> Result<()> {
+        let (action, detail) = what.describe();
+        let entry = audit_entry::Model {
+            id: UNSAVED,
+            repo_id,
+            actor_id: actor.rights().user,
+            action: action.to_owned(),
+            detail,
+            created: self.clock.now(),
+        };
+        tx.insert(entry).await.map(drop)
+    }
+
+    /// Newest first.
+    pub async fn audit_log(
+        &self,
+        repo: &Repo,
+        before: Option<i64>,
+        size: usize,
+    ) -> Result<Page<AuditEntry>> {
+        repo.require(Action::ReadAuditLog)?;
+        let rows = self.database.read().audit_log(repo.id, before, size).await?;
+        let actor_ids: Vec<_> = rows.items.iter().filter_map(|row| row.actor_id).collect();
+        let actors = self.database.read().accounts(&actor_ids).await?;
+        Ok(rows.map(|audit_entry::Model { id, actor_id, action, detail, created, .. }| {
+            let actor = actors.iter().find(|actor| Some(actor.id) == actor_id).cloned();
+            AuditEntry { id, actor, action, detail, created }
+        }))
+    }
+
+    pub async fn count_audit_log(&self, repo: &Repo) -> Result<u64> {
+        repo.require(Action::ReadAuditLog)?;
+        self.database.read().count_audit_log(repo.id).await
+    }
+}

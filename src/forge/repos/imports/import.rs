@@ -1,0 +1,107 @@
+//! Bringing in repositories that exist elsewhere.
+
+use super::Imports;
+use crate::{
+    forge::{Caller, ImportSource, NewRepo, Repo, jobs::Job},
+    git::Staged,
+    model::{Error, RepoId, RepoStatus, Result, Scope},
+    store::{
+        Tx,
+        entity::{repository, source},
+    },
+};
+
+impl Imports {
+    /// Returns when the repository is whole. Until then it does not exist, so a failure or a crash
+    /// leaves nothing behind.
+    pub async fn import(
+        &self,
+        caller: &Caller,
+        new: NewRepo,
+        source: ImportSource,
+        progress: impl FnMut(&str) + Send,
+    ) -> Result<Repo> {
+        let (draft, source) = self.draft_import(caller, new, source).await?;
+        let staged = self.stage_import(&draft, &source, progress).await?;
+        let is_mirror = draft.mirror;
+        let follow = async move |tx: &Tx, repo_id| {
+            if !is_mirror {
+                return Ok(());
+            }
+            let source = tx.insert(source::Model { repo_id, ..source }).await?;
+            self.record_sync(tx, source, Ok(())).await
+        };
+        self.repos.install(caller, draft, staged, follow).await
+    }
+
+    /// Returns at once, with an empty repository that a job will fill or mark as failed.
+    pub async fn start_import(
+        &self,
+        caller: &Caller,
+        new: NewRepo,
+        source: ImportSource,
+    ) -> Result<Repo> {
+        let (draft, source) = self.draft_import(caller, new, source).await?;
+        let draft = repository::Model { status: RepoStatus::Initializing, ..draft };
+        let now = self.clock.now();
+        let fetch_later = async move |tx: &Tx, repo| {
+            tx.insert(source::Model { repo_id: repo, ..source }).await?;
+            Job::Import { repo }.enqueue(tx, now).await
+        };
+        self.repos.install(caller, draft, self.repos.stage_empty().await?, fetch_later).await
+    }
+
+    /// The job.
+    pub(in crate::forge) async fn finish_import(&self, id: RepoId) -> Result<()> {
+        let found = self.database.read().repository_with_source(id).await?;
+        let waiting = found.filter(|(repo, _)| repo.status == RepoStatus::Initializing);
+        let Some((repo, source)) = waiting else { return Ok(()) };
+        let (status, failure) = match self.stage_import(&repo, &source, |_| ()).await {
+            Ok(staged) => staged.install(repo.rid).await.map(|()| (RepoStatus::Ready, None))?,
+            Err(passing @ Error::Unavailable { .. }) => return Err(passing),
+            Err(error) => (RepoStatus::Failed, Some(error.logged().to_string())),
+        };
+        let tx = self.database.begin().await?;
+        let Some((repo, source)) = tx.repository_with_source(id).await? else { return Ok(()) };
+        if repo.mirror && failure.is_none() {
+            self.record_sync(&tx, source, Ok(())).await?;
+        } else {
+            // The credentials go with it.
+            tx.delete(source).await?;
+        }
+        self.repos
+            .save(&tx, &Caller::operator(), repository::Model { status, failure, ..repo })
+            .await?;
+        tx.commit().await
+    }
+
+    async fn draft_import(
+        &self,
+        caller: &Caller,
+        new: NewRepo,
+        source: ImportSource,
+    ) -> Result<(repository::Model, source::Model)> {
+        let draft =
+            repository::Model { mirror: source.mirror, ..self.repos.draft(caller, new).await? };
+        caller.rights().require_scope(Scope::ObjectsWrite)?;
+        let source = self.accept_source(caller, &draft, source).await?;
+        Ok((draft, source))
+    }
+
+    async fn stage_import(
+        &self,
+        repo: &repository::Model,
+        source: &source::Model,
+        mut progress: impl FnMut(&str) + Send,
+    ) -> Result<Staged> {
+        let source = self.open_source(repo, source).await?;
+        let staging = self.storage.stage_import(&source, &self.default_branch, &mut progress);
+        let staged = self.in_import_time(Box::pin(staging)).await?;
+        progress("Indexing the history");
+        // Only speed depends on it, and the next push tries again.
+        if let Err(error) = staged.repository().maintain().await {
+            tracing::warn!(cause = error.detail(), "cannot index an imported repository");
+        }
+        Ok(staged)
+    }
+}

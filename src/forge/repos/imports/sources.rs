@@ -1,0 +1,144 @@
+//! Where imports and mirrors come from: who may name what, and how it is remembered.
+
+use std::path::Path;
+
+use super::Imports;
+use crate::{
+    forge::{Account, Caller, RepoKey},
+    git::Source,
+    model::{Action, Address, Credentials, Result, Secret, bad_source},
+    store::entity::{repository, source},
+};
+
+/// What to import.
+pub struct ImportSource {
+    /// An http, https or git URL, or for a site admin a path on the server.
+    pub address: String,
+    /// These beat any in the URL.
+    pub credentials: Option<Credentials>,
+    /// Whether to keep following the source.
+    pub mirror: bool,
+}
+
+impl Imports {
+    /// Checks what the caller asked for, and returns the row that remembers it for `repo`.
+    pub(super) async fn accept_source(
+        &self,
+        caller: &Caller,
+        repo: &repository::Model,
+        asked: ImportSource,
+    ) -> Result<source::Model> {
+        let (address, pasted) = Address::parse(&asked.address)?;
+        // Clients send empty strings for no credentials.
+        let given =
+            |(name, password): &Credentials| !name.is_empty() || !password.expose().is_empty();
+        let credentials = asked.credentials.filter(given).or(pasted);
+        if let Some(credentials) = &credentials {
+            address.check_credentials(credentials)?;
+        }
+        let (address, credentials) = match self.locate(caller, repo, &address, credentials).await? {
+            Source::Network { url, credentials, .. } => (url.into(), credentials),
+            Source::Disk(path) => (path.to_string_lossy().into_owned(), None),
+            Source::Hosted(_) => (address.to_string(), None),
+        };
+        let seal = |(name, password): Credentials| {
+            let both = Secret::from(format!("{name}\n{}", password.expose()));
+            self.keys.seal(&both, &address)
+        };
+        Ok(source::Model {
+            repo_id: repo.id,
+            credentials: credentials.map(seal).transpose()?,
+            address,
+            added_by: caller.rights().user,
+            as_site_admin: caller.rights().administers_site(),
+            last_synced: None,
+            next_sync: None,
+            last_error: None,
+        })
+    }
+
+    /// The way to a remembered source, under the rights that whoever named it has now.
+    pub(super) async fn open_source(
+        &self,
+        repo: &repository::Model,
+        row: &source::Model,
+    ) -> Result<Source> {
+        let caller = match row.added_by {
+            None => Caller::operator(),
+            Some(id) => match self.database.read().accounts(&[id]).await?.pop() {
+                Some(user) if !user.suspended => {
+                    let site_admin = user.site_admin && row.as_site_admin;
+                    Caller::unrestricted(Account { site_admin, ..user })
+                }
+                _ => Caller::anonymous(),
+            },
+        };
+        let unsealed = row.credentials.as_ref().map(|text| self.keys.unseal(text, &row.address));
+        let credentials = unsealed.transpose()?.and_then(|both| {
+            let (name, password) = both.expose().split_once('\n')?;
+            Some((name.to_owned(), password.to_owned().into()))
+        });
+        self.locate(&caller, repo, &Address::parse(&row.address)?.0, credentials).await
+    }
+
+    async fn locate(
+        &self,
+        caller: &Caller,
+        repo: &repository::Model,
+        address: &Address,
+        credentials: Option<Credentials>,
+    ) -> Result<Source> {
+        let url = match address {
+            Address::Url(url) => url,
+            Address::Path(path) => return on_disk(caller, repo, path).await,
+        };
+        if let Some((owner, name)) = self.urls.repository_at(url) {
+            return self.hosted(caller, repo, RepoKey::Name { owner, name }).await;
+        }
+        let guard = self.guard;
+        let host = url.host_str().unwrap_or_default();
+        guard.check_host(host).map_err(|refusal| bad_source(refusal.to_string()))?;
+        Ok(Source::Network { url: url.clone(), credentials, guard })
+    }
+
+    async fn hosted(
+        &self,
+        caller: &Caller,
+        repo: &repository::Model,
+        key: RepoKey<'_>,
+    ) -> Result<Source> {
+        let source = self.access.find(caller, key, Action::ReadObjects).await?;
+        let source = source.ok_or_else(|| bad_source("there is no such repository here"))?;
+        source.standing().require_ready()?;
+        // It would go on publishing what its source's owner has chosen to hide.
+        if repo.mirror && repo.visibility > source.visibility {
+            return Err(bad_source("a mirror cannot be more visible than its source here"));
+        }
+        Ok(Source::Hosted(source.disk().clone()))
+    }
+
+    /// Gives up on a fetch that outlasts the limit.
+    pub(super) async fn in_import_time<T>(
+        &self,
+        fetch: impl Future<Output = Result<T>>,
+    ) -> Result<T> {
+        let too_slow = |_| bad_source("fetching the source took too long (limit: max-import-time)");
+        tokio::time::timeout(self.limits.import_time, fetch).await.map_err(too_slow)?
+    }
+}
+
+async fn on_disk(caller: &Caller, repo: &repository::Model, path: &Path) -> Result<Source> {
+    caller.rights().require_site_admin().map_err(|_| {
+        bad_source(
+            "expected an http://, https:// or git:// address; a path on the server takes a site \
+             admin's token with the admin scope",
+        )
+    })?;
+    let path = tokio::fs::canonicalize(path)
+        .await
+        .map_err(|error| bad_source(format!("cannot open {}: {error}", path.display())))?;
+    if repo.mirror && !path.is_dir() {
+        return Err(bad_source("a mirror follows a repository, not a bundle"));
+    }
+    Ok(Source::Disk(path))
+}

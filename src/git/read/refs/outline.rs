@@ -1,0 +1,33 @@
+//! The little that every list of repositories needs from the disk.
+
+use std::sync::Arc;
+
+use crate::{
+    concurrency::Cancel,
+    git::read::{Objects, Reader, cache::Stamp},
+    model::{Result, Timestamp},
+};
+
+pub struct Outline {
+    pub default_branch: String,
+    /// Whether there are no refs.
+    pub is_empty: bool,
+}
+
+impl Objects {
+    /// `changed` must move whenever refs do. Together with the file HEAD it decides the answer, so
+    /// a list need not open each of its repositories.
+    pub async fn outline(&self, changed: Timestamp) -> Result<Arc<Outline>> {
+        let key = (self.rid, changed, Stamp::of(&self.path.join("HEAD")));
+        if let Some(outline) = self.readers.outlines.get(&key) {
+            return Ok(outline);
+        }
+        let read = |git: &Reader| {
+            let default_branch = git.default_branch()?.to_string();
+            Ok(Arc::new(Outline { default_branch, is_empty: git.is_empty()? }))
+        };
+        let outline = self.read(&Cancel::default(), read).await?;
+        self.readers.outlines.insert(key, outline.clone());
+        Ok(outline)
+    }
+}

@@ -1,0 +1,80 @@
+//! Works out what brings a mirror level with its source, and fetches the objects for it.
+
+use std::os::unix::ffi::OsStrExt;
+
+use super::{
+    import::{PUBLISHED, UNREADABLE},
+    remote::{Refs, parse_refs},
+};
+use crate::{
+    git::{BString, ByteSlice, Quarantine, RefUpdate, Repository, Source, process::command::Git},
+    model::{Error, Result},
+};
+
+/// What a mirror lacks. Nothing in it has happened to the mirror yet.
+pub struct Catchup {
+    pub objects: Quarantine,
+    /// Deletions that must come first: git cannot swap `a` for `a/b` in one transaction.
+    pub clearing: Vec<RefUpdate>,
+    pub updates: Vec<RefUpdate>,
+    pub default_branch: Option<BString>,
+}
+
+impl Repository {
+    pub async fn catch_up(&self, source: &Source) -> Result<Catchup> {
+        let _turn = self.storage.0.fetches.acquire().await.map_err(Error::internal)?;
+        let remote = self.storage.reach(source).await?;
+        let objects = self.quarantine().await?;
+        let ours = published_refs(self.git()).await?;
+        let listing = remote.list(self.git(), UNREADABLE).await?;
+        let mut theirs = listing.refs;
+        theirs.retain(|name, _| is_published(name));
+        if theirs != ours {
+            // The refs land in a throwaway repository that borrows our objects, so git asks only
+            // for what is new.
+            let scratch = self.storage.stage_empty("unused").await?;
+            let (info, borrowed) = (objects.folder().join("info"), self.path.join("objects"));
+            tokio::fs::create_dir(&info).await?;
+            tokio::fs::write(info.join("alternates"), borrowed.as_os_str().as_bytes()).await?;
+            let git = || scratch.repository().git().env("GIT_OBJECT_DIRECTORY", objects.folder());
+            let is_checked = remote.fetch(git(), PUBLISHED, &mut |_| ()).await?;
+            if !is_checked && !objects.is_empty().await? {
+                remote.fsck(git()).await?;
+            }
+            theirs = published_refs(git()).await?;
+        }
+        let (clearing, updates) =
+            differences(&ours, &theirs).partition(|update| collides(&update.name, &theirs));
+        Ok(Catchup { objects, clearing, updates, default_branch: listing.default_branch })
+    }
+}
+
+fn is_published(name: &[u8]) -> bool {
+    let mut folders = PUBLISHED.iter().filter_map(|spec| spec.split_once(':')?.1.strip_suffix('*'));
+    folders.any(|folder| name.starts_with_str(folder))
+}
+
+async fn published_refs(git: Git) -> Result<Refs> {
+    let listing = git.args(["for-each-ref", "--format=%(objectname)%09%(refname)"]).run().await?;
+    let mut refs = parse_refs(&listing)?;
+    refs.retain(|name, _| is_published(name));
+    Ok(refs)
+}
+
+fn differences<'a>(ours: &'a Refs, theirs: &'a Refs) -> impl Iterator<Item = RefUpdate> {
+    let gone = ours.keys().filter(|name| !theirs.contains_key(*name));
+    let update = |name: &BString| RefUpdate {
+        name: name.clone(),
+        old: ours.get(name).copied(),
+        new: theirs.get(name).copied(),
+    };
+    theirs.keys().chain(gone).map(update).filter(|update| update.old != update.new)
+}
+
+/// Whether `name` is a folder of one of `refs`, or lies inside one.
+fn collides(name: &[u8], refs: &Refs) -> bool {
+    let folder = BString::from([name, b"/"].concat());
+    let next = refs.range(folder.clone()..).next();
+    next.is_some_and(|(other, _)| other.starts_with(&folder))
+        || name.find_iter("/").any(|end| refs.contains_key(name[..end].as_bstr()))
+}

@@ -1,0 +1,189 @@
+//! Writing commits without a work tree.
+
+use gix::{
+    objs::Kind,
+    validate::path::{component, component::Options},
+};
+
+use super::{
+    fsck,
+    new_pack::{NewPack, Pack},
+    new_tree::write_tree,
+};
+use crate::{
+    concurrency::Cancel,
+    git::{
+        BString, ByteSlice, EntryKind, ObjectId, Quarantine, Reader, Repository, Signature, Staged,
+        Storage,
+    },
+    model::{Error, Result},
+};
+
+pub struct NewCommit {
+    pub parent: Option<ObjectId>,
+    /// The tree that the edits apply to. An empty one by default.
+    pub tree: Option<ObjectId>,
+    pub edits: Vec<FileEdit>,
+    /// Also the committer.
+    pub author: Signature,
+    pub message: String,
+}
+
+/// A commit and all that it adds, ready to be stored.
+pub struct PackedCommit {
+    pub id: ObjectId,
+    pub parent: Option<ObjectId>,
+    pack: Pack,
+}
+
+pub struct FileEdit {
+    pub path: BString,
+    pub edit: Edit,
+}
+
+pub enum Edit {
+    Write(Vec<u8>, EntryKind),
+    /// An object that the repository has already.
+    Place(ObjectId, EntryKind),
+    Delete,
+}
+
+impl NewCommit {
+    /// A commit with no parent and no files yet.
+    pub fn root(author: Signature, message: &str) -> Self {
+        Self { parent: None, tree: None, edits: Vec::new(), author, message: message.to_owned() }
+    }
+
+    /// `load` reads the trees that the edits lead through.
+    fn pack(&self, load: impl FnMut(ObjectId) -> Result<Vec<u8>>) -> Result<PackedCommit> {
+        let who = identity(&self.author)?;
+        if self.message.contains('\0') {
+            return Err(Error::invalid("message", "a commit message cannot hold a NUL"));
+        }
+        self.edits.iter().try_for_each(|edit| check_path(&edit.path))?;
+        let mut pack = NewPack::default();
+        let tree = match self.tree {
+            Some(tree) if self.edits.is_empty() => tree,
+            base => write_tree(&mut pack, base, &self.edits, load)?,
+        };
+        let parent = self.parent.map(|id| format!("parent {id}\n")).unwrap_or_default();
+        let message = self.message.trim_end();
+        let commit = format!("tree {tree}\n{parent}author {who}\ncommitter {who}\n\n{message}\n");
+        let id = pack.add(Kind::Commit, commit.as_bytes())?;
+        Ok(PackedCommit { id, parent: self.parent, pack: pack.finish()? })
+    }
+}
+
+impl Reader {
+    pub fn pack_commit(&self, commit: &NewCommit) -> Result<PackedCommit> {
+        let mut loaded = 0;
+        commit.pack(|tree| {
+            let data = self.folder_data(Some(tree))?;
+            loaded += data.len();
+            self.require_listable(loaded).map(|()| data)
+        })
+    }
+}
+
+fn identity(Signature { name, email, time }: &Signature) -> Result<String> {
+    if [name, email].iter().any(|text| text.contains(['<', '>', '\n', '\0'])) {
+        let problem = "an author's name and email address cannot hold `<`, `>` or a line break";
+        return Err(Error::invalid("author", problem));
+    }
+    if name.trim().is_empty()
+        || time.timestamp() < 0
+        || time.offset().local_minus_utc().abs() > 14 * 3600
+    {
+        let problem = "an author needs a name, and a time from 1970 on, at most 14 hours off UTC";
+        return Err(Error::invalid("author", problem));
+    }
+    Ok(format!("{name} <{email}> {}", time.format("%s %z")))
+}
+
+/// Refuses the paths that a checkout would refuse.
+pub(super) fn check_path(path: &BString) -> Result<()> {
+    let options = Options { protect_windows: false, protect_hfs: true, protect_ntfs: true };
+    let is_name = |part: &[u8]| {
+        !matches!(part, b"." | b"..")
+            && !part.contains(&0)
+            && component(part.as_bstr(), None, options).is_ok()
+    };
+    if !path.split_str("/").all(is_name) {
+        return Err(Error::invalid("path", format!("{path:?} is not a valid path in git")));
+    }
+    Ok(())
+}
+
+impl Quarantine {
+    /// Writes the commit and whatever it adds. No ref moves.
+    pub async fn write_commit(&self, commit: &PackedCommit) -> Result<()> {
+        self.store(&commit.pack).await
+    }
+
+    /// Checks what `commit` adds to `parent` as git checks a push.
+    pub async fn fsck(&self, commit: ObjectId, parent: Option<ObjectId>) -> Result<()> {
+        let hidden = parent.map(|parent| format!("^{parent}\n")).unwrap_or_default();
+        let pack =
+            ["pack-objects", "--quiet", "--revs", "--stdout", "--window=0", "--compression=0"];
+        let (exit, pack) =
+            self.git().args(pack).attempt(format!("{commit}\n{hidden}").as_bytes()).await?;
+        exit.check()?;
+        let scratch = self.repository.quarantine().await?;
+        // index-pack reads no rules from the configuration.
+        let allowed = self.repository.storage.0.settings.allowed_flaws.iter().map(String::as_str);
+        let rules = allowed.chain(fsck::HARMLESS).map(|flaw| format!("{flaw}=ignore"));
+        let strict = format!("--strict={}", Vec::from_iter(rules).join(","));
+        let (exit, _) =
+            scratch.git().args(["index-pack", "--stdin", &strict]).attempt(&pack).await?;
+        fsck::check(&exit, "changes", "git refuses this commit")
+    }
+}
+
+impl Staged {
+    /// Makes `commit` the first of the default branch.
+    pub async fn begin_with(&self, commit: &NewCommit) -> Result<()> {
+        let repository = self.repository();
+        let quarantine = repository.quarantine().await?;
+        let commit = commit.pack(|_| Err(Error::internal("a first commit edits no tree")))?;
+        quarantine.write_commit(&commit).await?;
+        quarantine.accept().await?;
+        repository.git().args(["update-ref", "HEAD", &commit.id.to_string()]).run().await.map(drop)
+    }
+}
+
+impl Storage {
+    /// A repository with the default branch of `source`, which holds only `commit`, on top of that
+    /// branch's tree. `None` if the branch does not exist.
+    pub async fn stage_snapshot(
+        &self,
+        source: &Repository,
+        commit: NewCommit,
+    ) -> Result<Option<Staged>> {
+        let read = |git: &Reader| Ok((git.default_branch()?, git.resolve("HEAD^{tree}")?));
+        let (branch, tree) = source.objects().read(&Cancel::default(), read).await?;
+        let Some(tree) = tree else { return Ok(None) };
+        let staged = self.stage_at(&branch).await?;
+        let objects = staged.repository().path.join("objects");
+        let pack = source
+            .git_writing_to(&objects)
+            .args(["pack-objects", "--quiet", "--revs", "--delta-base-offset"])
+            .arg(objects.join("pack/pack"))
+            .holding(self.slot(source.client).await?);
+        pack.attempt(format!("{tree}\n").as_bytes()).await?.0.check()?;
+        staged.begin_with(&NewCommit { tree: Some(tree), ..commit }).await?;
+        Ok(Some(staged))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn paths_that_a_checkout_would_refuse_are_refused() {
+        for path in ["", "/a", "a/", "a//b", "../a", "a/.", ".git/config", "a/.GIT", "a\0"] {
+            assert!(check_path(&path.into()).is_err(), "{path:?}");
+        }
+        assert!(check_path(&"a/\n".into()).is_ok());
+    }
+}

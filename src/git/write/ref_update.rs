@@ -1,0 +1,219 @@
+//! Changes to refs and to HEAD.
+
+use std::{collections::BTreeSet, ffi::OsStr, os::unix::ffi::OsStrExt, path::Path, time::Duration};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    git::{
+        BString, ByteSlice, Exit, ObjectId, Repository, WriteLock,
+        storage::disk::{self, blocking, if_present},
+    },
+    model::{Conflict, Error, Result},
+};
+
+pub(in crate::git) const BRANCHES: &[u8] = b"refs/heads/";
+/// The longest file name, less the `.lock` that git appends while it writes.
+const LONGEST_PART: usize = 250;
+const LONGEST_NAME: usize = 1024;
+
+/// Moves a ref from `old` to `new`, where `None` means that it does not exist.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct RefUpdate {
+    pub name: BString,
+    pub old: Option<ObjectId>,
+    pub new: Option<ObjectId>,
+}
+
+impl RefUpdate {
+    /// Parses `<old> <new> <name>`, as git tells it to a hook.
+    pub(in crate::git) fn parse(line: &[u8]) -> Option<Self> {
+        let mut fields = line.splitn_str(3, " ");
+        let mut id = || {
+            let id = ObjectId::from_hex(fields.next()?).ok()?;
+            Some((!id.is_null()).then_some(id))
+        };
+        Some(Self { old: id()?, new: id()?, name: fields.next()?.into() })
+    }
+
+    /// Also refuses the names that `git push` or `git branch` would.
+    pub fn check_as_push(&self) -> Result<()> {
+        self.check()?;
+        match self.name.strip_prefix(BRANCHES) {
+            Some(branch) if self.new.is_some() => check_branch_name(&branch.to_str_lossy()),
+            None if self.name.find_iter("/").count() < 2 => Err(Error::invalid(
+                "ref",
+                format!("{:?} needs a folder, such as refs/heads/", self.name),
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub(in crate::git) fn check(&self) -> Result<()> {
+        let name = &self.name;
+        if name.starts_with(b"refs/replace/") {
+            Err(Error::invalid("ref", "refs/replace/ is refused: it disguises history"))
+        } else if name.starts_with(b"refs/") && is_ref_name(name) {
+            Ok(())
+        } else {
+            Err(Error::invalid("ref", format!("{name:?} is not a valid ref name")))
+        }
+    }
+}
+
+/// Stored as a hook's line, with the name percent-encoded so that any bytes survive.
+impl From<RefUpdate> for String {
+    fn from(update: RefUpdate) -> Self {
+        const ESCAPED: &percent_encoding::AsciiSet = &percent_encoding::CONTROLS.add(b'%');
+        let name = percent_encoding::percent_encode(&update.name, ESCAPED);
+        format!("{} {} {name}", or_null(update.old), or_null(update.new))
+    }
+}
+
+impl TryFrom<String> for RefUpdate {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let line: Vec<u8> = percent_encoding::percent_decode_str(&text).collect();
+        Self::parse(&line).ok_or("malformed ref update")
+    }
+}
+
+fn or_null(id: Option<ObjectId>) -> ObjectId {
+    id.unwrap_or(ObjectId::null(gix::hash::Kind::Sha1))
+}
+
+fn is_ref_name(name: &[u8]) -> bool {
+    name.len() <= LONGEST_NAME
+        && name.split_str("/").all(|part| part.len() <= LONGEST_PART)
+        && gix::validate::reference::name(name.as_bstr()).is_ok()
+}
+
+/// Accepts the names that `git branch` does.
+pub fn check_branch_name(name: &str) -> Result<()> {
+    if name.starts_with('-') || matches!(name, "HEAD" | "@") {
+        return Err(bad_branch(name.as_bytes()));
+    }
+    head_file(name.as_bytes()).map(drop)
+}
+
+/// The content of a HEAD that names `branch`.
+pub(in crate::git) fn head_file(branch: &[u8]) -> Result<Vec<u8>> {
+    let name = [BRANCHES, branch].concat();
+    if !is_ref_name(&name) {
+        return Err(bad_branch(branch));
+    }
+    Ok([b"ref: ", name.as_slice(), b"\n"].concat())
+}
+
+fn bad_branch(name: &[u8]) -> Error {
+    Error::invalid("branch", format!("{:?} is not a valid branch name", name.as_bstr()))
+}
+
+impl Repository {
+    /// Applies all the updates, or none. Once begun it finishes even if the caller leaves.
+    pub async fn update_refs(&self, lock: &WriteLock, updates: &[RefUpdate]) -> Result<()> {
+        let held = lock.extend(self)?;
+        // Without `start` and `commit`, git would apply a script that a crash cut short.
+        let mut script = b"start\0".to_vec();
+        for update in updates {
+            update.check()?;
+            let ids = format!("\0{}\0{}\0", or_null(update.new), or_null(update.old));
+            script.extend([b"update ", update.name.as_slice(), ids.as_bytes()].concat());
+        }
+        script.extend(b"commit\0");
+        let git = self.git().args(["update-ref", "--no-deref", "--stdin", "-z"]);
+        tokio::spawn(async move {
+            let _held = held;
+            explain(&git.attempt(&script).await?.0)
+        })
+        .await?
+    }
+
+    /// `update-ref` only sees that its target exists. A refused or shallow push may have left an
+    /// object without all that it refers to, and a ref to it would make every clone fail.
+    pub async fn require_whole_targets(&self, updates: &[RefUpdate]) -> Result<()> {
+        const GAPS: &[&str] = &["missing", "bad object", "bad tree object", "Could not read"];
+        let targets = updates.iter().filter_map(|update| update.new);
+        let targets: String = targets.map(|id| format!("{id}\n")).collect();
+        let git =
+            self.git().args(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"]);
+        let (exit, _) = git.attempt(targets.as_bytes()).await?;
+        if !exit.success && exit.mentions(GAPS) {
+            return Err(Error::invalid("target", "a target's history is incomplete here; push it"));
+        }
+        exit.check()
+    }
+
+    /// git syncs the files that it writes, but not their renames into place. This syncs the folders
+    /// of `updates`, and those that have gained objects since `lock` was taken.
+    pub async fn make_durable(&self, lock: &WriteLock, updates: &[RefUpdate]) -> Result<()> {
+        // File times are coarser than the clock.
+        let recent = Some(lock.age() + Duration::from_secs(2));
+        let names = updates.iter().map(|update| Path::new(OsStr::from_bytes(&update.name)));
+        let parents = names.flat_map(|name| name.ancestors().skip(1));
+        let refs: BTreeSet<_> = parents.map(|folder| self.path.join(folder)).collect();
+        let objects = self.path.join("objects");
+        blocking(move || {
+            let folders = disk::names(&objects)?.into_iter().map(|name| objects.join(name));
+            let changed = folders.chain([objects.clone()]).filter(|it| disk::age(it) <= recent);
+            changed.chain(refs).try_for_each(|folder| if_present(disk::sync(&folder)).map(drop))
+        })
+        .await
+    }
+
+    /// Points HEAD at a branch, given by its short name.
+    pub async fn set_head(&self, lock: &WriteLock, branch: &[u8]) -> Result<()> {
+        let held = lock.extend(self)?;
+        let (path, content) = (self.path.join("HEAD"), head_file(branch)?);
+        blocking(move || {
+            let _held = held;
+            disk::replace(&path, &content, 0o644)
+        })
+        .await
+    }
+}
+
+/// Tells the caller's mistakes from the server's. Each phrase has a space, which no ref name has.
+fn explain(exit: &Exit) -> Result<()> {
+    const STALE: &[&str] = &["but expected", "already exists", "unable to resolve reference"];
+    const INVALID: &[&str] = &[
+        "exists; cannot create",
+        "at the same time",
+        "multiple updates",
+        "non-commit object",
+        "nonexistent object",
+    ];
+    let reason = exit.stderr.trim().trim_start_matches("fatal: ").trim_start_matches("commit: ");
+    if !exit.success && exit.mentions(INVALID) {
+        Err(Error::invalid("ref", reason))
+    } else if !exit.success && exit.mentions(STALE) && !exit.mentions(&["reference broken"]) {
+        Err(Error::conflict(Conflict::RefChanged, format!("a ref has changed: {reason}")))
+    } else {
+        exit.check()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_update_survives_json_whatever_its_name() {
+        let new = ObjectId::from_hex(&[b'a'; 40]).ok();
+        let update = RefUpdate { name: b"refs/heads/\xff%41\"".into(), old: None, new };
+        let json = serde_json::to_string(&update).unwrap();
+        assert_eq!(serde_json::from_str::<RefUpdate>(&json).unwrap(), update);
+    }
+
+    #[test]
+    fn branch_names_follow_git() {
+        for name in ["trunk", "feature/1", "é", "v1.0"] {
+            assert!(check_branch_name(name).is_ok(), "{name}");
+        }
+        for name in ["", "HEAD", "-x", "a..b", "a b", "a/", "/a", "a.lock", "a\nb", "a\0", ".a"] {
+            assert!(check_branch_name(name).is_err(), "{name:?}");
+        }
+    }
+}

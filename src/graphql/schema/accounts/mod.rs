@@ -1,0 +1,5 @@
+//! Users and organizations.
+
+pub mod organization_mutations;
+pub mod types;
+pub mod user_mutations;

@@ -1,0 +1,258 @@
+//! Users and organizations.
+
+use async_graphql::{Context, ID, Interface, Object, SimpleObject};
+
+use crate::{
+    forge::{Account, Membership, RepoFilter, RepoKey},
+    graphql::{
+        schema::{
+            Filter, OrganizationRole, Repository, list_owned, list_repositories,
+            node_id::NodeId,
+            paging::{Paged, Pager},
+            scalars::{Cursor, Time},
+        },
+        session::Session,
+    },
+    model::{Action, Result},
+};
+
+/// Somebody who can own repositories.
+#[derive(Interface)]
+#[expect(clippy::duplicated_attributes, reason = "fields may well share a type")]
+#[graphql(
+    field(name = "node_id", ty = "ID", desc = "Its key in a cache, and what `node` takes."),
+    field(name = "id", ty = "i64", desc = "A number that no other user or organization has had."),
+    field(name = "created", ty = "Time", desc = "When the account was made."),
+    field(name = "updated", ty = "Time", desc = "When the account last changed."),
+    field(name = "canonical_name", ty = "String", desc = "The name with `~` before it."),
+    field(
+        name = "repository",
+        ty = "Option<Repository>",
+        desc = "One of their repositories. Needs REPOSITORIES:RO.",
+        arg(name = "name", ty = "String", desc = "Its name, or one that it had before a rename."),
+    ),
+    field(
+        name = "repositories",
+        ty = "Paged<Repository>",
+        desc = "Their repositories that are listed for the caller. Needs REPOSITORIES:RO.",
+        arg(name = "cursor", ty = "Option<Cursor>", desc = "From the page before."),
+        arg(
+            name = "count",
+            ty = "Option<i64>",
+            desc = "The page size: 25 by default, at most 1,000."
+        ),
+        arg(
+            name = "filter",
+            ty = "Option<Filter>",
+            desc = "Narrows the list. A cursor remembers it."
+        ),
+    )
+)]
+pub enum Entity {
+    User(User),
+    Organization(Organization),
+}
+
+impl From<Account> for Entity {
+    fn from(account: Account) -> Self {
+        if account.is_organization() { Organization(account).into() } else { User(account).into() }
+    }
+}
+
+/// Implements a type's own fields together with those that users and organizations share. An
+/// interface needs them as methods of each type, so they cannot be merged in.
+macro_rules! account_object {
+    ($(#[$($doc:tt)*])* impl $type:ident { $($own:tt)* }) => {
+        $(#[$($doc)*])*
+        #[Object]
+        impl $type {
+            /// Its key in a cache, and what `node` takes.
+            pub async fn node_id(&self) -> ID {
+                NodeId::Account(self.0.id, self.0.created).into()
+            }
+
+            /// A number that no other user or organization has had.
+            async fn id(&self) -> i64 {
+                self.0.id.0
+            }
+
+            /// When the account was made.
+            async fn created(&self) -> Time {
+                self.0.created.into()
+            }
+
+            /// When the account last changed.
+            async fn updated(&self) -> Time {
+                self.0.updated.into()
+            }
+
+            /// The name with `~` before it.
+            async fn canonical_name(&self) -> String {
+                format!("~{}", self.0.name)
+            }
+
+            /// A name for people to read.
+            async fn display_name(&self) -> Option<&str> {
+                self.0.display_name.as_deref()
+            }
+
+            /// A web address of their choosing.
+            async fn url(&self) -> Option<&str> {
+                self.0.url.as_deref()
+            }
+
+            /// Where they are.
+            async fn location(&self) -> Option<&str> {
+                self.0.location.as_deref()
+            }
+
+            /// What they say about themselves.
+            async fn bio(&self) -> Option<&str> {
+                self.0.bio.as_deref()
+            }
+
+            /// One of their repositories. Needs REPOSITORIES:RO.
+            async fn repository(
+                &self,
+                ctx: &Context<'_>,
+                #[graphql(desc = "Its name, or one that it had before a rename.")] name: String,
+            ) -> Result<Option<Repository>> {
+                let Session { forge, caller, .. } = Session::of(ctx)?;
+                let key = RepoKey::Name { owner: &self.0.name, name: &name };
+                Ok(forge.access.find(caller, key, Action::ReadMetadata).await?.map(Repository::from))
+            }
+
+            /// Their repositories that are public or in which the caller has a role, most recently
+            /// updated first. Needs REPOSITORIES:RO.
+            async fn repositories(
+                &self,
+                ctx: &Context<'_>,
+                #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+                #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+                #[graphql(desc = "Narrows the list. A cursor remembers it.")] filter: Option<Filter>,
+            ) -> Result<Paged<Repository>> {
+                list_owned(ctx, &self.0, cursor, count, filter).await
+            }
+
+            $($own)*
+        }
+    };
+}
+
+pub struct User(pub Account);
+
+impl User {
+    fn private(
+        &self,
+        ctx: &Context<'_>,
+        flag: impl FnOnce(&Account) -> bool,
+    ) -> Result<Option<bool>> {
+        Ok(Session::of(ctx)?.caller.private_profile(&self.0).map(flag))
+    }
+}
+
+account_object! {
+    /// A person, or a robot with an account.
+    impl User {
+        /// The name, without `~`.
+        async fn username(&self) -> &str {
+            &self.0.name
+        }
+
+        /// The email address, for the user and site admins. Others get an empty string.
+        async fn email(&self, ctx: &Context<'_>) -> Result<&str> {
+            Ok(Session::of(ctx)?.caller.email_of(&self.0))
+        }
+
+        /// Whether the email address is verified. Null except for the user and site admins.
+        async fn email_verified(&self, ctx: &Context<'_>) -> Result<Option<bool>> {
+            self.private(ctx, |user| user.email_verified)
+        }
+
+        /// Whether they are a site admin. Null except for the user and site admins.
+        async fn site_admin(&self, ctx: &Context<'_>) -> Result<Option<bool>> {
+            self.private(ctx, |user| user.site_admin)
+        }
+
+        /// Whether their credentials are refused. Null except for the user and site admins.
+        async fn suspended(&self, ctx: &Context<'_>) -> Result<Option<bool>> {
+            self.private(ctx, |user| user.suspended)
+        }
+
+        /// The repositories that they have starred and that are listed for the caller, most
+        /// recently updated first. Needs REPOSITORIES:RO.
+        async fn starred_repositories(
+            &self,
+            ctx: &Context<'_>,
+            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        ) -> Result<Paged<Repository>> {
+            let filter = RepoFilter { starred_by: Some(self.0.id), ..RepoFilter::default() };
+            list_repositories(ctx, &filter, cursor, count).await
+        }
+
+        /// The organizations that they belong to, latest joined first. Needs PROFILE:RO.
+        async fn organizations(
+            &self,
+            ctx: &Context<'_>,
+            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        ) -> Result<Paged<Organization>> {
+            let Session { forge, caller, .. } = Session::of(ctx)?;
+            let places = forge.accounts.organizations_of(caller, self.0.id).await?;
+            let organization = |place: &Membership| Organization(place.account.clone());
+            Pager::new(ctx, cursor, count)?.slice(&places, |place| place.id, organization).await
+        }
+    }
+}
+
+pub struct Organization(pub Account);
+
+account_object! {
+    /// A group of users that owns repositories together.
+    impl Organization {
+        /// The name, without `~`.
+        async fn name(&self) -> &str {
+            &self.0.name
+        }
+
+        /// Whether members who are not owners may create repositories in it.
+        async fn allow_member_repo_create(&self) -> bool {
+            self.0.members_create
+        }
+
+        /// Its members and owners, latest joined first. Needs PROFILE:RO.
+        async fn members(
+            &self,
+            ctx: &Context<'_>,
+            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        ) -> Result<Paged<OrganizationMember>> {
+            let Session { forge, caller, .. } = Session::of(ctx)?;
+            let members = forge.accounts.members(caller, self.0.id).await?;
+            let pager = Pager::new(ctx, cursor, count)?;
+            pager.slice(&members, |member| member.id, OrganizationMember::new).await
+        }
+    }
+}
+
+/// A user's place in an organization.
+#[derive(SimpleObject)]
+pub struct OrganizationMember {
+    /// Who it is.
+    user: User,
+    /// What they may do.
+    role: OrganizationRole,
+    /// When they joined.
+    created: Time,
+}
+
+impl OrganizationMember {
+    pub fn new(member: &Membership) -> Self {
+        Self {
+            user: User(member.account.clone()),
+            role: member.role.into(),
+            created: member.created.into(),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Users, profiles, passwords and tokens.
+
+use async_graphql::{Context, InputObject, MaybeUndefined, Object, SimpleObject};
+
+use crate::{
+    forge::{self, NewUser, ProfileChanges, UserChanges},
+    graphql::{
+        schema::{Token, User, inputs::change, scalars::Time},
+        session::Session,
+    },
+    model::{Error, RepoId, Result, TokenId},
+};
+
+/// Changes to a profile. What is left out stays as it is, and null clears it.
+#[derive(InputObject)]
+pub struct ProfileInput {
+    /// A name for people to read.
+    display_name: MaybeUndefined<String>,
+    /// A web address.
+    url: MaybeUndefined<String>,
+    /// Where they are.
+    location: MaybeUndefined<String>,
+    /// What they say about themselves.
+    bio: MaybeUndefined<String>,
+}
+
+impl From<ProfileInput> for ProfileChanges {
+    fn from(ProfileInput { display_name, url, location, bio }: ProfileInput) -> Self {
+        Self {
+            display_name: change(display_name),
+            url: change(url),
+            location: change(location),
+            bio: change(bio),
+        }
+    }
+}
+
+/// What a site admin can change about a user. What is left out stays as it is.
+#[derive(InputObject)]
+struct UserInput {
+    /// Whether their email address is verified.
+    email_verified: Option<bool>,
+    /// Whether their credentials are refused.
+    suspended: Option<bool>,
+    /// Whether they are a site admin.
+    site_admin: Option<bool>,
+    /// A new password, of at least 8 characters.
+    password: Option<String>,
+}
+
+/// A token that was just made.
+#[derive(SimpleObject)]
+struct NewToken {
+    /// What to send in the Authorization header. It cannot be shown again.
+    secret: String,
+    /// The token's record.
+    token: Token,
+}
+
+#[derive(Default)]
+pub struct AccountMutations;
+
+#[Object]
+impl AccountMutations {
+    /// Makes a personal token, no wider and no longer-lived than the caller's. Needs a personal,
+    /// unlimited token with all four scopes at RW.
+    async fn create_token(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What it allows, such as `OBJECTS:RO` or `repo:write`.")] scopes: Vec<
+            String,
+        >,
+        #[graphql(desc = "A note on what it is for.")] label: Option<String>,
+        #[graphql(desc = "Limits it to these repositories.")] repo_ids: Option<Vec<i64>>,
+        #[graphql(desc = "When it stops working.")] expires: Option<Time>,
+    ) -> Result<NewToken> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let new = forge::NewToken {
+            scopes: scopes.join(" ").parse()?,
+            label,
+            repositories: repo_ids.map(|ids| ids.into_iter().map(RepoId).collect()),
+            expires: expires.map(Into::into),
+        };
+        let (secret, token) = forge.auth.create_token(caller, new).await?;
+        Ok(NewToken { secret: secret.expose().to_owned(), token: Token::new(&token) })
+    }
+
+    /// Revokes one of the caller's tokens, from the next request on. Needs what `createToken` needs.
+    async fn revoke_token(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The token's id.")] id: i64,
+    ) -> Result<Token> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        Ok(Token::new(&forge.auth.revoke_token(caller, TokenId(id)).await?))
+    }
+
+    /// Makes a user. For site admins.
+    async fn create_user(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Up to 39 letters, digits, `.`, `_` and `-`.")] username: String,
+        #[graphql(desc = "Their email address.")] email: String,
+        #[graphql(desc = "Whether they are a site admin; not by default.")] site_admin: Option<
+            bool,
+        >,
+        #[graphql(desc = "Whether the address is verified; it is by default.")]
+        email_verified: Option<bool>,
+        #[graphql(desc = "At least 8 characters.")] password: Option<String>,
+    ) -> Result<User> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let user = NewUser {
+            name: username.parse().map_err(|error: Error| error.for_field("username"))?,
+            email: email.parse()?,
+            email_verified: email_verified.unwrap_or(true),
+            site_admin: site_admin.unwrap_or(false),
+            password: password.map(Into::into),
+        };
+        forge.accounts.create_user(caller, user).await.map(User)
+    }
+
+    /// Changes a user's standing or password. For site admins.
+    async fn update_user(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user.")] username: String,
+        #[graphql(desc = "What to change.")] input: UserInput,
+    ) -> Result<User> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let UserInput { email_verified, suspended, site_admin, password } = input;
+        let changes = UserChanges {
+            email_verified,
+            suspended,
+            site_admin,
+            password: password.map(Into::into),
+        };
+        forge.accounts.update_user(caller, &username, changes).await.map(User)
+    }
+
+    /// Changes the caller's profile. Needs PROFILE:RW.
+    async fn update_profile(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: ProfileInput,
+    ) -> Result<User> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        forge.accounts.update_profile(caller, input.into()).await.map(User)
+    }
+
+    /// Changes the caller's password, and returns true. Needs what `createToken` needs.
+    async fn change_password(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The present password, unless there is none yet.")] current: Option<
+            String,
+        >,
+        #[graphql(desc = "At least 8 characters.")] new: String,
+    ) -> Result<bool> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        forge.auth.change_password(caller, current.map(Into::into), new.into()).await.map(|()| true)
+    }
+}

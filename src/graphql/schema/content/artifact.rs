@@ -1,0 +1,75 @@
+//! Files that are attached to tags.
+
+use async_graphql::{Context, ID, Object};
+
+use super::git_source::Git;
+use crate::{
+    forge, git,
+    graphql::{
+        schema::{
+            node_id::NodeId,
+            scalars::{Time, Url},
+        },
+        session::Session,
+    },
+    model::Result,
+};
+
+pub struct Artifact(pub forge::Artifact);
+
+/// A file that was uploaded for a release.
+#[Object]
+impl Artifact {
+    /// Its key in a cache, and what `node` takes.
+    pub async fn node_id(&self) -> ID {
+        NodeId::Artifact(self.0.file).into()
+    }
+
+    /// What `deleteArtifact` takes.
+    async fn id(&self) -> i64 {
+        self.0.id
+    }
+
+    /// When it was uploaded.
+    async fn created(&self) -> Time {
+        self.0.created.into()
+    }
+
+    /// Its name, which is unique in the repository.
+    async fn filename(&self) -> &str {
+        &self.0.filename
+    }
+
+    /// `sha256:` and the hash of its content, in hexadecimal.
+    async fn checksum(&self) -> &str {
+        &self.0.checksum
+    }
+
+    /// Its length in bytes.
+    async fn size(&self) -> i64 {
+        self.0.size
+    }
+
+    /// Where those who may read the repository download it.
+    async fn url(&self, ctx: &Context<'_>) -> Result<Url> {
+        Ok(Url(Session::of(ctx)?.forge.urls().artifact(&self.0.checksum, &self.0.filename)))
+    }
+}
+
+/// The artifacts that a ref shows, newest first.
+pub async fn artifacts_of(
+    ctx: &Context<'_>,
+    git: &Git,
+    found: &git::Ref,
+) -> Result<Vec<forge::Artifact>> {
+    let Some(all) = Session::of(ctx)?.loaders().artifacts.load(git.repo()).await? else {
+        return Ok(Vec::new());
+    };
+    let found = found.clone();
+    let commit = git.read(move |git| git.annotated_commit(&found)).await?.map(|id| id.to_string());
+    Ok(all
+        .iter()
+        .filter(|artifact| Some(&artifact.commit_id) == commit.as_ref())
+        .cloned()
+        .collect())
+}

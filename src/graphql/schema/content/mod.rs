@@ -1,0 +1,14 @@
+//! Git objects, logs, comparisons, code search and artifacts.
+
+pub mod artifact;
+pub mod artifact_mutations;
+pub mod blob;
+mod changes;
+pub mod commit;
+pub mod comparison;
+pub mod git_source;
+pub mod log;
+pub mod object;
+pub mod repository_fields;
+pub mod search;
+pub mod tree;

@@ -1,0 +1,219 @@
+//! What webhooks are told.
+
+use std::sync::Arc;
+
+use async_graphql::{Context, Enum, Interface, Object};
+
+use crate::{
+    forge::Event,
+    git::{self, ObjectId, Reader, RefUpdate},
+    graphql::{
+        schema::{
+            Repository,
+            accounts::types::Entity,
+            content::{commit::Commit, git_source::Git, object::GitObject},
+            paging::{Paged, Pager, split},
+            refs::reference::Ref,
+            scalars::{Cursor, Time},
+        },
+        session::Session,
+    },
+    model::{Action, EventKind, Page, Result},
+};
+
+const LOG_SIZE: i64 = 50;
+
+/// Something that happens to a repository.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "EventKind")]
+pub enum WebhookEvent {
+    /// It was created, or restored.
+    #[graphql(name = "REPO_CREATED")]
+    Created,
+    /// It was changed, or pushed to.
+    #[graphql(name = "REPO_UPDATE")]
+    Updated,
+    /// It was deleted.
+    #[graphql(name = "REPO_DELETED")]
+    Deleted,
+    /// Its refs are about to move.
+    #[graphql(name = "GIT_PRE_RECEIVE")]
+    PreReceive,
+    /// Its refs have moved.
+    #[graphql(name = "GIT_POST_RECEIVE")]
+    PostReceive,
+}
+
+/// One event.
+#[derive(Interface)]
+#[graphql(
+    field(name = "uuid", ty = "&str", desc = "The same for all who hear of it."),
+    field(name = "event", ty = "WebhookEvent", desc = "Its kind."),
+    field(name = "date", ty = "Time", desc = "When it happened.")
+)]
+pub enum WebhookPayload {
+    Repository(RepositoryEvent),
+    Git(GitEvent),
+}
+
+impl From<Event> for WebhookPayload {
+    fn from(event: Event) -> Self {
+        if event.kind.is_about_refs() {
+            GitEvent(event).into()
+        } else {
+            RepositoryEvent(event).into()
+        }
+    }
+}
+
+/// Implements an event type's own fields together with those that all events share.
+macro_rules! event_object {
+    ($(#[$($doc:tt)*])* impl $type:ident { $($own:tt)* }) => {
+        pub struct $type(Event);
+
+        $(#[$($doc)*])*
+        #[Object]
+        impl $type {
+            /// The same for all who hear of it.
+            pub async fn uuid(&self) -> &str {
+                &self.0.uuid
+            }
+
+            /// Its kind.
+            pub async fn event(&self) -> WebhookEvent {
+                self.0.kind.into()
+            }
+
+            /// When it happened.
+            pub async fn date(&self) -> Time {
+                self.0.date.into()
+            }
+
+            /// Its name, description and visibility are those of that moment. Needs REPOSITORIES:RO.
+            async fn repository(&self) -> Result<Repository> {
+                self.0.repo.require(Action::ReadMetadata)?;
+                Ok(self.0.repo.clone().into())
+            }
+
+            $($own)*
+        }
+    };
+}
+
+event_object! {
+    /// A repository was created, changed or deleted.
+    impl RepositoryEvent {}
+}
+
+event_object! {
+    /// Refs move, by a push or through the API.
+    impl GitEvent {
+        /// Who moved them; the owner, for a deploy key or a mirror. Needs PROFILE:RO.
+        async fn pusher(&self) -> Result<Entity> {
+            self.0.listener().require_profiles()?;
+            Ok(self.0.pusher.clone().into())
+        }
+
+        /// One for each ref. Needs OBJECTS:RO.
+        async fn updates(&self, ctx: &Context<'_>) -> Result<Vec<Option<UpdatedRef>>> {
+            let git = Git::open(ctx, &self.0.repo)?;
+            Session::of(ctx)?.charge_items(ctx, self.0.updates.len())?;
+            let known = Arc::<[_]>::from(self.0.known.as_slice());
+            let describe = |update| Some(UpdatedRef { git: git.clone(), update, known: known.clone() });
+            Ok(self.0.updates.iter().cloned().map(describe).collect())
+        }
+
+        /// What was given to `git push --push-option`.
+        async fn push_options(&self) -> &[String] {
+            &self.0.options
+        }
+    }
+}
+
+pub struct UpdatedRef {
+    git: Git,
+    update: RefUpdate,
+    /// Where the log ends if the ref is new.
+    known: Arc<[ObjectId]>,
+}
+
+impl UpdatedRef {
+    async fn object(&self, id: Option<ObjectId>) -> Result<Option<GitObject>> {
+        let Some(id) = id else { return Ok(None) };
+        GitObject::find(&self.git, id).await
+    }
+
+    /// The commits at the old end and at the new, after any tags.
+    async fn commits(&self) -> Result<(Option<ObjectId>, Option<ObjectId>)> {
+        let RefUpdate { old, new, .. } = self.update;
+        let peel = |git: &Reader, id: Option<_>| id.map_or(Ok(None), |id| git.peel_to_commit(id));
+        self.git.read(move |git| Ok((peel(git, old)?, peel(git, new)?))).await
+    }
+}
+
+/// One ref's move.
+#[Object]
+impl UpdatedRef {
+    /// The ref's full name.
+    async fn name(&self) -> String {
+        self.update.name.to_string()
+    }
+
+    /// The ref after the move, or before it if it is deleted.
+    #[graphql(name = "ref")]
+    async fn reference(&self) -> Option<crate::graphql::schema::Reference> {
+        let RefUpdate { name, old, new } = self.update.clone();
+        Some(Ref::new(&self.git, git::Ref { name, target: new.or(old)? }).into())
+    }
+
+    /// What it named before. Null if it is new.
+    async fn old(&self) -> Result<Option<GitObject>> {
+        self.object(self.update.old).await
+    }
+
+    /// What it names now. Null if it is deleted.
+    #[graphql(name = "new")]
+    async fn new_object(&self) -> Result<Option<GitObject>> {
+        self.object(self.update.new).await
+    }
+
+    /// The commits that it gained, as `git rev-list old..new`. For a new ref, those that no ref
+    /// reached before. Null unless it now leads to a commit.
+    async fn log(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 50 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Option<Paged<Commit>>> {
+        let (old, Some(new)) = self.commits().await? else { return Ok(None) };
+        let count = count.or(cursor.is_none().then_some(LOG_SIZE));
+        let pager = Pager::<usize>::new(ctx, cursor, count)?;
+        let (skip, size) = (pager.place.unwrap_or_default(), pager.size);
+        let bases = old.map_or_else(|| self.known.clone(), |old| Arc::from([old]));
+        let counted_bases = bases.clone();
+        let read = move |git: &Reader| {
+            if bases.is_empty() {
+                return git.log_ids(new, skip, size);
+            }
+            Ok(Page::take(git.divergence(new, git, &bases)?.ahead.iter().copied().skip(skip), size))
+        };
+        let commits = async {
+            let page = self.git.read_heavy(read).await?;
+            Ok(split(page, |_| skip.saturating_add(size), |commit| Commit::new(&self.git, commit)))
+        };
+        let count = move |git: &Reader| match &*counted_bases {
+            [] => Ok(git.count_commits(new)? as u64),
+            bases => Ok(git.divergence(new, git, bases)?.ahead.len() as u64),
+        };
+        pager.fill(commits, self.git.read_heavy(count)).await.map(Some)
+    }
+
+    /// From the old commit to the new, cut like `Commit.diff`. Null unless both ends are commits.
+    async fn diff(&self, ctx: &Context<'_>) -> Result<Option<String>> {
+        let (Some(old), Some(new)) = self.commits().await? else { return Ok(None) };
+        let session = Session::of(ctx)?;
+        let max = session.forge.limits().inline_patch;
+        let patch = self.git.read_heavy(move |git| git.diff(Some(old), new, max)).await?;
+        Ok(Some(patch.text))
+    }
+}

@@ -1,0 +1,219 @@
+//! Webhooks and their deliveries.
+
+use async_graphql::{Context, ID, Interface, Object};
+
+use crate::{
+    forge::webhooks::{Delivery, Webhook},
+    graphql::{
+        schema::{
+            OAuthClient, WebhookEvent,
+            node_id::NodeId,
+            paging::{Paged, Pager, split},
+            scalars::{Cursor, Time},
+        },
+        session::Session,
+    },
+    model::Result,
+};
+
+/// A standing request to be told of events.
+#[derive(Interface)]
+#[expect(clippy::duplicated_attributes, reason = "fields may well share a type")]
+#[graphql(
+    field(name = "node_id", ty = "ID", desc = "Its key in a cache, and what `node` takes."),
+    field(name = "id", ty = "i64", desc = "Its number."),
+    field(name = "events", ty = "Vec<WebhookEvent>", desc = "What it is told of."),
+    field(name = "query", ty = "&str", desc = "The query whose answer is the payload."),
+    field(name = "url", ty = "&str", desc = "Where payloads are posted."),
+    field(
+        name = "client",
+        ty = "Option<OAuthClient>",
+        desc = "The application that made it, if any."
+    ),
+    field(
+        name = "deliveries",
+        ty = "Paged<WebhookDelivery>",
+        desc = "What it was sent, newest first.",
+        arg(name = "cursor", ty = "Option<Cursor>", desc = "From the page before."),
+        arg(
+            name = "count",
+            ty = "Option<i64>",
+            desc = "The page size: 25 by default, at most 1,000."
+        )
+    ),
+    field(
+        name = "sample",
+        ty = "String",
+        desc = "The payload of a made-up event.",
+        arg(name = "event", ty = "WebhookEvent", desc = "Its kind.")
+    )
+)]
+pub enum WebhookSubscription {
+    User(UserWebhookSubscription),
+    Git(GitWebhookSubscription),
+}
+
+impl From<Webhook> for WebhookSubscription {
+    fn from(webhook: Webhook) -> Self {
+        match webhook.repo_id {
+            Some(_) => GitWebhookSubscription(webhook).into(),
+            None => UserWebhookSubscription(webhook).into(),
+        }
+    }
+}
+
+/// Implements a webhook type's own fields together with those that both kinds share.
+macro_rules! webhook_object {
+    ($(#[$($doc:tt)*])* impl $type:ident { $($own:tt)* }) => {
+        pub struct $type(Webhook);
+
+        $(#[$($doc)*])*
+        #[Object]
+        impl $type {
+            /// Its key in a cache, and what `node` takes.
+            pub async fn node_id(&self) -> ID {
+                match self.0.repo_id {
+                    Some(_) => NodeId::GitWebhook(self.0.id).into(),
+                    None => NodeId::UserWebhook(self.0.id).into(),
+                }
+            }
+
+            /// Its number.
+            pub async fn id(&self) -> i64 {
+                self.0.id
+            }
+
+            /// What it is told of.
+            pub async fn events(&self) -> Vec<WebhookEvent> {
+                self.0.events.0.iter().map(|kind| (*kind).into()).collect()
+            }
+
+            /// The query whose answer is the payload.
+            pub async fn query(&self) -> &str {
+                self.0.query.as_deref().unwrap_or_default()
+            }
+
+            /// Where payloads are posted.
+            pub async fn url(&self) -> &str {
+                &self.0.url
+            }
+
+            /// The application that made it, if any.
+            pub async fn client(&self, ctx: &Context<'_>) -> Result<Option<OAuthClient>> {
+                let client = Session::of(ctx)?.forge.webhooks.webhook_client(&self.0).await?;
+                Ok(client.as_ref().map(OAuthClient::new))
+            }
+
+            /// What it was sent, newest first.
+            pub async fn deliveries(
+                &self,
+                ctx: &Context<'_>,
+                #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+                #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+            ) -> Result<Paged<WebhookDelivery>> {
+                deliveries(ctx, &self.0, cursor, count).await
+            }
+
+            /// The payload of a made-up event.
+            pub async fn sample(
+                &self,
+                ctx: &Context<'_>,
+                #[graphql(desc = "Its kind.")] event: WebhookEvent,
+            ) -> Result<String> {
+                let session = Session::of(ctx)?;
+                session.forge.webhooks.sample_payload(&self.0, event.into()).await
+            }
+
+            $($own)*
+        }
+    };
+}
+
+webhook_object! {
+    /// A webhook that is told when its user's repositories are created, changed or deleted.
+    impl UserWebhookSubscription {}
+}
+
+webhook_object! {
+    /// A webhook that is told when one repository's refs move.
+    impl GitWebhookSubscription {
+        /// Whether a push waits for it.
+        async fn sync(&self) -> bool {
+            self.0.sync
+        }
+    }
+}
+
+async fn deliveries(
+    ctx: &Context<'_>,
+    webhook: &Webhook,
+    cursor: Option<Cursor>,
+    count: Option<i64>,
+) -> Result<Paged<WebhookDelivery>> {
+    let (forge, pager) = (&Session::of(ctx)?.forge, Pager::new(ctx, cursor, count)?);
+    let page = async {
+        let rows = forge.webhooks.deliveries(webhook, pager.place, pager.size).await?;
+        Ok(split(rows, |row| row.id, |row| WebhookDelivery { webhook: webhook.clone(), row }))
+    };
+    pager.fill(page, forge.webhooks.count_deliveries(webhook)).await
+}
+
+pub struct WebhookDelivery {
+    webhook: Webhook,
+    row: Delivery,
+}
+
+/// One event for one webhook, and how its latest attempt went.
+#[Object]
+impl WebhookDelivery {
+    /// The event's, which is sent as `X-Webhook-Delivery`.
+    async fn uuid(&self) -> &str {
+        &self.row.uuid
+    }
+
+    /// When the event happened.
+    async fn date(&self) -> Time {
+        self.row.created.into()
+    }
+
+    /// The event's kind.
+    async fn event(&self) -> WebhookEvent {
+        self.row.kind.into()
+    }
+
+    /// The webhook.
+    async fn subscription(&self) -> WebhookSubscription {
+        self.webhook.clone().into()
+    }
+
+    /// The payload.
+    async fn request_body(&self, ctx: &Context<'_>) -> Result<String> {
+        let session = Session::of(ctx)?;
+        session.forge.webhooks.payload_of(&self.webhook, &self.row).await
+    }
+
+    /// The first 64 KiB of the answer. Null until one comes.
+    async fn response_body(&self) -> Option<&str> {
+        self.row.response_body.as_deref()
+    }
+
+    /// The answer's headers, a line for each. Null until one comes.
+    async fn response_headers(&self) -> Option<&str> {
+        self.row.response_headers.as_deref()
+    }
+
+    /// The answer's status. Null until one comes.
+    async fn response_status(&self) -> Option<i64> {
+        self.row.response_status
+    }
+
+    /// Why the latest attempt brought no answer.
+    async fn failure(&self) -> Option<&str> {
+        self.row.failure.as_deref()
+    }
+
+    /// When it is sent next. Null once it is delivered or given up.
+    async fn next_attempt(&self) -> Option<Time> {
+        self.row.next_attempt.map(Time::from)
+    }
+}

@@ -1,0 +1,34 @@
+//! The root of all changes.
+
+use async_graphql::MergedObject;
+
+use super::{
+    accounts::{organization_mutations::OrganizationMutations, user_mutations::AccountMutations},
+    auth::ssh_key_mutations::KeyMutations,
+    content::artifact_mutations::ArtifactMutations,
+    events::webhook_mutations::WebhookMutations,
+    oauth::mutations::OAuthMutations,
+    refs::mutations::WritingMutations,
+    repos::{
+        access_mutations::CollaboratorMutations, follow_mutations::FollowMutations,
+        fork_mutations::ForkMutations, mirror_mutations::MirrorMutations,
+        mutations::RepositoryMutations,
+    },
+};
+
+/// Everything that can be changed. Each mutation happens whole or not at all.
+#[derive(MergedObject, Default)]
+pub struct Mutation(
+    RepositoryMutations,
+    CollaboratorMutations,
+    ForkMutations,
+    ArtifactMutations,
+    MirrorMutations,
+    FollowMutations,
+    AccountMutations,
+    KeyMutations,
+    OAuthMutations,
+    OrganizationMutations,
+    WebhookMutations,
+    WritingMutations,
+);

@@ -1,0 +1,4 @@
+//! OAuth clients and grants.
+
+pub mod mutations;
+pub mod types;

@@ -1,0 +1,140 @@
+//! Commits and refs, without a clone.
+
+use async_graphql::{Context, InputObject, Object};
+use data_encoding::BASE64;
+
+use crate::{
+    forge::{CommitRequest, RefRequest},
+    git::{self, FileAction, FileEditRequest, Signature},
+    graphql::{
+        schema::{Commit, Git, Ref, inputs::by_id, scalars::Time},
+        session::Session,
+    },
+    model::{Error, Result, Scope},
+};
+
+/// One file's change: exactly one of `text`, `base64`, `moveFrom` and `delete`.
+#[derive(InputObject)]
+struct FileChangeInput {
+    /// From the root, such as `src/main.rs`. Folders are made as needed.
+    path: String,
+    /// Its new content.
+    text: Option<String>,
+    /// Its new content, for bytes that are not text.
+    base64: Option<String>,
+    /// The file or folder that moves to `path`.
+    move_from: Option<String>,
+    /// Removes the file or folder.
+    delete: Option<bool>,
+    /// By default a file keeps its mode, and a new one is not executable.
+    executable: Option<bool>,
+}
+
+impl TryFrom<FileChangeInput> for FileEditRequest {
+    type Error = Error;
+
+    fn try_from(input: FileChangeInput) -> Result<Self> {
+        let FileChangeInput { path, text, base64, move_from, delete, executable } = input;
+        let action = match (text, base64, move_from, delete.unwrap_or_default()) {
+            (Some(text), None, None, false) => FileAction::Write(text.into()),
+            (None, Some(encoded), None, false) => {
+                // `base64` and its kin wrap their lines.
+                let encoded: String = encoded.split_ascii_whitespace().collect();
+                FileAction::Write(BASE64.decode(encoded.as_bytes()).map_err(|error| {
+                    Error::invalid(
+                        "base64",
+                        format!("the content of {path:?} is not base64: {error}"),
+                    )
+                })?)
+            }
+            (None, None, Some(source), false) => FileAction::MoveFrom(source.into()),
+            (None, None, None, true) => FileAction::Delete,
+            _ => {
+                let problem =
+                    format!("give {path:?} exactly one of text, base64, moveFrom and delete");
+                return Err(Error::invalid("changes", problem));
+            }
+        };
+        Ok(Self { path: path.into(), action, executable })
+    }
+}
+
+/// Who made a commit, and when.
+#[derive(InputObject)]
+struct SignatureInput {
+    /// Their name.
+    name: String,
+    /// Their email address.
+    email: String,
+    /// Now by default. Its offset is kept.
+    time: Option<Time>,
+}
+
+/// One ref's move.
+#[derive(InputObject)]
+struct RefUpdateInput {
+    /// The full name, such as `refs/heads/trunk`.
+    name: String,
+    /// The id that it must hold now. Null demands that it is new.
+    expected: Option<String>,
+    /// An id, or any other revision. Null deletes the ref.
+    target: Option<String>,
+}
+
+#[derive(Default)]
+pub struct WritingMutations;
+
+#[Object]
+impl WritingMutations {
+    /// Makes one commit of many files, under the rules and hooks of a push. Needs the WRITE role and
+    /// OBJECTS:RW.
+    #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]
+    async fn create_commit(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The repository.")] repo_id: i64,
+        #[graphql(desc = "Its short name. In an empty repository it is made.")] branch: String,
+        #[graphql(desc = "The commit's message.")] message: String,
+        #[graphql(desc = "They all apply to the parent at once.")] changes: Vec<FileChangeInput>,
+        #[graphql(
+            desc = "CONFLICT unless the branch is at this id. Forty zeros begin a new history."
+        )]
+        expected_head: Option<String>,
+        #[graphql(desc = "The caller by default, with a no-reply address.")] author: Option<
+            SignatureInput,
+        >,
+    ) -> Result<Commit> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        caller.require_scope(Scope::ObjectsWrite)?;
+        let author = author.map(|SignatureInput { name, email, time }| Signature {
+            name,
+            email,
+            time: time.unwrap_or_else(|| forge.now().into()).0,
+        });
+        let changes = changes.into_iter().map(TryInto::try_into).collect::<Result<_>>()?;
+        let request = CommitRequest { branch, message, changes, expected_head, author };
+        let (repo, id) = forge.refs.create_commit(caller, by_id(repo_id), request).await?;
+        Ok(Commit::new(&Git::open(ctx, &repo)?, id))
+    }
+
+    /// Creates, moves and deletes refs, all or none, under the rules and hooks of a push. Returns
+    /// them in order, with null for a deleted one. Needs the WRITE role and OBJECTS:RW.
+    async fn update_refs(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The repository.")] repo_id: i64,
+        #[graphql(desc = "At most 1,000.")] updates: Vec<RefUpdateInput>,
+    ) -> Result<Vec<Option<Ref>>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let requests = updates
+            .into_iter()
+            .map(|RefUpdateInput { name, expected, target }| RefRequest { name, expected, target });
+        let (repo, made) =
+            forge.refs.update_refs(caller, by_id(repo_id), requests.collect()).await?;
+        let git = Git::open(ctx, &repo)?;
+        let refs = made.into_iter().map(|update| {
+            Some(Ref::new(&git, git::Ref { name: update.name, target: update.new? }))
+        });
+        Ok(refs.collect())
+    }
+}

@@ -1,0 +1,13 @@
+//! A repository, with its settings, access, followers, forks and mirror.
+
+pub mod access;
+pub mod access_mutations;
+pub mod follow_mutations;
+mod follows;
+pub mod fork_mutations;
+pub mod lists;
+mod mirror;
+pub mod mirror_mutations;
+pub mod mutations;
+pub mod repository;
+pub mod templates;

@@ -1,0 +1,33 @@
+//! The root of all subscriptions.
+
+use async_graphql::Context;
+use futures_util::{Stream, stream};
+
+use super::WebhookPayload;
+use crate::{
+    graphql::session::Session,
+    model::{RepoId, Result},
+};
+
+pub struct Subscription;
+
+/// What can be followed, over a WebSocket.
+#[async_graphql::Subscription]
+impl Subscription {
+    /// Pushes to a repository and changes of it, as the payloads that webhooks get. It ends when the
+    /// repository is deleted or the subscriber loses access. Needs REPOSITORIES:RO, and to hear of
+    /// pushes OBJECTS:RO.
+    async fn events(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The repository.")] repo_id: i64,
+    ) -> Result<impl Stream<Item = WebhookPayload> + use<>> {
+        // Each event gets a run of its own, with fresh rights and limits: see `engine::subscriptions`.
+        let session = Session::of(ctx)?;
+        if session.event.is_none() {
+            let feed = session.forge.events.open_feed(&session.caller, RepoId(repo_id)).await?;
+            *session.feed.lock().await = Some(feed);
+        }
+        Ok(stream::iter(session.event.clone().map(Into::into)))
+    }
+}

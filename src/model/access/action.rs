@@ -1,0 +1,79 @@
+//! What can be done to a repository, and the scope and the role that each takes.
+
+use crate::model::{Role, Scope};
+
+/// Something that can be done to a repository.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    ReadMetadata,
+    ReadObjects,
+    ReadCollaborators,
+    ReadAuditLog,
+    ReadDeployKeys,
+    Fork,
+    /// Star or watch it, which changes the user and not the repository.
+    Follow,
+    /// Change refs, by any means but a mirror's sync.
+    Push,
+    SyncMirror,
+    /// Upload or delete an artifact.
+    ChangeArtifacts,
+    SetTopics,
+    /// Have pushes wait for a webhook, and show its answer.
+    AnswerPushes,
+    /// Have a webhook refuse pushes.
+    VetoPushes,
+    /// What any request to change settings takes, even one that changes nothing.
+    OpenSettings,
+    /// Description, default branch and feature flags.
+    Maintain,
+    /// Rename it, or make it more visible.
+    Administer,
+    /// Archive or unarchive it, or make it less visible.
+    Restrict,
+    Grant,
+    /// Remove a collaborator or lower their role.
+    Revoke,
+    Transfer,
+    Delete,
+}
+
+/// What an action takes.
+pub(in crate::model) struct Rule {
+    pub scope: Scope,
+    pub role: Option<Role>,
+    pub while_archived: bool,
+    /// Completes "you need the write role to ...".
+    pub verb: &'static str,
+}
+
+impl Action {
+    pub(in crate::model) fn rule(self) -> Rule {
+        use Role::{Admin, Maintain, Write};
+        use Scope::*;
+        let (scope, role, while_archived, verb) = match self {
+            Self::ReadMetadata => (RepositoriesRead, None, true, "read it"),
+            Self::ReadObjects => (ObjectsRead, None, true, "read its git data"),
+            Self::ReadCollaborators => (AclsRead, None, true, "list its collaborators"),
+            Self::ReadAuditLog => (AclsRead, Some(Admin), true, "read its audit log"),
+            Self::ReadDeployKeys => (AclsRead, Some(Admin), true, "list its deploy keys"),
+            Self::Fork => (ObjectsRead, None, true, "fork it"),
+            Self::Follow => (ProfileWrite, None, true, "star or watch it"),
+            Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
+            Self::SyncMirror => (ObjectsWrite, Some(Write), false, "sync it"),
+            Self::ChangeArtifacts => (ObjectsWrite, Some(Write), false, "change its artifacts"),
+            Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
+            Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),
+            Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),
+            Self::OpenSettings => (RepositoriesWrite, Some(Maintain), true, "change its settings"),
+            Self::Maintain => (RepositoriesWrite, Some(Maintain), false, "change its settings"),
+            Self::Administer => (RepositoriesWrite, Some(Admin), false, "rename or publish it"),
+            Self::Restrict => (RepositoriesWrite, Some(Admin), true, "archive or hide it"),
+            Self::Grant => (AclsWrite, Some(Admin), false, "grant access to it"),
+            Self::Revoke => (AclsWrite, Some(Admin), true, "take access to it away"),
+            Self::Transfer => (RepositoriesWrite, Some(Admin), true, "transfer it"),
+            Self::Delete => (RepositoriesWrite, Some(Admin), true, "delete it"),
+        };
+        Rule { scope, role, while_archived, verb }
+    }
+}

@@ -1,0 +1,7 @@
+//! Who may do what: roles, scopes, actions, and the rules that join them.
+
+mod account_rules;
+pub mod action;
+pub mod rights;
+pub mod role;
+pub mod scope;

@@ -1,0 +1,214 @@
+//! Who may do what to a repository. Every interface ends up here, and nowhere else decides.
+//!
+//! A request may do what both its user's role and its credential's scopes allow.
+
+use std::{fmt, str::FromStr};
+
+use super::{action::Rule, role::vocabulary};
+use crate::model::{
+    AccountId, Action, Conflict, Denial, Error, OrgRole, RepoId, RepoSet, RepoStatus, Result, Role,
+    Scope, Scopes, Visibility,
+};
+
+vocabulary! {
+    /// How a caller proved who they are.
+    CredentialKind as "credential" {
+        Personal = "personal",
+        /// A browser's sign-in cookie.
+        Session = "session",
+        /// An access token that a user granted to an application.
+        OAuth = "oauth",
+        /// A user's SSH key.
+        UserKey = "user-key",
+        /// A repository's SSH key, which has no user.
+        DeployKey = "deploy-key",
+    }
+}
+
+/// All that the rules need to know about a caller.
+#[derive(Debug, Clone)]
+pub struct Rights {
+    /// `None` for anonymous callers, deploy keys and the operator.
+    pub user: Option<AccountId>,
+    /// Whether the user is a site admin, whatever the credential's scopes.
+    pub is_site_admin: bool,
+    pub scopes: Scopes,
+    /// The only repositories in which the credential carries its user's role.
+    pub only: Option<RepoSet>,
+    pub credential: Option<CredentialKind>,
+}
+
+/// How one user is tied to one repository.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Ties {
+    pub owns: bool,
+    /// Their place in the organization that owns it.
+    pub membership: Option<OrgRole>,
+    pub collaboration: Option<Role>,
+}
+
+/// Where a caller stands in a repository that they can see.
+#[derive(Debug, Clone, Copy)]
+pub struct Standing {
+    pub role: Option<Role>,
+    pub visibility: Visibility,
+    pub archived: bool,
+    pub mirror: bool,
+    pub status: RepoStatus,
+}
+
+impl Ties {
+    /// The highest role that any tie gives.
+    pub fn role(self) -> Option<Role> {
+        let through_organization = self.membership.map(|membership| match membership {
+            OrgRole::Owner => Role::Admin,
+            OrgRole::Member => Role::Read,
+        });
+        self.owns.then_some(Role::Admin).max(through_organization).max(self.collaboration)
+    }
+}
+
+impl Rights {
+    pub fn anonymous() -> Self {
+        Self {
+            user: None,
+            is_site_admin: false,
+            scopes: Scopes::READ,
+            only: None,
+            credential: None,
+        }
+    }
+
+    /// Whoever runs the command line: they hold the data directory, so they may do anything.
+    pub fn operator() -> Self {
+        Self {
+            user: None,
+            is_site_admin: true,
+            scopes: Scopes::FULL.with(Scope::Admin),
+            only: None,
+            credential: Some(CredentialKind::Personal),
+        }
+    }
+
+    /// A key that fetches `repo`, and with the write role pushes to it.
+    pub fn deploy_key(repo: RepoId, role: Role) -> Self {
+        Self {
+            user: None,
+            is_site_admin: false,
+            scopes: Scopes::NONE.with(objects_scope(role)),
+            only: Some(RepoSet::from_iter([repo])),
+            credential: Some(CredentialKind::DeployKey),
+        }
+    }
+
+    fn is_deploy_key(&self) -> bool {
+        self.credential == Some(CredentialKind::DeployKey)
+    }
+
+    /// A site admin's powers sleep unless the credential has the `admin` scope.
+    pub fn administers_site(&self) -> bool {
+        self.is_site_admin && self.scopes.has(Scope::Admin)
+    }
+
+    /// Outside its repositories a limited token has no role, like an anonymous caller.
+    pub fn role(&self, repo: RepoId, ties: Ties) -> Option<Role> {
+        if self.only.as_ref().is_some_and(|only| !only.contains(repo)) {
+            None
+        } else if self.is_deploy_key() {
+            Some(if self.scopes.has(Scope::ObjectsWrite) { Role::Write } else { Role::Read })
+        } else if self.administers_site() {
+            Some(Role::Admin)
+        } else {
+            ties.role()
+        }
+    }
+
+    /// Whether a repository exists for somebody with this role. Lists add one rule, in SQL: an
+    /// unlisted repository is listed only for those with a role.
+    pub fn sees(&self, visibility: Visibility, role: Option<Role>) -> bool {
+        role.is_some() || (visibility != Visibility::Private && !self.is_deploy_key())
+    }
+
+    pub fn require_signed_in(&self) -> Result<()> {
+        self.credential.map(drop).ok_or_else(Error::sign_in_required)
+    }
+
+    pub fn require_scope(&self, scope: Scope) -> Result<()> {
+        if self.scopes.has(scope) {
+            return Ok(());
+        }
+        self.require_signed_in()?;
+        if self.is_deploy_key() {
+            let problem = match scope {
+                Scope::ObjectsWrite => "this deploy key is read-only",
+                _ => "a deploy key can only fetch and push",
+            };
+            return Err(Error::forbidden(Denial::Credential, problem));
+        }
+        Err(Error::InsufficientScope(scope))
+    }
+
+    /// The part of the check that needs no repository. It comes before the look-up, so that its
+    /// answer cannot tell whether one exists.
+    pub fn require_attempt(&self, action: Action) -> Result<()> {
+        if action == Action::Fork {
+            self.require_creation()?;
+        }
+        if action.rule().role.is_some() {
+            self.require_signed_in()?;
+        }
+        self.require_scope(action.rule().scope)?;
+        if action == Action::Transfer {
+            self.require_unlimited("transfer repositories")?;
+        }
+        Ok(())
+    }
+
+    /// The whole check.
+    pub fn require(&self, action: Action, standing: Standing) -> Result<()> {
+        self.require_attempt(action)?;
+        if !self.sees(standing.visibility, standing.role) && action != Action::ReadMetadata {
+            // The caller's own change took their access away, and they see only its outcome.
+            return Err(Error::not_found("repository"));
+        }
+        let Rule { role, while_archived, verb, .. } = action.rule();
+        if let Some(needed) = role.filter(|needed| standing.role < Some(*needed)) {
+            let problem = format!("you need the {needed} role on this repository to {verb}");
+            return Err(Error::forbidden(Denial::Role, problem));
+        }
+        if standing.archived && !while_archived {
+            let problem = format!("the repository is archived; unarchive it to {verb}");
+            return Err(Error::forbidden(Denial::Archived, problem));
+        }
+        if standing.mirror && action == Action::Push {
+            let problem = "the repository is a mirror; push to its source instead";
+            return Err(Error::forbidden(Denial::Policy, problem));
+        }
+        if matches!(action, Action::Push | Action::SyncMirror | Action::Fork) {
+            standing.require_ready()?;
+        }
+        Ok(())
+    }
+
+    /// Nobody passes on to a deploy key more than their own credential allows.
+    pub fn require_deploy_key_maker(&self, role: Role) -> Result<()> {
+        self.require_attempt(Action::Grant)?;
+        self.require_scope(objects_scope(role))
+    }
+}
+
+/// The scope of a deploy key with this role.
+fn objects_scope(role: Role) -> Scope {
+    if role >= Role::Write { Scope::ObjectsWrite } else { Scope::ObjectsRead }
+}
+
+impl Standing {
+    pub fn require_ready(self) -> Result<()> {
+        let problem = match self.status {
+            RepoStatus::Ready => return Ok(()),
+            RepoStatus::Initializing => "the repository is still being initialized; retry shortly",
+            RepoStatus::Failed => "the repository failed to initialize; delete it and try again",
+        };
+        Err(Error::conflict(Conflict::NotReady, problem))
+    }
+}

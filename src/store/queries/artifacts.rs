@@ -1,0 +1,53 @@
+//! Artifacts' rows.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+
+use crate::{
+    boxed,
+    model::{RepoId, Result, Rid},
+    store::{
+        Db,
+        entity::artifact::{Column, Entity, Model},
+    },
+};
+
+impl Db {
+    #[boxed]
+    pub async fn artifact(&self, id: i64) -> Result<Option<Model>> {
+        Ok(Entity::find_by_id(id).one(&self.executor()).await?)
+    }
+
+    #[boxed]
+    pub async fn artifact_named(&self, repo: RepoId, filename: &str) -> Result<Option<Model>> {
+        let rows =
+            Entity::find().filter(Column::RepoId.eq(repo)).filter(Column::Filename.eq(filename));
+        Ok(rows.one(&self.executor()).await?)
+    }
+
+    #[boxed]
+    pub async fn artifact_in_file(&self, file: Rid) -> Result<Option<Model>> {
+        Ok(Entity::find().filter(Column::File.eq(file)).one(&self.executor()).await?)
+    }
+
+    /// Newest first.
+    #[boxed]
+    pub async fn artifacts(&self, repos: Vec<RepoId>) -> Result<Vec<Model>> {
+        let rows = Entity::find().filter(Column::RepoId.is_in(repos)).order_by_desc(Column::Id);
+        Ok(rows.all(&self.executor()).await?)
+    }
+
+    /// For the operator.
+    #[boxed]
+    pub async fn every_artifact(&self) -> Result<Vec<Model>> {
+        Ok(Entity::find().all(&self.executor()).await?)
+    }
+
+    /// Those with this content and name, in whatever repository.
+    #[boxed]
+    pub async fn artifacts_like(&self, checksum: &str, filename: &str) -> Result<Vec<Model>> {
+        let rows = Entity::find()
+            .filter(Column::Checksum.eq(checksum))
+            .filter(Column::Filename.eq(filename));
+        Ok(rows.all(&self.executor()).await?)
+    }
+}

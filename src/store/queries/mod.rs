@@ -1,0 +1,16 @@
+//! Every query, a file for each topic. They use `db` and `entity`.
+
+mod access_changes;
+mod accounts;
+mod artifacts;
+mod deliveries;
+mod events;
+mod identities;
+mod jobs;
+mod memberships;
+mod oauth;
+mod ref_intents;
+pub mod repos;
+pub mod ssh_keys;
+mod tokens;
+mod webhooks;

@@ -1,0 +1,10 @@
+//! Queries about repositories, and about the rows that belong to one.
+
+mod audit;
+mod collaborators;
+pub mod filter;
+pub mod follows;
+pub mod lookup;
+mod save;
+mod sources;
+mod transfers;

@@ -1,0 +1,79 @@
+//! Tokens.
+
+use std::sync::LazyLock;
+
+use sea_orm::{
+    ColumnTrait, DeleteMany, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait, sea_query::Expr,
+};
+
+use super::accounts::join_account;
+use crate::{
+    boxed,
+    model::{AccountId, CredentialKind, Result, SecretHash, Timestamp, TokenId},
+    store::{
+        Db, Tx,
+        db::{
+            cells::FromCells,
+            connection::Cost,
+            prepared::{Prepared, argument},
+        },
+        entity::{
+            account,
+            token::{Column, Entity, Model},
+        },
+    },
+};
+
+impl Db {
+    #[boxed]
+    pub async fn token_with_user(
+        &self,
+        hash: SecretHash,
+    ) -> Result<Option<(Model, account::Model)>> {
+        static QUERY: LazyLock<Prepared> = LazyLock::new(|| {
+            let columns = [Model::COLUMNS, account::Model::COLUMNS].join(", ");
+            let tokens = join_account(Entity::find(), Column::UserId);
+            let tokens = tokens.filter(Column::Hash.into_expr().eq(argument(0)));
+            Prepared::new(&tokens.select_only().expr(Expr::cust(columns)).into_query())
+        });
+        let query = QUERY.bind(self.backend(), &[hash.into()]);
+        let found = self.select(query, Cost::Lookup, |row| Ok((row.model()?, row.model()?)));
+        Ok(found.await?.pop())
+    }
+
+    #[boxed]
+    pub async fn token(&self, id: TokenId) -> Result<Option<Model>> {
+        Ok(Entity::find_by_id(id).one(&self.executor()).await?)
+    }
+
+    /// Newest first.
+    #[boxed]
+    pub async fn personal_tokens(&self, user: AccountId) -> Result<Vec<Model>> {
+        let tokens = Entity::find()
+            .filter(Column::UserId.eq(user))
+            .filter(Column::Kind.eq(CredentialKind::Personal))
+            .order_by_desc(Column::Id);
+        Ok(tokens.all(&self.executor()).await?)
+    }
+}
+
+fn sessions_of(user: AccountId) -> DeleteMany<Entity> {
+    Entity::delete_many()
+        .filter(Column::UserId.eq(user))
+        .filter(Column::Kind.eq(CredentialKind::Session))
+}
+
+impl Tx {
+    #[boxed]
+    pub async fn end_sessions(&self, user: AccountId, except: Option<TokenId>) -> Result<()> {
+        let others = sessions_of(user).apply_if(except, |rows, id| rows.filter(Column::Id.ne(id)));
+        Ok(others.exec(&self.executor()).await.map(drop)?)
+    }
+
+    #[boxed]
+    pub async fn drop_expired_sessions(&self, user: AccountId, now: Timestamp) -> Result<()> {
+        let expired = sessions_of(user).filter(Column::Expires.lte(now));
+        Ok(expired.exec(&self.executor()).await.map(drop)?)
+    }
+}
