@@ -1,6 +1,11 @@
 //! Repositories on disk: reads through gix, writes and transport through the `git` program.
 //! Nothing here knows of users.
+//!
+//! Each module uses only those before it: `disk`, `read`, `process`, `storage`, `write`,
+//! `maintenance`, `transfer`.
 
+mod disk;
+mod maintenance;
 mod process;
 mod read;
 mod storage;
@@ -8,7 +13,7 @@ mod transfer;
 mod write;
 
 pub use self::{
-    process::{child::Exit, pipes::PackInput},
+    process::{child::Exit, hook_stage::HookStage, pipes::PackInput},
     read::*,
     storage::{
         artifacts::StagedFile, data_dir::Storage, lock::WriteLock, repository::Repository,
@@ -16,7 +21,7 @@ pub use self::{
     },
     transfer::{
         archive::ArchiveFormat,
-        hooks::{Hook, HookStage},
+        hooks::Hook,
         mirror::Catchup,
         pack_service::{PackControl, PackOutput, PackProcess, PackRequest, Phase, Service},
         remote::Source,
@@ -24,7 +29,8 @@ pub use self::{
     },
     write::{
         edits::{FileAction, FileEditRequest},
-        new_commit::{Edit, FileEdit, NewCommit},
+        new_commit::NewCommit,
+        new_tree::{Edit, FileEdit},
         quarantine::Quarantine,
         ref_update::{RefUpdate, check_branch_name},
     },

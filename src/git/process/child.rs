@@ -57,21 +57,21 @@ impl Exit {
 pub(super) struct Supervision {
     pub slot: Option<Slot>,
     pub max_time: Duration,
-    pub patience: Duration,
+    pub term_delay: Duration,
     pub progress: Option<mpsc::Sender<String>>,
 }
 
 /// Dropping it stops the process in the background.
-pub(in crate::git) struct Process {
+pub struct Process {
     stop: CancellationToken,
     exit: Shared<BoxFuture<'static, Result<Exit>>>,
 }
 
 impl Process {
     pub(super) fn supervise(child: Child, errors: ChildStderr, supervision: Supervision) -> Self {
-        let Supervision { slot, max_time, patience, progress } = supervision;
+        let Supervision { slot, max_time, term_delay, progress } = supervision;
         let stop = slot.as_ref().map(|slot| slot.revoked.child_token()).unwrap_or_default();
-        let ended = Group(child).end(stop.clone(), max_time, patience);
+        let ended = Group(child).end(stop.clone(), max_time, term_delay);
         let task = tokio::spawn(async move {
             let (success, stderr) = tokio::join!(ended, drain(errors, progress));
             if slot.is_some_and(|slot| slot.revoked.is_cancelled()) {
@@ -109,11 +109,11 @@ impl Group {
         mut self,
         stop: CancellationToken,
         max_time: Duration,
-        patience: Duration,
+        term_delay: Duration,
     ) -> Result<bool> {
         let run = timeout(max_time, stop.run_until_cancelled(self.0.wait())).await;
         if !matches!(run, Ok(Some(_))) {
-            for (delay, signal) in [(patience, Signal::TERM), (GRACE, Signal::KILL)] {
+            for (delay, signal) in [(term_delay, Signal::TERM), (GRACE, Signal::KILL)] {
                 if timeout(delay, self.0.wait()).await.is_err() {
                     self.signal(signal);
                 }

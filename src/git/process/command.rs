@@ -20,15 +20,15 @@ use tokio::{
 
 use super::{
     child::{Exit, Process, Supervision},
+    fsck,
     settings::Settings,
 };
 use crate::{
     concurrency::Slot,
-    git::write::fsck,
     model::{Error, Result},
 };
 
-pub(in crate::git) struct Git {
+pub struct Git {
     command: Command,
     supervision: Supervision,
 }
@@ -98,8 +98,8 @@ impl Git {
     }
 
     /// Gives the process this long to end by itself before it is signalled.
-    pub fn patience(mut self, patience: Duration) -> Self {
-        self.supervision.patience = patience;
+    pub fn term_delay(mut self, term_delay: Duration) -> Self {
+        self.supervision.term_delay = term_delay;
         self
     }
 

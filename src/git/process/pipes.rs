@@ -43,7 +43,7 @@ impl Drop for PackInput {
 }
 
 /// git's standard output. It waits for the client from the end of one read to the start of the next.
-pub(in crate::git) struct Output {
+pub struct Output {
     pipe: ChildStdout,
     stall: StallTimer,
     unsent: usize,

@@ -8,8 +8,9 @@ use std::{
 
 use rustix::fs::Access;
 
+use super::{fsck, hook_stage::HookStage};
 use crate::{
-    git::{HookStage, storage::disk, write::fsck},
+    git::disk,
     model::{Error, Result},
 };
 
@@ -46,8 +47,6 @@ denyDeleteCurrent = ignore
 hideRefs = refs/replace
 ";
 
-const STAGES: [HookStage; 2] = [HookStage::PreReceive, HookStage::PostReceive];
-
 /// Given a bare name and a clean environment, std forks, and the server then takes a page fault on
 /// all the memory that it writes to. Given a path, it uses `posix_spawn`.
 fn find_git() -> PathBuf {
@@ -62,7 +61,7 @@ fn find_git() -> PathBuf {
 /// The folder that holds both. The configuration is a file because git hides `-c` settings from
 /// the far end of a local fetch.
 #[derive(Clone)]
-pub(in crate::git) struct Settings {
+pub struct Settings {
     pub program: PathBuf,
     pub hooks: PathBuf,
     pub config: PathBuf,
@@ -89,7 +88,7 @@ impl Settings {
             }
         };
         install(&settings.config, &config, Access::READ_OK)?;
-        for stage in STAGES {
+        for stage in HookStage::ALL {
             install(&folder.join(stage.name()), HOOK, Access::EXEC_OK)?;
         }
         settings.check()?;
@@ -98,7 +97,7 @@ impl Settings {
 
     /// git silently skips a file that it cannot use, which would let pushes past every rule.
     pub fn check(&self) -> Result<()> {
-        let hooks = STAGES.map(|stage| (self.hooks.join(stage.name()), Access::EXEC_OK));
+        let hooks = HookStage::ALL.map(|stage| (self.hooks.join(stage.name()), Access::EXEC_OK));
         for (path, access) in hooks.into_iter().chain([(self.config.clone(), Access::READ_OK)]) {
             rustix::fs::access(&path, access).map_err(|error| {
                 Error::internal(format!(

@@ -1,31 +1,28 @@
-//! Reads so short that handing them to another thread would cost more than they do.
+//! A fast path for reads so short that handing them to another thread would cost more than they do.
 //!
 //! One is first tried on the caller's own thread, where it may look refs up but gets objects only
-//! from memory. At the first that is not there it gives up, and runs again as an ordinary read,
-//! which keeps what it loads for the next time.
+//! from the cache. At the first miss it runs again on a blocking thread, and caches what it loads.
 
 use std::sync::Arc;
 
 use gix::objs::Kind;
 
-use super::{ObjectId, Objects, Reader};
+use super::{
+    ObjectId, Objects, Reader,
+    cache::{CountedCache, SizedCache},
+    reader::ObjectSource,
+};
 use crate::{
     concurrency::Cancel,
-    model::{Error, Result},
+    model::{Error, Result, Rid},
 };
 
-const LARGEST_KEPT: usize = 64 << 10;
+const LARGEST_CACHED: usize = 64 << 10;
 const LONGEST_NAME: usize = 200;
 
-/// What a read does about the objects that brief reads keep.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Pace {
-    Ordinary,
-    /// Uses them, and no others.
-    Brief,
-    /// Uses them, and adds to them.
-    Keeping,
-}
+static HEADERS: CountedCache<(Rid, ObjectId), (Kind, u64)> = CountedCache::with_entries(16_384);
+static SMALL_OBJECTS: SizedCache<(Rid, ObjectId, Kind), Vec<u8>> =
+    SizedCache::sharded(256, 8 << 20);
 
 impl Objects {
     /// For `work` that looks up one `name`: a ref, or a revision and a path.
@@ -39,49 +36,56 @@ impl Objects {
         let is_plain = name.len() <= LONGEST_NAME && !name.iter().any(|byte| b"~^:".contains(byte));
         if is_plain && let Some(reader) = self.already_open(cancel) {
             let outcome = work(&reader, &name);
-            reader.readers.check_in(reader.rid, reader.handle);
-            // Its failure may be a miss, so the ordinary read has the last word.
+            reader.close();
+            // Its failure may be a miss, so it is tried again with the disk.
             if outcome.is_ok() {
                 return outcome;
             }
         }
-        let keeping = move |git: &Reader| {
-            git.pace.set(Pace::Keeping);
+        let caching = move |git: &Reader| {
+            git.source.set(ObjectSource::CacheThenDisk);
             work(git, &name)
         };
-        self.read(cancel, keeping).await
+        self.read(cancel, caching).await
     }
 }
 
 fn missed() -> Error {
-    Error::internal("a brief read needs an object that is not in memory")
+    Error::internal("the fast path needs an object that is not cached")
 }
 
 impl Reader {
     pub(super) fn header(&self, id: ObjectId) -> Result<Option<(Kind, u64)>> {
-        let (pace, key) = (self.pace.get(), (self.rid, id));
-        if pace == Pace::Ordinary {
+        let (source, key) = (self.source.get(), (self.rid, id));
+        if source == ObjectSource::Disk {
             return self.header_from_disk(id);
         }
-        if let Some(header) = self.readers.headers.get(&key) {
+        let headers = self.readers.caches.get(&HEADERS);
+        if let Some(header) = headers.get(&key) {
             return Ok(Some(header));
         }
-        let found = if pace == Pace::Brief { Err(missed()) } else { self.header_from_disk(id) }?;
-        Ok(found.inspect(|header| self.readers.headers.insert(key, *header)))
+        let found =
+            if source == ObjectSource::Cache { Err(missed()) } else { self.header_from_disk(id) }?;
+        Ok(found.inspect(|header| headers.insert(key, *header)))
     }
 
     /// `None` if it takes too much memory or time.
     pub(super) fn try_load(&self, id: ObjectId, kind: Kind) -> Result<Option<Vec<u8>>> {
-        let (pace, key) = (self.pace.get(), (self.rid, id, kind));
-        if pace == Pace::Ordinary {
+        let (source, key) = (self.source.get(), (self.rid, id, kind));
+        if source == ObjectSource::Disk {
             return self.load_from_disk(id, kind);
         }
-        if let Some((data, _)) = self.readers.small_objects.get(&key) {
+        let objects = self.readers.caches.get(&SMALL_OBJECTS);
+        if let Some((data, _)) = objects.get(&key) {
             return Ok(Some(data.to_vec()));
         }
-        let data = if pace == Pace::Brief { Err(missed()) } else { self.load_from_disk(id, kind) }?;
-        if let Some(data) = data.as_ref().filter(|data| data.len() <= LARGEST_KEPT) {
-            self.readers.small_objects.insert(key, (Arc::new(data.clone()), 256 + data.len()));
+        let data = if source == ObjectSource::Cache {
+            Err(missed())
+        } else {
+            self.load_from_disk(id, kind)
+        }?;
+        if let Some(data) = data.as_ref().filter(|data| data.len() <= LARGEST_CACHED) {
+            objects.insert(key, (Arc::new(data.clone()), 256 + data.len()));
         }
         Ok(data)
     }

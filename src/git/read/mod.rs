@@ -1,35 +1,31 @@
-//! Reads git data in process, through gix.
+//! Reads git data in process, through gix. It uses nothing else in `git`, and starts no process.
+//!
+//! [`Objects`] runs a read on a blocking thread and hands it a [`Reader`]. The files here are what
+//! every read needs: open repositories, caches and raw objects. Each folder is a topic, which adds
+//! its methods to those two types and declares its own caches.
 
 mod brief;
 mod cache;
+mod commit_graph;
 mod diff;
+mod file_stat;
+mod handles;
 mod history;
 mod objects;
+mod odb;
 mod reader;
 mod refs;
 mod search;
 
 pub use self::{
-    cache::Readers,
-    diff::{
-        changes::Change,
-        patch::{LineCounts, Patch},
-    },
-    history::{blame::BlameRange, divergence::Divergence, walk::LogFilter},
+    diff::{Change, LineCounts, Patch},
+    history::{BlameRange, Divergence, LogFilter},
     objects::{
-        commit::{Commit, Signature, Tag},
-        object::{BlobStart, Object, is_binary, is_text, parse_id, short_id},
-        paths::Found,
-        record::Record,
-        tree::{Entry, EntryKind, Origin, TreePlace},
+        BlobStart, Commit, Entry, EntryKind, Found, Object, Origin, Record, Signature, Tag,
+        TreePlace, is_binary, is_text, parse_id, short_id,
     },
-    reader::{Objects, Reader},
-    refs::{
-        lookup::{Ref, RefFilter, RefKind},
-        outline::Outline,
-        revision::Wanted,
-        search::{RefOrder, RefPlace, RefSearch},
-    },
+    reader::{Objects, Reader, Readers},
+    refs::{Outline, Ref, RefFilter, RefKind, RefOrder, RefPlace, RefSearch, Wanted},
     search::{FoundFile, MatchedLine, Patterns},
 };
 pub use gix::{

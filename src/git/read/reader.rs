@@ -1,12 +1,47 @@
-//! Runs reads on blocking threads, a bounded number at a time.
+//! Runs reads on blocking threads, a bounded number at a time, over the state that they share.
 
-use std::{cell::Cell, path::PathBuf};
+use std::{cell::Cell, path::PathBuf, sync::Arc};
 
-use super::{HASH, Readers, brief::Pace, cache::Handle};
+use quick_cache::sync::GuardResult;
+
+use super::{
+    HASH,
+    cache::{Caches, Key, SizedCache},
+    handles::{Handle, HandlePool},
+};
 use crate::{
-    concurrency::{Cancel, Lane, Shared},
+    concurrency::{CHECK_INTERVAL, Cancel, Lane, Lanes, Shared},
     model::{Client, Result, Rid},
 };
+
+/// What all reads share. Each part is bounded.
+pub struct Readers {
+    handles: HandlePool,
+    pub(super) caches: Caches,
+    /// The most bytes that one read may return.
+    pub(super) max_output: u64,
+    /// The most bytes that a listing of a whole tree may take.
+    pub(super) max_listing: u64,
+    pub(in crate::git) lanes: Lanes,
+}
+
+impl Readers {
+    pub fn new(lanes: Lanes, max_listing: u64, max_output: u64) -> Self {
+        Self {
+            handles: HandlePool::new(),
+            caches: Caches::default(),
+            max_output,
+            max_listing,
+            lanes,
+        }
+    }
+
+    /// Drops all that is held of a repository, its open files included.
+    pub fn forget(&self, rid: Rid) {
+        self.handles.close(rid);
+        self.caches.forget(rid);
+    }
+}
 
 /// The objects and refs of one repository. Making one does no I/O.
 #[derive(Clone)]
@@ -87,7 +122,7 @@ impl Objects {
     fn visit<T>(self, cancel: Cancel, work: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
         let reader = self.open(cancel)?;
         let result = work(&reader);
-        reader.readers.check_in(reader.rid, reader.handle);
+        reader.close();
         result
     }
 
@@ -103,7 +138,7 @@ impl Objects {
         } else {
             readers
         };
-        let handle = readers.check_out(rid, &path)?;
+        let handle = readers.handles.check_out(rid, &path)?;
         Ok(Reader {
             readers,
             rid,
@@ -111,16 +146,16 @@ impl Objects {
             handle,
             quarantine,
             cancel,
-            pace: Cell::new(Pace::Ordinary),
+            source: Cell::new(ObjectSource::Disk),
             taken: Cell::new(0),
         })
     }
 
-    /// A reader for a brief read, if that needs nothing opened.
+    /// A reader that loads no object from disk, if an idle handle is at hand.
     pub(super) fn already_open(&self, cancel: &Cancel) -> Option<Reader> {
-        let handle = self.shared()?.check_out_idle(self.rid)?;
+        let handle = self.shared()?.handles.check_out_idle(self.rid)?;
         let Self { readers, rid, path, .. } = self.clone();
-        let (cancel, pace) = (cancel.clone(), Cell::new(Pace::Brief));
+        let (cancel, source) = (cancel.clone(), Cell::new(ObjectSource::Cache));
         Some(Reader {
             readers,
             rid,
@@ -128,10 +163,20 @@ impl Objects {
             handle,
             quarantine: None,
             cancel,
-            pace,
+            source,
             taken: Cell::new(0),
         })
     }
+}
+
+/// Where a read gets undecoded objects and their headers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ObjectSource {
+    Disk,
+    /// A miss is an error.
+    Cache,
+    /// What comes from disk is added to the cache.
+    CacheThenDisk,
 }
 
 /// An open repository, for the length of one read. Its methods block.
@@ -142,7 +187,52 @@ pub struct Reader {
     pub(super) handle: Handle,
     pub(super) quarantine: Option<gix::odb::Handle>,
     pub(super) cancel: Cancel,
-    pub(super) pace: Cell<Pace>,
+    pub(super) source: Cell<ObjectSource>,
     /// The bytes that it has handed over, which `max-output` bounds.
     pub(super) taken: Cell<u64>,
+}
+
+impl Reader {
+    /// The cached value for `key`. Of those who ask at once, one computes it and its size while the
+    /// others wait; if that one fails or is cancelled, the next takes over.
+    pub(super) fn get_or_compute<K: Key + Clone, T: Send + Sync + 'static>(
+        &self,
+        spec: &SizedCache<K, T>,
+        key: &K,
+        compute: impl FnOnce() -> Result<(T, usize)>,
+    ) -> Result<Arc<T>> {
+        const OVERHEAD: usize = 256;
+        let cache = self.readers.caches.get(spec);
+        let vacancy = loop {
+            match cache.get_value_or_guard(key, Some(CHECK_INTERVAL)) {
+                GuardResult::Value((value, _)) => return Ok(value),
+                GuardResult::Guard(vacancy) => break vacancy,
+                GuardResult::Timeout => self.cancel.check()?,
+            }
+        };
+        let (value, bytes) = compute()?;
+        let value = Arc::new(value);
+        // This fails only if the repository was forgotten meanwhile.
+        vacancy.insert((value.clone(), OVERHEAD + bytes)).ok();
+        Ok(value)
+    }
+
+    /// A second reader of the same objects, with a handle of its own.
+    pub(super) fn for_another_thread(&self) -> Result<Self> {
+        Ok(Self {
+            readers: self.readers.clone(),
+            source: Cell::new(ObjectSource::Disk),
+            taken: Cell::new(0),
+            rid: self.rid,
+            path: self.path.clone(),
+            handle: self.readers.handles.check_out(self.rid, &self.path)?,
+            quarantine: self.quarantine.clone(),
+            cancel: self.cancel.clone(),
+        })
+    }
+
+    /// Returns the handle to the pool.
+    pub(super) fn close(self) {
+        self.readers.handles.check_in(self.rid, self.handle);
+    }
 }

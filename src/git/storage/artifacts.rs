@@ -10,12 +10,12 @@ use bytes::Bytes;
 use futures_util::{Stream, TryStreamExt};
 use tokio::io::AsyncWriteExt;
 
-use super::{
-    disk::{self, blocking},
-    staging::Scratch,
-};
+use super::staging::Scratch;
 use crate::{
-    git::{Repository, Storage},
+    git::{
+        Repository, Storage,
+        disk::{self, blocking},
+    },
     model::{Result, Rid},
 };
 

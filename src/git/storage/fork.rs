@@ -6,9 +6,11 @@ use std::{
     path::PathBuf,
 };
 
-use super::disk::{self, blocking, if_present};
 use crate::{
-    git::{ByteSlice, Repository, Staged, Storage},
+    git::{
+        ByteSlice, Repository, Staged, Storage,
+        disk::{self, blocking, if_present},
+    },
     model::{Error, Result},
 };
 

@@ -6,10 +6,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::disk::{blocking, if_present};
 use crate::{
     concurrency::Permit,
-    git::Repository,
+    git::{
+        Repository,
+        disk::{blocking, if_present},
+    },
     model::{Error, Result, Rid},
 };
 

@@ -1,13 +1,11 @@
-//! Repositories as folders: where they lie, and how they are made, locked, copied and repacked.
+//! Repositories as folders: where they lie, and how they are staged, locked, forked and removed.
+//! Uploaded artifacts lie inside them.
 //!
-//! It uses `process` and `read`.
+//! It uses `process`, `read` and `disk`.
 
 pub mod artifacts;
 pub mod data_dir;
-pub mod disk;
 mod fork;
 pub mod lock;
-mod maintenance;
-mod recovery;
 pub mod repository;
 pub mod staging;

@@ -1,6 +1,6 @@
 //! One bare repository.
 
-use std::{io, path::PathBuf};
+use std::{ffi::OsStr, io, path::PathBuf};
 
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
@@ -24,6 +24,17 @@ pub struct Repository {
     pub(in crate::git) path: PathBuf,
     /// Whose share of the lanes its work uses.
     pub(in crate::git) client: Client,
+}
+
+impl Storage {
+    pub fn repository(&self, rid: Rid) -> Repository {
+        // A rid begins with the time; its end is random.
+        let name = format!("{rid}.git");
+        let fanout = &name[name.len() - "XX.git".len()..][..2];
+        let path = [self.0.repositories.as_os_str(), fanout.as_ref(), name.as_ref()];
+        let path = path.join(OsStr::new("/")).into();
+        Repository { storage: self.clone(), rid, path, client: Client::Server }
+    }
 }
 
 impl Repository {

@@ -10,9 +10,11 @@ use std::{
 use tempfile::TempDir;
 use tokio::runtime::Handle;
 
-use super::disk::{self, blocking};
 use crate::{
-    git::{Repository, Storage, write::ref_update::head_file},
+    git::{
+        Repository, Storage,
+        disk::{self, blocking},
+    },
     model::{Client, Result, Rid},
 };
 
@@ -66,6 +68,20 @@ pub struct Staged {
 }
 
 impl Storage {
+    /// Deletes a repository, if it is there. It leaves its place in one step.
+    pub async fn remove(&self, rid: Rid) -> Result<()> {
+        let path = self.repository(rid).path;
+        let scratch = Scratch::new(self).await?;
+        blocking(move || {
+            let removed = scratch.path().join("removed");
+            disk::if_present(fs::rename(path, &removed))?
+                .map_or(Ok(()), |()| fs::remove_dir_all(removed))
+        })
+        .await?;
+        self.0.readers.forget(rid);
+        Ok(())
+    }
+
     /// Removes what processes that died were building.
     pub async fn sweep_staging(&self) -> Result<()> {
         let staging = self.0.staging.clone();
@@ -78,15 +94,6 @@ impl Storage {
             Ok(())
         })
         .await
-    }
-
-    /// An empty repository whose HEAD names `branch`.
-    pub async fn stage_empty(&self, branch: &str) -> Result<Staged> {
-        self.stage_at(branch.as_bytes()).await
-    }
-
-    pub(in crate::git) async fn stage_at(&self, branch: &[u8]) -> Result<Staged> {
-        self.stage(head_file(branch)?).await
     }
 
     /// An empty repository with this content in its HEAD file.

@@ -14,26 +14,9 @@ use tokio::{
 };
 
 use crate::{
-    git::{ByteSlice, Objects, RefUpdate, Repository},
+    git::{ByteSlice, HookStage, Objects, RefUpdate, Repository},
     model::Result,
 };
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum HookStage {
-    /// The objects have arrived and no ref has moved. git may still refuse some of the updates.
-    PreReceive,
-    /// These refs have moved. git skips this stage if none did.
-    PostReceive,
-}
-
-impl HookStage {
-    pub(in crate::git) fn name(self) -> &'static str {
-        match self {
-            Self::PreReceive => "pre-receive",
-            Self::PostReceive => "post-receive",
-        }
-    }
-}
 
 /// A push that waits for an answer. Dropping it refuses.
 pub struct Hook {
@@ -103,7 +86,7 @@ impl Caller {
 
     async fn read_hook(&mut self, answer: oneshot::Sender<String>) -> io::Result<Hook> {
         let name = self.field().await?;
-        let stage = [HookStage::PreReceive, HookStage::PostReceive]
+        let stage = HookStage::ALL
             .into_iter()
             .find(|stage| stage.name().as_bytes() == name)
             .ok_or(ErrorKind::InvalidData)?;

@@ -1,4 +1,4 @@
-//! Works out what brings a mirror level with its source, and fetches the objects for it.
+//! Works out the ref updates that make a mirror equal to its source, and fetches their objects.
 
 use std::os::unix::ffi::OsStrExt;
 

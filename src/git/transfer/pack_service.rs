@@ -19,7 +19,7 @@ use crate::{
 
 /// A signal makes `receive-pack` leave its quarantine behind, whereas the end of its input makes
 /// it tidy up. So it gets this long to notice the latter.
-const PUSH_PATIENCE: Duration = Duration::from_secs(2);
+const PUSH_TERM_DELAY: Duration = Duration::from_secs(2);
 
 const CHUNK: usize = 64 * 1024;
 
@@ -101,7 +101,7 @@ impl Repository {
                 .config("core.hooksPath", &shared.settings.hooks)
                 .config("receive.maxInputSize", shared.max_push.to_string())
                 .hook_socket(socket)
-                .patience(PUSH_PATIENCE);
+                .term_delay(PUSH_TERM_DELAY);
         }
         let command: &[&str] = match request.service {
             Service::UploadPack => &["upload-pack", "--strict"],

@@ -7,7 +7,10 @@ use futures_util::{Stream, stream};
 use tokio::io::BufReader;
 
 use super::pkt_line;
-use crate::git::{ByteSlice, process::pipes::Output, write::fsck};
+use crate::git::{
+    ByteSlice,
+    process::{fsck, pipes::Output},
+};
 
 /// The side bands of the status report, and of the lines that git prints after `remote:`.
 const STATUS: u8 = 1;

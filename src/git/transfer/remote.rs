@@ -13,9 +13,9 @@ use url::Url;
 use crate::{
     git::{
         BString, ByteSlice, Exit, ObjectId, Repository, Storage,
-        process::command::Git,
+        process::{command::Git, fsck},
         storage::staging::Scratch,
-        write::{fsck, ref_update::BRANCHES},
+        write::ref_update::BRANCHES,
     },
     model::{Credentials, Result, bad_source},
     net::{Guard, Relay, Route},

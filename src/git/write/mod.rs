@@ -1,9 +1,11 @@
-//! Writing objects and refs for the API. It uses `storage`, `process` and `read`.
+//! Writes objects and refs other than by a push: commits, trees, quarantines and ref updates.
+//!
+//! It uses `storage`, `process`, `read` and `disk`.
 
 pub mod edits;
-pub mod fsck;
 pub mod new_commit;
 mod new_pack;
-mod new_tree;
+mod new_repository;
+pub mod new_tree;
 pub mod quarantine;
 pub mod ref_update;

@@ -6,16 +6,11 @@ use gix::{
 };
 
 use super::{
-    fsck,
     new_pack::{NewPack, Pack},
-    new_tree::write_tree,
+    new_tree::{FileEdit, write_tree},
 };
 use crate::{
-    concurrency::Cancel,
-    git::{
-        BString, ByteSlice, EntryKind, ObjectId, Quarantine, Reader, Repository, Signature, Staged,
-        Storage,
-    },
+    git::{BString, ByteSlice, ObjectId, Quarantine, Reader, Signature, process::fsck},
     model::{Error, Result},
 };
 
@@ -36,18 +31,6 @@ pub struct PackedCommit {
     pack: Pack,
 }
 
-pub struct FileEdit {
-    pub path: BString,
-    pub edit: Edit,
-}
-
-pub enum Edit {
-    Write(Vec<u8>, EntryKind),
-    /// An object that the repository has already.
-    Place(ObjectId, EntryKind),
-    Delete,
-}
-
 impl NewCommit {
     /// A commit with no parent and no files yet.
     pub fn root(author: Signature, message: &str) -> Self {
@@ -55,7 +38,10 @@ impl NewCommit {
     }
 
     /// `load` reads the trees that the edits lead through.
-    fn pack(&self, load: impl FnMut(ObjectId) -> Result<Vec<u8>>) -> Result<PackedCommit> {
+    pub(super) fn pack(
+        &self,
+        load: impl FnMut(ObjectId) -> Result<Vec<u8>>,
+    ) -> Result<PackedCommit> {
         let who = identity(&self.author)?;
         if self.message.contains('\0') {
             return Err(Error::invalid("message", "a commit message cannot hold a NUL"));
@@ -136,42 +122,6 @@ impl Quarantine {
         let (exit, _) =
             scratch.git().args(["index-pack", "--stdin", &strict]).attempt(&pack).await?;
         fsck::check(&exit, "changes", "git refuses this commit")
-    }
-}
-
-impl Staged {
-    /// Makes `commit` the first of the default branch.
-    pub async fn begin_with(&self, commit: &NewCommit) -> Result<()> {
-        let repository = self.repository();
-        let quarantine = repository.quarantine().await?;
-        let commit = commit.pack(|_| Err(Error::internal("a first commit edits no tree")))?;
-        quarantine.write_commit(&commit).await?;
-        quarantine.accept().await?;
-        repository.git().args(["update-ref", "HEAD", &commit.id.to_string()]).run().await.map(drop)
-    }
-}
-
-impl Storage {
-    /// A repository with the default branch of `source`, which holds only `commit`, on top of that
-    /// branch's tree. `None` if the branch does not exist.
-    pub async fn stage_snapshot(
-        &self,
-        source: &Repository,
-        commit: NewCommit,
-    ) -> Result<Option<Staged>> {
-        let read = |git: &Reader| Ok((git.default_branch()?, git.resolve("HEAD^{tree}")?));
-        let (branch, tree) = source.objects().read(&Cancel::default(), read).await?;
-        let Some(tree) = tree else { return Ok(None) };
-        let staged = self.stage_at(&branch).await?;
-        let objects = staged.repository().path.join("objects");
-        let pack = source
-            .git_writing_to(&objects)
-            .args(["pack-objects", "--quiet", "--revs", "--delta-base-offset"])
-            .arg(objects.join("pack/pack"))
-            .holding(self.slot(source.client).await?);
-        pack.attempt(format!("{tree}\n").as_bytes()).await?.0.check()?;
-        staged.begin_with(&NewCommit { tree: Some(tree), ..commit }).await?;
-        Ok(Some(staged))
     }
 }
 

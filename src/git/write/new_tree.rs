@@ -6,9 +6,21 @@ use gix::objs::{Kind, TreeRefIter, tree::name_order};
 
 use super::new_pack::NewPack;
 use crate::{
-    git::{ByteSlice, Edit, EntryKind, FileEdit, HASH, ObjectId},
+    git::{BString, ByteSlice, EntryKind, HASH, ObjectId},
     model::{Error, Result},
 };
+
+pub struct FileEdit {
+    pub path: BString,
+    pub edit: Edit,
+}
+
+pub enum Edit {
+    Write(Vec<u8>, EntryKind),
+    /// An object that the repository has already.
+    Place(ObjectId, EntryKind),
+    Delete,
+}
 
 /// What the edits do to one name in a folder.
 #[derive(Clone, Copy)]

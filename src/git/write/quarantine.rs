@@ -5,15 +5,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::fsck;
 use crate::{
     git::{
         ObjectId, Objects, Repository,
-        process::command::Git,
-        storage::{
-            disk::{self, blocking, if_present},
-            staging::Scratch,
-        },
+        disk::{self, blocking, if_present},
+        process::{command::Git, fsck},
+        storage::staging::Scratch,
     },
     model::Result,
 };

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     git::{
         BString, ByteSlice, Exit, ObjectId, Repository, WriteLock,
-        storage::disk::{self, blocking, if_present},
+        disk::{self, blocking, if_present},
     },
     model::{Conflict, Error, Result},
 };

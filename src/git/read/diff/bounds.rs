@@ -11,7 +11,7 @@ const MAX_UNCHECKED_LINES: usize = 100_000;
 /// Enough for some 8,000 edits.
 const MAX_STEPS: usize = 40_000_000;
 
-pub(in crate::git::read) fn has_too_many_lines(text: &[u8]) -> bool {
+pub fn has_too_many_lines(text: &[u8]) -> bool {
     text.len() > MAX_LINES && text.iter().filter(|byte| **byte == b'\n').count() > MAX_LINES
 }
 

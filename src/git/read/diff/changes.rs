@@ -4,63 +4,26 @@ use std::sync::Arc;
 
 use gix::objs::tree::EntryRef;
 
+use super::change::Change;
 use crate::{
     git::read::{
-        BString, Entry, ObjectId, Reader, TreePlace, history::versions::Version,
-        objects::tree::paired_records,
+        Entry, ObjectId, Reader, TreePlace,
+        cache::SizedCache,
+        objects::{Version, paired_records},
     },
-    model::{Error, Page, Result},
+    model::{Error, Page, Result, Rid},
 };
-
-/// What became of one file.
-#[derive(Clone)]
-pub enum Change {
-    Added(Entry),
-    Deleted(Entry),
-    Modified { old: Entry, new: Entry },
-    Renamed { old: Entry, new: Entry, percent: u64 },
-}
-
-impl Change {
-    /// The old and the new entry, where they exist.
-    pub fn sides(&self) -> (Option<&Entry>, Option<&Entry>) {
-        match self {
-            Self::Added(new) => (None, Some(new)),
-            Self::Deleted(old) => (Some(old), None),
-            Self::Modified { old, new } | Self::Renamed { old, new, .. } => (Some(old), Some(new)),
-        }
-    }
-
-    /// Whether it went from one to another of file, symbolic link and submodule.
-    pub fn is_of_type(&self) -> bool {
-        matches!(self, Self::Modified { old, new }
-            if old.mode != new.mode && !(old.kind().is_file() && new.kind().is_file()))
-    }
-
-    /// Where a renamed file was.
-    pub fn old_path(&self) -> Option<&BString> {
-        match self {
-            Self::Renamed { old, .. } => Some(&old.path),
-            _ => None,
-        }
-    }
-
-    pub fn path(&self) -> &BString {
-        match self {
-            Self::Added(entry)
-            | Self::Deleted(entry)
-            | Self::Modified { new: entry, .. }
-            | Self::Renamed { new: entry, .. } => &entry.path,
-        }
-    }
-}
 
 /// Trees can share subtrees, so a few small objects may stand for more files than memory holds.
 const MAX_CHANGES: usize = 100_000;
 
+/// By the old commit and the new.
+static CHANGES: SizedCache<(Rid, Option<ObjectId>, ObjectId), Page<Change>> =
+    SizedCache::unsharded(16 << 20);
+
 /// The files that differ, before renames are looked for.
 #[derive(Default)]
-pub(in crate::git::read) struct Differing {
+pub struct Differing {
     modified: Vec<Change>,
     pub deleted: Vec<Entry>,
     pub added: Vec<Entry>,
@@ -85,7 +48,7 @@ impl Reader {
         old: Option<ObjectId>,
         new: ObjectId,
     ) -> Result<Arc<Page<Change>>> {
-        self.remember(&self.readers.changes, &(self.rid, old, Some(new)), || {
+        self.get_or_compute(&CHANGES, &(self.rid, old, new), || {
             let Differing { modified: mut items, deleted, added, more } =
                 self.differing_files(old, new)?;
             items.extend(self.pair_renames(deleted, added)?);

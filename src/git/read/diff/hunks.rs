@@ -1,4 +1,6 @@
 //! How two texts differ, line by line.
+//!
+//! gix finds the edits. Its `UnifiedDiff` is not used, since it writes no function name after `@@`.
 
 use std::ops::Range;
 
@@ -71,7 +73,7 @@ pub(super) fn count_edits(old: &[u8], new: &[u8]) -> Option<(u32, u32)> {
 }
 
 /// For each line of `new`, its place in `old` if it was kept.
-pub(in crate::git::read) fn origins(old: &[u8], new: &[u8]) -> Option<Vec<Option<usize>>> {
+pub fn origins(old: &[u8], new: &[u8]) -> Option<Vec<Option<usize>>> {
     let tail = common_tail(old, new);
     let diff = LineDiff::new(&old[..old.len() - tail.len()], &new[..new.len() - tail.len()])?;
     let (mut origins, mut at) = (Vec::new(), 0);

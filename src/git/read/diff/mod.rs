@@ -1,7 +1,18 @@
 //! What differs between two commits: files, renames, hunks and patches.
+//!
+//! It uses `objects`.
 
-pub mod bounds;
-pub mod changes;
-pub mod hunks;
-pub mod patch;
+mod bounds;
+mod change;
+mod changes;
+mod content;
+mod hunks;
+mod patch;
 mod renames;
+
+pub use self::{
+    bounds::has_too_many_lines,
+    change::Change,
+    hunks::origins,
+    patch::{LineCounts, Patch},
+};

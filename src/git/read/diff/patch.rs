@@ -2,23 +2,23 @@
 
 use std::fmt::Write;
 
-use gix::objs::Kind;
-
 use super::{
     bounds::has_too_many_lines,
-    changes::Change,
+    change::Change,
+    content::Content,
     hunks::{LineDiff, count_edits},
 };
 use crate::{
-    git::read::{
-        ByteSlice, Entry, EntryKind, HASH, ObjectId, Reader,
-        objects::object::{LARGEST_LOADED_BLOB, is_binary},
-    },
-    model::Result,
+    git::read::{ByteSlice, Entry, HASH, ObjectId, Reader, cache::CountedCache},
+    model::{Result, Rid},
     render::charset::Charset,
 };
 
 const NO_FILE: &str = "/dev/null";
+
+/// By the old blob and the new.
+static LINE_COUNTS: CountedCache<(Rid, Option<ObjectId>, Option<ObjectId>), LineCounts> =
+    CountedCache::with_entries(32_768);
 
 pub struct Patch {
     pub text: String,
@@ -32,13 +32,6 @@ pub struct LineCounts {
     pub additions: u32,
     pub deletions: u32,
     pub is_binary: bool,
-}
-
-/// One side of a file's diff.
-pub(in crate::git::read) enum Content {
-    Text(Vec<u8>),
-    Binary(Vec<u8>),
-    Huge,
 }
 
 impl Reader {
@@ -77,7 +70,7 @@ impl Reader {
     pub fn count_lines(&self, change: &Change) -> Result<LineCounts> {
         let (old, new) = change.sides();
         let key = (self.rid, old.map(|file| file.id), new.map(|file| file.id));
-        self.readers.line_counts.get_or_insert_with(&key, || {
+        self.readers.caches.get(&LINE_COUNTS).get_or_insert_with(&key, || {
             let edits = self.texts(old, new)?.and_then(|[old, new]| count_edits(&old, &new));
             let (additions, deletions) = edits.unwrap_or_default();
             Ok(LineCounts { additions, deletions, is_binary: edits.is_none() })
@@ -120,19 +113,6 @@ impl Reader {
             return Ok(None);
         };
         Ok(Some([old, new]).filter(|texts| !texts.iter().any(|text| has_too_many_lines(text))))
-    }
-
-    pub(in crate::git::read) fn content(&self, file: Option<&Entry>) -> Result<Content> {
-        self.cancel.check()?;
-        let Some(file) = file else { return Ok(Content::Text(Vec::new())) };
-        if file.kind() == EntryKind::Submodule {
-            return Ok(Content::Text(format!("Subproject commit {}\n", file.id).into()));
-        }
-        if self.size(file.id, Kind::Blob)? > LARGEST_LOADED_BLOB {
-            return Ok(Content::Huge);
-        }
-        let Some(data) = self.try_load(file.id, Kind::Blob)? else { return Ok(Content::Huge) };
-        Ok(if is_binary(&data) { Content::Binary(data) } else { Content::Text(data) })
     }
 }
 

@@ -1,11 +1,14 @@
 //! Pairs deleted files with added ones, with git's stages and git's measure of similarity.
+//!
+//! gix's tracker has the same stages, but it cannot be cancelled while it scores pairs, and it
+//! keeps the signatures of all files with no bound on their total size.
 
 use std::{
     cmp::Reverse,
     collections::{BTreeMap, HashMap},
 };
 
-use super::{changes::Change, patch::Content};
+use super::{change::Change, content::Content};
 use crate::{
     git::read::{BStr, ByteSlice, Entry, Reader},
     model::Result,
@@ -43,7 +46,7 @@ impl Reader {
         if !pairing.deleted.is_empty() && !pairing.added.is_empty() {
             let (old, new) =
                 (self.fingerprints(&pairing.deleted)?, self.fingerprints(&pairing.added)?);
-            pairing.pair_namesakes(&old, &new);
+            pairing.pair_by_basename(&old, &new);
             pairing.pair_similar(self, &old, &new)?;
         }
         let Pairing { deleted, added, renames: mut changes } = pairing;
@@ -95,7 +98,7 @@ impl Pairing {
         }
     }
 
-    fn pair_namesakes(&mut self, old: &Fingerprints, new: &Fingerprints) {
+    fn pair_by_basename(&mut self, old: &Fingerprints, new: &Fingerprints) {
         let targets = unique_names(&self.added);
         let pairs: Vec<_> = unique_names(&self.deleted)
             .into_iter()
@@ -122,7 +125,7 @@ impl Pairing {
         let mut candidates = Vec::new();
         for (&to, added) in &self.added {
             reader.cancel.check()?;
-            // Each newcomer takes the place of the worst so far, which is how git breaks ties.
+            // Each candidate takes the place of the worst so far, which is how git breaks ties.
             let mut best = Vec::with_capacity(CANDIDATES_PER_FILE);
             for (&from, deleted) in &self.deleted {
                 let score = old.get(&from).zip(new.get(&to)).map_or(0, |(old, new)| old.score(new));

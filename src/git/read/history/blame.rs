@@ -1,22 +1,30 @@
 //! Which commit last changed each line of a file, as `git blame` finds it.
+//!
+//! gix's blame is not used: it ignores the commit-graph's Bloom filters and so reads trees at every
+//! commit, it fails on a binary version of the file, and its line diffs have no bound on time.
 
 use std::{collections::BTreeMap, rc::Rc, sync::Arc};
 
 use gix::objs::Kind;
 
-use super::{bloom::PathKey, graph::History};
+use super::graph::History;
 use crate::{
     git::read::{
         BString, Entry, EntryKind, ObjectId, Reader, TreePlace,
-        diff::{bounds::has_too_many_lines, changes::Change, hunks::origins},
-        objects::object::LARGEST_LOADED_BLOB,
+        cache::SizedCache,
+        commit_graph::PathKey,
+        diff::{Change, has_too_many_lines, origins},
+        objects::LARGEST_LOADED_BLOB,
     },
-    model::{Error, Result},
+    model::{Error, Result, Rid},
 };
 
-/// Bounds memory: a newcomer's text is read again later if so many of its size would not fit.
+/// Bounds memory: a new suspect's text is read again later if so many of its size would not fit.
 const MAX_KEPT_BYTES: usize = 16 << 20;
 const MAX_KEPT_TEXTS: usize = 16;
+
+static BLAMES: SizedCache<(Rid, ObjectId, BString), Vec<BlameRange>> =
+    SizedCache::unsharded(4 << 20);
 
 /// Lines in a row that one commit wrote.
 #[derive(Clone, Copy)]
@@ -27,7 +35,7 @@ pub struct BlameRange {
     pub commit: ObjectId,
 }
 
-/// A line that is still looking for its commit.
+/// A line that is not yet blamed on a commit.
 struct Line {
     /// Its place in the file that is blamed.
     last: usize,
@@ -63,7 +71,7 @@ struct Blame<'a> {
     /// The newest is last. The order changes no answer, but lets lines that parted meet again.
     suspects: BTreeMap<(u64, ObjectId, BString), Suspect>,
     /// For each line, the commit that wrote it.
-    culprits: Vec<ObjectId>,
+    blamed: Vec<ObjectId>,
 }
 
 impl Reader {
@@ -72,9 +80,9 @@ impl Reader {
         let history = History::new(self);
         let Some(file) = history.blob_in(commit, path)? else { return Ok(None) };
         let key = (self.rid, commit, file.path.clone());
-        let ranges = self.remember(&self.readers.blames, &key, || {
-            let (suspects, culprits) = (BTreeMap::new(), Vec::new());
-            let blame = Blame { reader: self, history, suspects, culprits };
+        let ranges = self.get_or_compute(&BLAMES, &key, || {
+            let (suspects, blamed) = (BTreeMap::new(), Vec::new());
+            let blame = Blame { reader: self, history, suspects, blamed };
             let ranges = ranges(&blame.run(Version::new(commit, file))?);
             let bytes = size_of_val(ranges.as_slice()) + path.len();
             Ok((ranges, bytes))
@@ -94,19 +102,19 @@ impl Blame<'_> {
     fn run(mut self, version: Version) -> Result<Vec<ObjectId>> {
         let text = self.text(&version)?;
         let count = text.split_inclusive(|byte| *byte == b'\n').count();
-        self.culprits = vec![version.commit; count];
-        self.accuse(
+        self.blamed = vec![version.commit; count];
+        self.enqueue(
             version,
             (0..count).map(|at| Line { last: at, here: at }).collect(),
             Some(text),
         )?;
         while let Some((_, suspect)) = self.suspects.pop_last() {
-            self.examine(suspect)?;
+            self.pass_blame(suspect)?;
         }
-        Ok(self.culprits)
+        Ok(self.blamed)
     }
 
-    fn accuse(&mut self, version: Version, lines: Vec<Line>, text: Option<Vec<u8>>) -> Result<()> {
+    fn enqueue(&mut self, version: Version, lines: Vec<Line>, text: Option<Vec<u8>>) -> Result<()> {
         if lines.is_empty() {
             return Ok(());
         }
@@ -124,11 +132,11 @@ impl Blame<'_> {
     }
 
     /// Hands each line to the first parent that has it, and keeps the rest.
-    fn examine(&mut self, suspect: Suspect) -> Result<()> {
+    fn pass_blame(&mut self, suspect: Suspect) -> Result<()> {
         let Suspect { version, parents, mut lines, text } = suspect;
         let earlier = self.earlier_versions(&version, &parents)?;
         if let Some(same) = earlier.iter().find(|old| old.file.id == version.file.id) {
-            return self.accuse(same.clone(), lines, text);
+            return self.enqueue(same.clone(), lines, text);
         }
         let text = text.map_or_else(|| self.text(&version), Ok)?;
         for old in earlier {
@@ -144,10 +152,10 @@ impl Blame<'_> {
                 passed.extend(origin.map(|here| Line { last: line.last, here }));
                 origin.is_none()
             });
-            self.accuse(old, passed, Some(old_text))?;
+            self.enqueue(old, passed, Some(old_text))?;
         }
         for line in lines {
-            self.culprits[line.last] = version.commit;
+            self.blamed[line.last] = version.commit;
         }
         Ok(())
     }
@@ -205,12 +213,12 @@ fn refusal(cause: &str, version: &Version) -> Error {
     Error::invalid("path", format!("the file {cause} in {}; blame it in a clone", version.commit))
 }
 
-fn ranges(culprits: &[ObjectId]) -> Vec<BlameRange> {
+fn ranges(blamed: &[ObjectId]) -> Vec<BlameRange> {
     let mut next = 1;
     let range = |lines: &[ObjectId]| {
         let start = next;
         next += lines.len();
         BlameRange { start, count: lines.len(), commit: lines[0] }
     };
-    culprits.chunk_by(PartialEq::eq).map(range).collect()
+    blamed.chunk_by(PartialEq::eq).map(range).collect()
 }

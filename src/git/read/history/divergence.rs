@@ -1,4 +1,6 @@
 //! How two histories differ. Each may lie in a repository of its own.
+//!
+//! gix's `merge_base` gives only the bases. This one walk also gives the commits ahead and behind.
 
 use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
 
@@ -6,17 +8,21 @@ use gix::hashtable::HashMap;
 
 use super::graph::History;
 use crate::{
-    git::read::{ObjectId, Reader},
-    model::Result,
+    git::read::{ObjectId, Reader, cache::SizedCache},
+    model::{Result, Rid},
 };
 
 const FROM_HEAD: u8 = 1;
 const FROM_BASE: u8 = 2;
 const SHARED: u8 = FROM_HEAD | FROM_BASE;
 /// The parent of a shared commit, and so no merge base.
-const BURIED: u8 = 4;
+const STALE: u8 = 4;
 /// Where no commit-graph orders commits, their clocks are trusted to within this many seconds.
 const CLOCK_SKEW: u64 = 24 * 60 * 60;
+
+/// By the head and the bases, each after its own repository.
+static DIVERGENCES: SizedCache<(Rid, ObjectId, Rid, Vec<ObjectId>), Divergence> =
+    SizedCache::unsharded(8 << 20);
 
 /// Every id in it is of a commit that the head's repository has.
 #[derive(Default)]
@@ -42,14 +48,14 @@ struct Node {
     is_queued: bool,
 }
 
-/// Spreads each tip's mark to its ancestors, children first.
+/// Passes each tip's mark to its ancestors, children first.
 struct Painter<'a> {
     head: History<'a>,
     base: History<'a>,
     /// Boxed, since half of a table may be vacant.
     nodes: HashMap<ObjectId, Box<Node>>,
     queue: BinaryHeap<(u64, u64, Reverse<usize>, ObjectId)>,
-    /// The lowest generation and time of any commit that was met before it was buried.
+    /// The lowest generation and time of any commit that was met before it became stale.
     floor: (u64, u64),
     /// The marks whose commits must all be found. Only those lower the floor.
     sought: u8,
@@ -65,19 +71,15 @@ impl Reader {
         other: &Reader,
         bases: &[ObjectId],
     ) -> Result<Arc<Divergence>> {
-        self.remember(
-            &self.readers.divergences,
-            &(self.rid, head, other.rid, bases.to_vec()),
-            || {
-                let mut painter = Painter::new(self, other, SHARED);
-                painter.mark(head, FROM_HEAD)?;
-                bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
-                painter.spread()?;
-                let divergence = painter.finish(head);
-                let bytes = size_of_val(divergence.ahead.as_slice()) + size_of_val(bases);
-                Ok((divergence, bytes))
-            },
-        )
+        self.get_or_compute(&DIVERGENCES, &(self.rid, head, other.rid, bases.to_vec()), || {
+            let mut painter = Painter::new(self, other, SHARED);
+            painter.mark(head, FROM_HEAD)?;
+            bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
+            painter.paint_down()?;
+            let divergence = painter.finish(head);
+            let bytes = size_of_val(divergence.ahead.as_slice()) + size_of_val(bases);
+            Ok((divergence, bytes))
+        })
     }
 
     /// The newest commits that both `heads` and `bases` reach. To any of `heads`, `git rev-list`
@@ -90,7 +92,7 @@ impl Reader {
         let mut painter = Painter::new(self, self, FROM_HEAD);
         heads.iter().try_for_each(|head| painter.mark(*head, FROM_HEAD))?;
         bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
-        painter.spread()?;
+        painter.paint_down()?;
         Ok(painter.merge_bases())
     }
 }
@@ -129,7 +131,7 @@ impl<'a> Painter<'a> {
         let order = Reverse(self.nodes.len());
         if let Some(node) = self.nodes.get_mut(&id).filter(|node| node.marks & marks != marks) {
             node.marks |= marks;
-            if node.marks & BURIED == 0 && node.marks & self.sought != 0 {
+            if node.marks & STALE == 0 && node.marks & self.sought != 0 {
                 self.floor = self.floor.min((node.generation, node.time));
             }
             if !std::mem::replace(&mut node.is_queued, true) {
@@ -139,8 +141,8 @@ impl<'a> Painter<'a> {
         Ok(())
     }
 
-    /// Ends when nothing in the queue can lead to a commit that is not yet buried.
-    fn spread(&mut self) -> Result<()> {
+    /// Ends when nothing in the queue can lead to a commit that is not yet stale.
+    fn paint_down(&mut self) -> Result<()> {
         while let Some((generation, time, _, id)) = self.queue.pop()
             && (generation, time.saturating_add(CLOCK_SKEW)) >= self.floor
             && let Some(node) = self.nodes.get_mut(&id)
@@ -150,7 +152,7 @@ impl<'a> Painter<'a> {
             let (mut marks, parents) = (node.marks, node.parents.clone());
             if marks == SHARED {
                 self.bases.push(id);
-                marks |= BURIED;
+                marks |= STALE;
             }
             parents.into_iter().try_for_each(|parent| self.mark(parent, marks))?;
         }

@@ -9,19 +9,24 @@ use std::{
     sync::Arc,
 };
 
-use super::{
-    bloom::PathKey,
-    graph::History,
-    versions::{Version, versions},
-};
+use super::graph::History;
 use crate::{
     concurrency::Cancel,
-    git::read::{BString, ByteSlice, Entry, ObjectId, Objects, Reader},
-    model::Result,
+    git::read::{
+        BString, ByteSlice, Entry, ObjectId, Objects, Reader,
+        cache::SizedCache,
+        commit_graph::PathKey,
+        objects::{Version, versions},
+    },
+    model::{Result, Rid},
 };
 
 /// By the entry's name. A folder without files has none.
-pub(in crate::git::read) type LastCommits = HashMap<Vec<u8>, ObjectId>;
+type LastCommits = HashMap<Vec<u8>, ObjectId>;
+
+/// By the tip and the folder's path.
+static LAST_COMMITS: SizedCache<(Rid, ObjectId, BString), LastCommits> =
+    SizedCache::unsharded(16 << 20);
 
 impl Objects {
     /// As `git log -1 -- path`. `None` for an entry that was not reached through a commit.
@@ -36,7 +41,9 @@ impl Objects {
         };
         // Those who wait for another's walk hold no lane.
         let (found, _) = match self.shared() {
-            Some(all) => all.last_commits.get_or_insert_async(&key, Box::pin(compute)).await?,
+            Some(all) => {
+                all.caches.get(&LAST_COMMITS).get_or_insert_async(&key, Box::pin(compute)).await?
+            }
             None => compute.await?,
         };
         Ok(found.get(name).copied())
@@ -95,7 +102,7 @@ impl<'a> Search<'a> {
         let reader = self.history.reader;
         while let Some(((.., id, parents), mut group)) = self.queue.pop_last() {
             let key = (reader.rid, id, self.folder.clone());
-            if let Some((known, _)) = reader.readers.last_commits.peek(&key) {
+            if let Some((known, _)) = reader.readers.caches.get(&LAST_COMMITS).peek(&key) {
                 let answers = group.iter().filter_map(|entry| known.get_key_value(entry.name));
                 self.found.extend(answers.map(|(name, last)| (name.clone(), *last)));
                 continue;

@@ -7,15 +7,20 @@ use std::{
 
 use gix::hashtable::HashSet;
 
-use super::{graph::History, walk::Walk};
+use super::{
+    graph::History,
+    walk::{LARGEST_KEPT_WALK, Walk},
+};
 use crate::{
     concurrency::Cancel,
-    git::read::{Commit, LogFilter, ObjectId, Objects, Reader, cache::LARGEST_KEPT_WALK},
-    model::{Error, Page, Result},
+    git::read::{Commit, LogFilter, ObjectId, Objects, Reader, cache::SizedCache},
+    model::{Error, Page, Result, Rid},
 };
 
-/// The most commits that a walk in the light lane passes.
+/// The most commits that a walk in the lane of quick reads passes.
 const SHORT_WALK: usize = 1024;
+
+static WALKS: SizedCache<(Rid, ObjectId, LogFilter), Mutex<Walk>> = SizedCache::unsharded(96 << 20);
 
 impl Objects {
     /// A page of `git log tip`, as ids.
@@ -56,7 +61,8 @@ impl Objects {
 
     /// Whether the first `count` commits are known, or only a short walk away.
     fn is_quick(&self, tip: ObjectId, filter: &LogFilter, count: usize) -> bool {
-        let kept = self.shared().and_then(|all| all.walks.peek(&(self.rid, tip, filter.clone())));
+        let key = (self.rid, tip, filter.clone());
+        let kept = self.shared().and_then(|all| all.caches.get(&WALKS).peek(&key));
         let lacking = match kept {
             Some((walk, _)) => walk.try_lock().map_or(usize::MAX, |walk| walk.lacks(count)),
             None => count,
@@ -71,17 +77,6 @@ fn reach(skip: usize, size: usize) -> usize {
 }
 
 impl Reader {
-    /// Where a log of `from`, or else of HEAD, begins. `None` while there are no commits.
-    pub fn log_tip(&self, from: Option<&str>) -> Result<Option<ObjectId>> {
-        let from = from.filter(|from| !from.is_empty()).unwrap_or("HEAD");
-        match self.resolve_commit(from)? {
-            None if from != "HEAD" && !self.is_empty()? => {
-                Err(Error::not_found(format!("{from:?}: reference")))
-            }
-            tip => Ok(tip),
-        }
-    }
-
     /// A page of `git rev-list tip`.
     pub fn log_ids(&self, tip: ObjectId, skip: usize, size: usize) -> Result<Page<ObjectId>> {
         self.filtered_log(tip, &LogFilter::default(), skip, size)
@@ -147,7 +142,7 @@ impl Reader {
             let next = walk.shown().len();
             walk.extend_to(&history, next + 1)?;
             let Some(&id) = walk.shown().get(next) else { return Ok(None) };
-            if test(&history.passing_commit(id)?)? {
+            if test(&history.uncached_commit(id)?)? {
                 return Ok(Some(id));
             }
         }
@@ -174,7 +169,8 @@ impl Reader {
         look: impl FnOnce(&[ObjectId]) -> T,
     ) -> Result<T> {
         let key = (self.rid, tip, filter.clone());
-        let (shared, weight) = self.readers.walks.get_or_insert_with(&key, || {
+        let walks = self.readers.caches.get(&WALKS);
+        let (shared, weight) = walks.get_or_insert_with(&key, || {
             let walk = Walk::new(tip, filter);
             let weight = walk.weight();
             Ok::<_, Error>((Arc::new(Mutex::new(walk)), weight))
@@ -187,9 +183,9 @@ impl Reader {
                 walk.keep_only_shown();
             }
             if walk.weight() != weight {
-                // As a newcomer it pushes others out. Grown in place, it might be the one to go.
-                self.readers.walks.remove(&key);
-                self.readers.walks.insert(key, (shared.clone(), walk.weight()));
+                // A new entry evicts others, whereas one that grows may itself be evicted.
+                walks.remove(&key);
+                walks.insert(key, (shared.clone(), walk.weight()));
             }
             return found;
         }

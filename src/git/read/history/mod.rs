@@ -1,12 +1,12 @@
-//! Questions that a walk over commits answers: logs, blame, last commits and divergence.
+//! Walks over commits: logs, blame, last commits and merge bases. Each starts from an id.
+//!
+//! It uses `commit_graph`, `objects` and `diff`.
 
-pub mod blame;
-mod bloom;
-pub mod divergence;
-pub mod graph;
-mod graph_files;
-pub mod last_commits;
+mod blame;
+mod divergence;
+mod graph;
+mod last_commits;
 mod log;
-mod new_refs;
-pub mod versions;
-pub mod walk;
+mod walk;
+
+pub use self::{blame::BlameRange, divergence::Divergence, graph::History, walk::LogFilter};

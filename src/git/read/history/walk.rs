@@ -1,15 +1,24 @@
-//! A walk in the order of `git log` that can be put down and taken up again.
+//! A walk in the order of `git log` that can be paused and resumed.
+//!
+//! gix's walks are not used: they do not simplify history by path, as `git log -- path` does.
 
 use std::{cmp::Reverse, collections::BinaryHeap, iter};
 
 use gix::hashtable::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use super::{bloom::PathKey, graph::History, versions::Version};
+use super::graph::History;
 use crate::{
-    git::read::{ObjectId, objects::mailmap::Mailmap},
+    git::read::{
+        ObjectId,
+        commit_graph::PathKey,
+        objects::{Mailmap, Version},
+    },
     model::Result,
 };
+
+/// Enough for a walk that stopped amid a million commits.
+pub(super) const LARGEST_KEPT_WALK: usize = 80 << 20;
 
 /// Which commits a log shows. Each part means what git's option of that name does.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -38,7 +47,7 @@ impl LogFilter {
 /// Newest first, and of equal times the one that was found first. Then the id and the parents.
 type Queued = (u64, Reverse<usize>, ObjectId, Vec<ObjectId>);
 
-pub(in crate::git::read) struct Walk {
+pub struct Walk {
     tip: ObjectId,
     filter: LogFilter,
     key: Option<PathKey>,
@@ -87,7 +96,7 @@ impl Walk {
         }
         if self.seen.is_empty() {
             self.shown.clear();
-            self.mailmap = Some(history.reader.mailmap(&self.filter)?);
+            self.mailmap = Some(history.reader.mailmap(self.filter.mailmap.as_deref())?);
         }
         self.discover(history, self.tip)?;
         while self.shown.len() < count
@@ -191,7 +200,7 @@ impl Walk {
         let Some(mailmap) = self.mailmap.as_ref().filter(|_| !self.filter.author.is_empty()) else {
             return Ok(true);
         };
-        let commit = history.passing_commit(id)?;
+        let commit = history.uncached_commit(id)?;
         let mut authors = iter::once(&commit.author).chain(&commit.further_authors);
         Ok(authors.any(|who| mailmap.identity(who).to_lowercase().contains(&self.filter.author)))
     }
@@ -200,7 +209,7 @@ impl Walk {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::git::read::{HASH, cache::LARGEST_KEPT_WALK};
+    use crate::git::read::HASH;
 
     #[test]
     fn a_walk_over_a_million_commits_is_kept() {

@@ -1,17 +1,24 @@
 //! Decodes commits and tags as leniently as git does, since old histories hold odd ones.
 
-use chrono::{DateTime, Datelike, FixedOffset};
+use std::sync::Arc;
 
+use chrono::{DateTime, Datelike, FixedOffset};
 use gix::objs::Kind;
 
-use super::message;
+use super::{
+    fields::{Fields, TextEncoding},
+    message,
+    record::RecordCache,
+};
 use crate::{
-    git::read::{ByteSlice, ObjectId, Readers, Record, cache::ByObject},
+    git::read::{ByteSlice, ObjectId, Reader, Record},
     model::{Error, Result},
-    render::charset::Charset,
 };
 
 const MAX_FURTHER_AUTHORS: usize = 100;
+
+static COMMITS: RecordCache<Commit> = RecordCache::sharded(16_384, 16 << 20);
+static TAGS: RecordCache<Tag> = RecordCache::sharded(4096, 4 << 20);
 
 pub struct Commit {
     pub id: ObjectId,
@@ -45,6 +52,16 @@ pub struct Tag {
     pub target: ObjectId,
     pub tagger: Option<Signature>,
     pub message: String,
+}
+
+impl Reader {
+    pub fn commit(&self, id: ObjectId) -> Result<Arc<Commit>> {
+        self.take(id)
+    }
+
+    pub fn tag(&self, id: ObjectId) -> Result<Arc<Tag>> {
+        self.take(id)
+    }
 }
 
 impl Record for Commit {
@@ -92,8 +109,8 @@ impl Record for Commit {
             + self.signed.as_ref().map_or(0, |data| data.len())
     }
 
-    fn cache(readers: &Readers) -> &ByObject<Self> {
-        &readers.commits
+    fn cache() -> &'static RecordCache<Self> {
+        &COMMITS
     }
 }
 
@@ -130,7 +147,7 @@ impl Commit {
 }
 
 /// All that a walk needs of a commit: its time and its parents.
-pub(in crate::git::read) fn time_and_parents(data: &[u8]) -> (u64, Vec<ObjectId>) {
+pub fn time_and_parents(data: &[u8]) -> (u64, Vec<ObjectId>) {
     let fields = Fields::new(data);
     let time = fields.first("committer").and_then(|line| time_words(line).next()?.parse().ok());
     (time.unwrap_or(0), fields.ids("parent").collect())
@@ -154,8 +171,8 @@ impl Record for Tag {
         2 * size_of::<Self>() + self.name.len() + tagger + self.message.len()
     }
 
-    fn cache(readers: &Readers) -> &ByObject<Self> {
-        &readers.tags
+    fn cache() -> &'static RecordCache<Self> {
+        &TAGS
     }
 }
 
@@ -189,67 +206,8 @@ fn time(line: &[u8]) -> Option<DateTime<FixedOffset>> {
     [utc.year(), time.year()].iter().all(|year| (0..=9999).contains(year)).then_some(time)
 }
 
-/// How the names and the message of one object are read.
-#[derive(Clone, Copy)]
-enum TextEncoding {
-    Declared(Charset),
-    /// For the parts that are not UTF-8. A name and a message often come from different machines.
-    Detected(Charset),
-}
-
-impl TextEncoding {
-    fn of(data: &[u8], label: Option<&[u8]>) -> Self {
-        if let Some(charset) = label.and_then(|label| Charset::declared(label, data)) {
-            return Self::Declared(charset);
-        }
-        if data.is_utf8() {
-            return Self::Detected(Charset::detect(b""));
-        }
-        let Fields { headers, message } = Fields::new(data);
-        let parts = headers.lines_with_terminator().chain([message]);
-        let legacy = parts.filter(|part| !part.is_utf8()).flatten().copied();
-        Self::Detected(Charset::detect(&Vec::from_iter(legacy)))
-    }
-
-    fn decode(self, bytes: &[u8]) -> String {
-        match (self, str::from_utf8(bytes)) {
-            (Self::Detected(_), Ok(text)) => text.to_owned(),
-            (Self::Declared(charset) | Self::Detected(charset), _) => charset.decode(bytes).into(),
-        }
-    }
-}
-
 fn malformed(id: ObjectId) -> Error {
     Error::internal(format_args!("object {id} is malformed"))
-}
-
-/// The `key value` lines that start a commit or a tag, and the message after them.
-struct Fields<'a> {
-    headers: &'a [u8],
-    message: &'a [u8],
-}
-
-impl<'a> Fields<'a> {
-    fn new(data: &'a [u8]) -> Self {
-        match data.find("\n\n") {
-            Some(end) => Self { headers: &data[..=end], message: &data[end + 2..] },
-            None => Self { headers: data, message: b"" },
-        }
-    }
-
-    fn first(&self, key: &str) -> Option<&'a [u8]> {
-        self.headers.lines().find_map(|line| value(line, key))
-    }
-
-    /// The ids in the first run of lines with this key.
-    fn ids(&self, key: &str) -> impl Iterator<Item = ObjectId> {
-        let values = self.headers.lines().map(move |line| value(line, key));
-        values.skip_while(Option::is_none).map_while(|hex| ObjectId::from_hex(hex?).ok())
-    }
-}
-
-fn value<'a>(line: &'a [u8], key: &str) -> Option<&'a [u8]> {
-    line.strip_prefix(key.as_bytes())?.strip_prefix(b" ")
 }
 
 #[cfg(test)]

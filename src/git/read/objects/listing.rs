@@ -1,7 +1,7 @@
-//! Everything below a tree, as `git ls-tree -r -t` lists it.
+//! Lists a tree, as `git ls-tree` does with and without `-r -t`.
 //!
 //! Trees can share subtrees, so a few small objects may stand for billions of files. Each distinct
-//! tree is therefore measured first, and only a listing that fits is written out.
+//! tree is therefore measured first, and only a recursive listing that fits is written out.
 
 use std::sync::Arc;
 
@@ -9,14 +9,18 @@ use gix::{hashtable::HashMap, objs::Kind};
 
 use super::tree::records;
 use crate::{
-    git::read::{Commit, EntryKind, ObjectId, Reader},
-    model::{Error, Limit, Result},
+    git::read::{Commit, Entry, EntryKind, ObjectId, Reader, TreePlace, cache::SizedCache},
+    model::{Error, Limit, Page, Result, Rid},
 };
 
 /// Both passes recurse.
 const MAX_DEPTH: usize = 512;
+/// Roughly what an entry in a list takes beside its path, on its way into an answer.
+const ENTRY_BYTES: usize = 256;
 
-pub(in crate::git::read) struct Listing {
+static LISTINGS: SizedCache<(Rid, ObjectId), Listing> = SizedCache::unsharded(16 << 20);
+
+pub struct Listing {
     paths: Vec<u8>,
     rows: Vec<Row>,
 }
@@ -28,7 +32,7 @@ struct Row {
     end: usize,
 }
 
-pub(in crate::git::read) struct Listed<'a> {
+pub struct Listed<'a> {
     pub path: &'a [u8],
     pub id: ObjectId,
     pub kind: EntryKind,
@@ -48,9 +52,9 @@ impl Listing {
         })
     }
 
-    fn extend(&mut self, survey: &Survey<'_>, tree: ObjectId, path: &mut Vec<u8>) {
+    fn extend(&mut self, sizes: &TreeSizes<'_>, tree: ObjectId, path: &mut Vec<u8>) {
         let folder_length = path.len();
-        for record in survey.trees.get(&tree).into_iter().flat_map(|(data, _)| records(data)) {
+        for record in sizes.trees.get(&tree).into_iter().flat_map(|(data, _)| records(data)) {
             path.truncate(folder_length);
             path.extend_from_slice(record.filename);
             self.paths.extend_from_slice(path);
@@ -58,7 +62,7 @@ impl Listing {
             self.rows.push(Row { id, kind, end: self.paths.len() });
             if kind == EntryKind::Directory {
                 path.push(b'/');
-                self.extend(survey, id, path);
+                self.extend(sizes, id, path);
             }
         }
     }
@@ -66,75 +70,113 @@ impl Listing {
 
 /// How large a tree's listing would be.
 #[derive(Clone, Copy, Default)]
-struct Extent {
+struct ListingSize {
     entries: usize,
     path_bytes: usize,
     depth: usize,
 }
 
-impl Extent {
+impl ListingSize {
     fn bytes(self) -> usize {
         self.entries.saturating_mul(size_of::<Row>()).saturating_add(self.path_bytes)
     }
 }
 
-struct Survey<'a> {
+struct TreeSizes<'a> {
     reader: &'a Reader,
-    trees: HashMap<ObjectId, (Vec<u8>, Extent)>,
+    trees: HashMap<ObjectId, (Vec<u8>, ListingSize)>,
     loaded_bytes: usize,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> TreeSizes<'a> {
     fn new(reader: &'a Reader) -> Self {
         Self { reader, trees: HashMap::default(), loaded_bytes: 0 }
     }
 
     /// `depth` is the number of folders above `tree`.
-    fn measure(&mut self, tree: ObjectId, depth: usize) -> Result<Extent> {
-        let known = self.trees.get(&tree).map(|(_, extent)| *extent);
-        if depth + known.map_or(0, |extent| extent.depth) > MAX_DEPTH {
+    fn measure(&mut self, tree: ObjectId, depth: usize) -> Result<ListingSize> {
+        let known = self.trees.get(&tree).map(|(_, size)| *size);
+        if depth + known.map_or(0, |size| size.depth) > MAX_DEPTH {
             return Err(Error::invalid("tree", format!("folders nest over {MAX_DEPTH} deep")));
         }
-        if let Some(extent) = known {
-            return Ok(extent);
+        if let Some(size) = known {
+            return Ok(size);
         }
         self.reader.cancel.check()?;
-        let (data, mut extent) = (self.reader.load(tree, Kind::Tree)?, Extent::default());
+        let (data, mut size) = (self.reader.load(tree, Kind::Tree)?, ListingSize::default());
         self.loaded_bytes += data.len();
         self.reader.require_listable(self.loaded_bytes)?;
         for record in records(&data) {
-            extent.entries += 1;
-            extent.path_bytes += record.filename.len();
+            size.entries += 1;
+            size.path_bytes += record.filename.len();
             if record.mode.is_tree() {
                 let below = self.measure(record.oid.to_owned(), depth + 1)?;
-                extent.entries += below.entries;
-                extent.path_bytes += below.path_bytes + below.entries * (record.filename.len() + 1);
-                extent.depth = extent.depth.max(below.depth + 1);
+                size.entries += below.entries;
+                size.path_bytes += below.path_bytes + below.entries * (record.filename.len() + 1);
+                size.depth = size.depth.max(below.depth + 1);
             }
-            self.reader.require_listable(extent.bytes())?;
+            self.reader.require_listable(size.bytes())?;
         }
-        self.trees.insert(tree, (data, extent));
-        Ok(extent)
+        self.trees.insert(tree, (data, size));
+        Ok(size)
     }
 }
 
 impl Reader {
+    /// A page of `git ls-tree`, with `-r -t` if `recursive`.
+    pub fn entries(
+        &self,
+        tree: &TreePlace,
+        recursive: bool,
+        skip: usize,
+        size: usize,
+    ) -> Result<Page<Entry>> {
+        if recursive {
+            let listing = self.listing(tree.id)?;
+            return self.take_entries(
+                listing.after(skip).map(|it| tree.below(it.path, it.id, it.kind)),
+                size,
+            );
+        }
+        let data = self.load(tree.id, Kind::Tree)?;
+        self.take_entries(records(&data).skip(skip).map(|record| tree.child(record)), size)
+    }
+
+    fn take_entries(
+        &self,
+        mut all: impl Iterator<Item = Entry>,
+        size: usize,
+    ) -> Result<Page<Entry>> {
+        let charged = |entry: Entry| self.charge(ENTRY_BYTES + entry.path.len()).map(|()| entry);
+        let items = all.by_ref().take(size).map(charged).collect::<Result<_>>()?;
+        Ok(Page { items, more: all.next().is_some() })
+    }
+
+    pub fn count_entries(&self, tree: &TreePlace, recursive: bool) -> Result<usize> {
+        if recursive {
+            return Ok(self.listing(tree.id)?.len());
+        }
+        Ok(records(&self.load(tree.id, Kind::Tree)?).count())
+    }
+
     pub(in crate::git::read) fn listing(&self, tree: ObjectId) -> Result<Arc<Listing>> {
-        self.remember(&self.readers.listings, &(self.rid, tree), || {
-            let mut survey = Survey::new(self);
-            let extent = survey.measure(tree, 0)?;
+        self.get_or_compute(&LISTINGS, &(self.rid, tree), || {
+            let mut sizes = TreeSizes::new(self);
+            let size = sizes.measure(tree, 0)?;
             let mut listing = Listing {
-                paths: Vec::with_capacity(extent.path_bytes),
-                rows: Vec::with_capacity(extent.entries),
+                paths: Vec::with_capacity(size.path_bytes),
+                rows: Vec::with_capacity(size.entries),
             };
-            listing.extend(&survey, tree, &mut Vec::new());
-            Ok((listing, extent.bytes()))
+            listing.extend(&sizes, tree, &mut Vec::new());
+            Ok((listing, size.bytes()))
         })
     }
 
     /// Fails if `commit` has too many files to go through.
     pub fn require_bounded(&self, commit: ObjectId) -> Result<()> {
-        Survey::new(self).measure(self.inspect(commit, |commit: &Commit| commit.tree)?, 0).map(drop)
+        TreeSizes::new(self)
+            .measure(self.inspect(commit, |commit: &Commit| commit.tree)?, 0)
+            .map(drop)
     }
 
     pub(in crate::git) fn require_listable(&self, bytes: usize) -> Result<()> {

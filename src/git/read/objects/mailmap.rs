@@ -3,7 +3,7 @@
 use gix::{actor::SignatureRef, mailmap::Snapshot};
 
 use crate::{
-    git::read::{BlobStart, LogFilter, Reader, Signature, parse_id},
+    git::read::{BlobStart, Reader, Signature, parse_id},
     model::Result,
     render::charset::Charset,
 };
@@ -11,7 +11,7 @@ use crate::{
 const MAX_MAILMAP_BYTES: u64 = 1 << 20;
 
 #[derive(Default)]
-pub(in crate::git::read) struct Mailmap {
+pub struct Mailmap {
     entries: Snapshot,
     /// Roughly the bytes of memory that it takes.
     pub weight: usize,
@@ -27,18 +27,9 @@ impl Mailmap {
 }
 
 impl Reader {
-    /// Fills in [`LogFilter::mailmap`]. As in any bare repository, it is that of HEAD, wherever the
-    /// log begins.
-    pub fn with_mailmap(&self, filter: LogFilter) -> Result<LogFilter> {
-        if filter.author.is_empty() {
-            return Ok(filter);
-        }
-        let mailmap = self.file_at(b"HEAD/.mailmap")?.map(|id| id.to_string());
-        Ok(LogFilter { mailmap, ..filter })
-    }
-
-    pub(in crate::git::read) fn mailmap(&self, filter: &LogFilter) -> Result<Mailmap> {
-        if let Some(id) = filter.mailmap.as_deref().and_then(parse_id)
+    /// The mailmap in the blob with this id. It is empty without one.
+    pub(in crate::git::read) fn mailmap(&self, blob: Option<&str>) -> Result<Mailmap> {
+        if let Some(id) = blob.and_then(parse_id)
             && let BlobStart::Loaded { data, .. } = self.blob(id, MAX_MAILMAP_BYTES)?
         {
             let entries = Snapshot::from_bytes(Charset::detect(&data).decode(&data).as_bytes());

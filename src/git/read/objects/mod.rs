@@ -1,12 +1,28 @@
-//! Commits, tags, trees and blobs, and the files that git or we give a meaning to.
+//! Commits, tags, trees and blobs by their ids, and the files with a meaning: `.mailmap`,
+//! `.gitmodules` and the README.
+//!
+//! It uses no other folder of `read`.
 
-pub mod commit;
-pub mod listing;
-pub mod mailmap;
+mod commit;
+mod fields;
+mod listing;
+mod mailmap;
 mod message;
-pub mod object;
-pub mod paths;
+mod object;
+mod paths;
 mod readme;
-pub mod record;
+mod record;
 mod submodule;
-pub mod tree;
+mod tree;
+mod versions;
+
+pub use self::{
+    commit::{Commit, Signature, Tag, time_and_parents},
+    listing::Listed,
+    mailmap::Mailmap,
+    object::{BlobStart, LARGEST_LOADED_BLOB, Object, is_binary, is_text, parse_id, short_id},
+    paths::Found,
+    record::Record,
+    tree::{Entry, EntryKind, Origin, TreePlace, paired_records},
+    versions::{Version, versions},
+};

@@ -1,23 +1,14 @@
 //! Objects by id.
 
-use gix::objs::{Find, FindHeader, Kind};
+use gix::objs::Kind;
 
 use crate::{
-    git::read::{ObjectId, Reader, Tag, TreePlace},
+    git::read::{ObjectId, Reader, Tag, TreePlace, handles::LARGEST_RECORD},
     model::{Error, Result},
 };
 
 /// gix loads a blob whole, so a larger one is left on disk.
-pub(in crate::git::read) const LARGEST_LOADED_BLOB: u64 = 8 << 20;
-/// Of a commit, a tag or a tree. A small push can hold one that inflates to gigabytes.
-const LARGEST_RECORD: u64 = 64 << 20;
-/// Of one buffer in gix, which for a delta holds the largest object of its chain twice. The object
-/// that is asked for may be tiny, and its base not.
-pub(in crate::git::read) const LARGEST_BUFFER: u64 = 2 * LARGEST_RECORD + (8 << 20);
-/// As in git, which writes no longer chain of deltas.
-const MAX_DELTAS: u64 = 4095;
-/// Each delta of a chain copies the object once more, and gix cannot be stopped.
-const MAX_COPIED_BYTES: u64 = 4 << 30;
+pub const LARGEST_LOADED_BLOB: u64 = 8 << 20;
 /// How much of a file git looks at to tell text from binary.
 pub(super) const SNIFFED_BYTES: usize = 8000;
 
@@ -110,25 +101,6 @@ impl Reader {
         }
     }
 
-    /// The kind, the size, and the number of deltas that lead to it.
-    fn stored(&self, id: ObjectId) -> Result<Option<(Kind, u64, u64)>> {
-        self.cancel.check()?;
-        if let Some(quarantine) = &self.quarantine
-            && let Some(header) = quarantine.try_header(&id).map_err(Error::internal)?
-        {
-            return Ok(Some((header.kind, header.size, 0)));
-        }
-        let header = self.handle.repo.try_find_header(id).map_err(Error::internal)?;
-        Ok(header.map(|it| (it.kind(), it.size(), it.num_deltas().unwrap_or(0).into())))
-    }
-
-    pub(in crate::git::read) fn header_from_disk(
-        &self,
-        id: ObjectId,
-    ) -> Result<Option<(Kind, u64)>> {
-        Ok(self.stored(id)?.map(|(kind, size, _)| (kind, size)))
-    }
-
     pub(in crate::git::read) fn size(&self, id: ObjectId, kind: Kind) -> Result<u64> {
         match self.header(id)? {
             Some((found, size)) if found == kind => Ok(size),
@@ -138,39 +110,6 @@ impl Reader {
 
     pub(in crate::git::read) fn load(&self, id: ObjectId, kind: Kind) -> Result<Vec<u8>> {
         self.try_load(id, kind)?.ok_or_else(|| too_large(id, kind))
-    }
-
-    /// `None` if it takes too much memory or time.
-    pub(in crate::git::read) fn load_from_disk(
-        &self,
-        id: ObjectId,
-        kind: Kind,
-    ) -> Result<Option<Vec<u8>>> {
-        let missing = || Error::not_found(kind.to_string());
-        // The header comes first, lest an id that names a huge blob be loaded as a tree.
-        let (_, size, deltas) = self.stored(id)?.filter(|it| it.0 == kind).ok_or_else(missing)?;
-        if size == 0 {
-            return Ok(Some(Vec::new()));
-        }
-        if size > LARGEST_RECORD || deltas > MAX_DELTAS || deltas * size > MAX_COPIED_BYTES {
-            return Ok(None);
-        }
-        let mut buffer = Vec::new();
-        let mut find = |objects: &dyn Find| {
-            objects.try_find(&id, &mut buffer).map(|found| found.map(|found| found.data.len()))
-        };
-        let found = match self.quarantine.as_ref().map_or(Ok(None), |new| find(new)) {
-            Ok(None) => find(&self.handle.repo.objects),
-            other => other,
-        };
-        match found {
-            Ok(length) => buffer.truncate(length.ok_or_else(missing)?),
-            Err(error) if error.is_resource_exhausted() => return Ok(None),
-            Err(error) => return Err(Error::internal(error)),
-        }
-        // Resolving a delta leaves room for its bases behind.
-        buffer.shrink_to(1 << 20);
-        Ok(Some(buffer))
     }
 }
 

@@ -8,14 +8,16 @@ use std::sync::Arc;
 use gix::objs::Kind;
 
 use crate::{
-    git::read::{Commit, ObjectId, Objects, Reader, Readers, Tag, cache::ByObject},
-    model::{Error, Limit, Result},
+    git::read::{ObjectId, Objects, Reader, cache::SizedCache},
+    model::{Error, Limit, Result, Rid},
 };
 
 /// A thousand records of this size may be held at once, and one be used on any thread.
 const SMALL_RECORD: usize = 16 << 10;
 /// Memory is counted here, which for small items is more than their output.
 const SMALLEST_ALLOWANCE: u64 = 1 << 20;
+
+pub(super) type RecordCache<R> = SizedCache<(Rid, ObjectId), R>;
 
 /// A commit or a tag.
 pub trait Record: Sized + Send + Sync + 'static {
@@ -26,26 +28,18 @@ pub trait Record: Sized + Send + Sync + 'static {
     /// Roughly the bytes of memory that it takes.
     fn weight(&self) -> usize;
 
-    fn cache(readers: &Readers) -> &ByObject<Self>;
+    fn cache() -> &'static RecordCache<Self>;
 }
 
 impl Objects {
     /// The record, if it is small and in memory.
     pub fn cached<R: Record>(&self, id: ObjectId) -> Option<Arc<R>> {
-        let (record, weight) = R::cache(self.shared()?).get(&(self.rid, id))?;
+        let (record, weight) = self.shared()?.caches.get(R::cache()).get(&(self.rid, id))?;
         (weight <= SMALL_RECORD).then_some(record)
     }
 }
 
 impl Reader {
-    pub fn commit(&self, id: ObjectId) -> Result<Arc<Commit>> {
-        self.take(id)
-    }
-
-    pub fn tag(&self, id: ObjectId) -> Result<Arc<Tag>> {
-        self.take(id)
-    }
-
     /// The part of a record that `select` picks.
     pub fn inspect<R: Record, T>(&self, id: ObjectId, select: impl FnOnce(&R) -> T) -> Result<T> {
         self.decoded(id).map(|record: Arc<R>| select(&record))
@@ -67,14 +61,14 @@ impl Reader {
         Ok(())
     }
 
-    fn take<R: Record>(&self, id: ObjectId) -> Result<Arc<R>> {
+    pub(super) fn take<R: Record>(&self, id: ObjectId) -> Result<Arc<R>> {
         let record = self.decoded::<R>(id)?;
         self.charge(record.weight()).map(|()| record)
     }
 
     fn decoded<R: Record>(&self, id: ObjectId) -> Result<Arc<R>> {
         self.cancel.check()?;
-        let (cache, key) = (R::cache(&self.readers), (self.rid, id));
+        let (cache, key) = (self.readers.caches.get(R::cache()), (self.rid, id));
         if let Some((record, _)) = cache.get(&key) {
             return Ok(record);
         }

@@ -4,14 +4,10 @@ use std::{cmp::Ordering, iter};
 
 use gix::objs::{Kind, TreeRefIter, tree::EntryRef};
 
-use super::listing::Listed;
 use crate::{
-    git::read::{BStr, BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader, Wanted},
-    model::{Page, Result},
+    git::read::{BStr, BString, ByteSlice, Commit, HASH, ObjectId, Reader},
+    model::Result,
 };
-
-/// Roughly what an entry in a list takes beside its path, on its way into an answer.
-const ENTRY_BYTES: usize = 256;
 
 /// Where a path starts.
 #[derive(Clone, Copy)]
@@ -44,10 +40,10 @@ impl TreePlace {
 
     pub(in crate::git::read) fn child(&self, record: EntryRef<'_>) -> Entry {
         let kind = EntryKind::of(record.mode.value().into());
-        self.below(Listed { path: record.filename, id: record.oid.to_owned(), kind })
+        self.below(record.filename, record.oid.to_owned(), kind)
     }
 
-    fn below(&self, Listed { path, id, kind }: Listed<'_>) -> Entry {
+    pub(super) fn below(&self, path: &[u8], id: ObjectId, kind: EntryKind) -> Entry {
         let slash: &[u8] = if self.path.is_empty() { b"" } else { b"/" };
         let path = [self.path.as_bytes(), slash, path].concat().into();
         Entry { id, path, mode: kind as u32, origin: self.origin }
@@ -105,37 +101,9 @@ impl Entry {
 }
 
 impl Reader {
-    /// A page of `git ls-tree`, with `-r -t` if `recursive`.
-    pub fn entries(
-        &self,
-        tree: &TreePlace,
-        recursive: bool,
-        skip: usize,
-        size: usize,
-    ) -> Result<Page<Entry>> {
-        if recursive {
-            let listing = self.listing(tree.id)?;
-            return self.take_entries(listing.after(skip).map(|listed| tree.below(listed)), size);
-        }
-        let data = self.load(tree.id, Kind::Tree)?;
-        self.take_entries(records(&data).skip(skip).map(|record| tree.child(record)), size)
-    }
-
-    fn take_entries(
-        &self,
-        mut all: impl Iterator<Item = Entry>,
-        size: usize,
-    ) -> Result<Page<Entry>> {
-        let charged = |entry: Entry| self.charge(ENTRY_BYTES + entry.path.len()).map(|()| entry);
-        let items = all.by_ref().take(size).map(charged).collect::<Result<_>>()?;
-        Ok(Page { items, more: all.next().is_some() })
-    }
-
-    pub fn count_entries(&self, tree: &TreePlace, recursive: bool) -> Result<usize> {
-        if recursive {
-            return Ok(self.listing(tree.id)?.len());
-        }
-        Ok(records(&self.load(tree.id, Kind::Tree)?).count())
+    /// The data of a tree. A folder that is not there is an empty one.
+    pub(in crate::git) fn folder_data(&self, tree: Option<ObjectId>) -> Result<Vec<u8>> {
+        tree.map_or(Ok(Vec::new()), |id| self.load(id, Kind::Tree))
     }
 
     /// The tree at a path below `tree`, or `tree` itself for an empty path.
@@ -144,20 +112,6 @@ impl Reader {
             return Ok(Some(tree));
         }
         Ok(self.entry(&tree, path)?.and_then(|entry| entry.as_tree()))
-    }
-
-    /// The blob that `{ref}/{path}` names, or that a revision alone does.
-    pub fn file_at(&self, ref_and_path: &[u8]) -> Result<Option<ObjectId>> {
-        let Some((revision, path)) = self.split_revision_as(ref_and_path, Wanted::Blob)? else {
-            return Ok(None);
-        };
-        let Some(root) = self.root(revision)? else {
-            let is_blob = matches!(self.object(revision)?, Some(Object::Blob { .. }));
-            return Ok((is_blob && path.is_empty()).then_some(revision));
-        };
-        let is_blob =
-            |entry: &Entry| !matches!(entry.kind(), EntryKind::Directory | EntryKind::Submodule);
-        Ok(self.entry(&root, path)?.filter(is_blob).map(|file| file.id))
     }
 
     /// The entry at a path below `tree`. Stray slashes are ignored.
@@ -175,12 +129,12 @@ impl Reader {
     }
 }
 
-pub(in crate::git::read) fn records(data: &[u8]) -> impl Iterator<Item = EntryRef<'_>> {
+pub fn records(data: &[u8]) -> impl Iterator<Item = EntryRef<'_>> {
     TreeRefIter::from_bytes(data, HASH).map_while(Result::ok)
 }
 
 /// The old and the new record of each name, in git's order. A file and a folder are never paired.
-pub(in crate::git::read) fn paired_records<'a>(
+pub fn paired_records<'a>(
     old: &'a [u8],
     new: &'a [u8],
 ) -> impl Iterator<Item = [Option<EntryRef<'a>>; 2]> {

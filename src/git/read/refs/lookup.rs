@@ -7,7 +7,7 @@ use std::{ffi::OsStr, fs, io, iter, os::unix::ffi::OsStrExt, sync::Arc};
 use gix::refs::packed;
 
 use crate::{
-    git::read::{BStr, BString, ByteSlice, HASH, ObjectId, Reader, cache::Stamp},
+    git::read::{BStr, BString, ByteSlice, HASH, ObjectId, Reader, file_stat::FileStat},
     model::{Error, Page, Result},
 };
 
@@ -209,11 +209,11 @@ impl Reader {
 
     fn packed(&self) -> Result<Option<Arc<packed::Buffer>>> {
         let refs = &self.handle.repo.refs;
-        let stamp = Stamp::of(&refs.packed_refs_path());
+        let stat = FileStat::of(&refs.packed_refs_path());
         self.handle
             .open
             .packed_refs
-            .get(stamp, || refs.open_packed_buffer().map_err(Error::internal))
+            .get(stat, || refs.open_packed_buffer().map_err(Error::internal))
     }
 }
 

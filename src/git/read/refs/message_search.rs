@@ -4,7 +4,7 @@ use grep_matcher::Matcher;
 use grep_regex::RegexMatcherBuilder;
 
 use crate::{
-    git::read::{ObjectId, Reader},
+    git::read::{ObjectId, Reader, search::regex_size},
     model::{Error, Result},
 };
 
@@ -40,18 +40,12 @@ impl Reader {
     }
 }
 
-/// At least the number of places in `pattern` that matching can be at together.
+/// How many states matching can be in at once. Plain text is found in linear time, so it has one.
 fn width(pattern: &str) -> usize {
     /// A state of the automaton takes more than this.
     const STATE_BYTES: usize = 16;
     if !pattern.contains(|c| r"\.+*?()|[]{}^$".contains(c)) {
         return 1;
     }
-    let largest = |braced: &str| {
-        let counts =
-            braced.split('}').next().unwrap_or_default().split(|c: char| !c.is_ascii_digit());
-        counts.filter_map(|count| count.parse::<usize>().ok()).fold(1, usize::max)
-    };
-    let width = pattern.split('{').skip(1).map(largest).fold(pattern.len(), usize::saturating_mul);
-    width.min(MAX_REGEX_BYTES / STATE_BYTES)
+    regex_size(pattern).min(MAX_REGEX_BYTES / STATE_BYTES)
 }

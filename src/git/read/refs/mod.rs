@@ -1,9 +1,20 @@
-//! Refs, and the revisions that are written with them.
+//! Refs, and the revisions that are written with them: from a name to an id.
+//!
+//! It uses `objects`, `history`, and the cost of a pattern from `search`.
 
 mod annotated;
-pub mod lookup;
+mod log_start;
+mod lookup;
 mod message_search;
-pub mod outline;
+mod new_refs;
+mod outline;
 mod ref_and_path;
-pub mod revision;
-pub mod search;
+mod revision;
+mod search;
+
+pub use self::{
+    lookup::{Ref, RefFilter, RefKind},
+    outline::Outline,
+    revision::Wanted,
+    search::{RefOrder, RefPlace, RefSearch},
+};

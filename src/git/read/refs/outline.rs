@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use crate::{
     concurrency::Cancel,
-    git::read::{Objects, Reader, cache::Stamp},
-    model::{Result, Timestamp},
+    git::read::{Objects, Reader, cache::CountedCache, file_stat::FileStat},
+    model::{Result, Rid, Timestamp},
 };
+
+static SUMMARIES: CountedCache<(Rid, Timestamp, Option<FileStat>), Arc<Outline>> =
+    CountedCache::with_entries(16_384);
 
 pub struct Outline {
     pub default_branch: String,
@@ -18,8 +21,8 @@ impl Objects {
     /// `changed` must move whenever refs do. Together with the file HEAD it decides the answer, so
     /// a list need not open each of its repositories.
     pub async fn outline(&self, changed: Timestamp) -> Result<Arc<Outline>> {
-        let key = (self.rid, changed, Stamp::of(&self.path.join("HEAD")));
-        if let Some(outline) = self.readers.outlines.get(&key) {
+        let key = (self.rid, changed, FileStat::of(&self.path.join("HEAD")));
+        if let Some(outline) = self.readers.caches.get(&SUMMARIES).get(&key) {
             return Ok(outline);
         }
         let read = |git: &Reader| {
@@ -27,7 +30,7 @@ impl Objects {
             Ok(Arc::new(Outline { default_branch, is_empty: git.is_empty()? }))
         };
         let outline = self.read(&Cancel::default(), read).await?;
-        self.readers.outlines.insert(key, outline.clone());
+        self.readers.caches.get(&SUMMARIES).insert(key, outline.clone());
         Ok(outline)
     }
 }

@@ -2,11 +2,27 @@
 
 use super::revision::{described, full_names, split_name};
 use crate::{
-    git::read::{BString, ByteSlice, ObjectId, Reader, Ref, TreePlace, Wanted},
+    git::read::{
+        BString, ByteSlice, Entry, EntryKind, Object, ObjectId, Reader, Ref, TreePlace, Wanted,
+    },
     model::Result,
 };
 
 impl Reader {
+    /// The blob that `{ref}/{path}` names, or that a revision alone does.
+    pub fn file_at(&self, ref_and_path: &[u8]) -> Result<Option<ObjectId>> {
+        let Some((revision, path)) = self.split_revision_as(ref_and_path, Wanted::Blob)? else {
+            return Ok(None);
+        };
+        let Some(root) = self.root(revision)? else {
+            let is_blob = matches!(self.object(revision)?, Some(Object::Blob { .. }));
+            return Ok((is_blob && path.is_empty()).then_some(revision));
+        };
+        let is_blob =
+            |entry: &Entry| !matches!(entry.kind(), EntryKind::Directory | EntryKind::Submodule);
+        Ok(self.entry(&root, path)?.filter(is_blob).map(|file| file.id))
+    }
+
     /// [`Self::split_revision_as`] for a revision that is to lead to a tree.
     pub fn split_revision<'a>(&self, text: &'a [u8]) -> Result<Option<(ObjectId, &'a [u8])>> {
         self.split_revision_as(text, Wanted::Treeish)

@@ -5,10 +5,12 @@ use std::cmp::Ordering;
 use crate::{
     git::read::{
         BString, ByteSlice, Commit, Object, ObjectId, Reader, Ref, RefFilter, Tag,
-        history::graph::History,
+        cache::CountedCache, history::History,
     },
-    model::{Page, Result},
+    model::{Page, Result, Rid},
 };
+
+static CREATOR_DATES: CountedCache<(Rid, ObjectId), u64> = CountedCache::with_entries(65_536);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RefOrder {
@@ -94,7 +96,7 @@ impl Reader {
 
     /// When a tag or a commit was made. Zero for whatever has no date.
     fn created(&self, history: &History<'_>, id: ObjectId) -> Result<u64> {
-        self.readers.dates.get_or_insert_with(&(self.rid, id), || {
+        self.readers.caches.get(&CREATOR_DATES).get_or_insert_with(&(self.rid, id), || {
             self.cancel.check()?;
             if history.generation(id) != u32::MAX {
                 return Ok(history.time_and_parents(id)?.0);

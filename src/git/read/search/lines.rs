@@ -2,8 +2,8 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::{ByteSlice, Patterns, patterns::Hit};
-use crate::{concurrency::Cancel, model::Result, render::charset::Charset};
+use super::patterns::{Hit, Patterns};
+use crate::{concurrency::Cancel, git::read::ByteSlice, model::Result, render::charset::Charset};
 
 const CONTEXT_LINES: usize = 3;
 const LONGEST_SHOWN: usize = 4096;

@@ -15,9 +15,14 @@ const STEPS_PER_CALL: usize = MAX_SIZE * 2 * OVERLAP;
 
 /// How many bytes `pattern` may be given at a time. `None` if it is over [`MAX_SIZE`].
 pub(super) fn piece_bytes(pattern: &str) -> Option<usize> {
-    // The matcher reads it inside a group too, and is the one to report bad syntax.
-    let size = Parser::new().parse(&format!("(?:{pattern})")).map_or(1, |ast| size_of(&ast));
+    let size = regex_size(pattern);
     (size <= MAX_SIZE).then(|| LONGEST_PIECE.min(STEPS_PER_CALL / size.max(1)))
+}
+
+/// The parts of `pattern`, with its counted repetitions written out.
+pub fn regex_size(pattern: &str) -> usize {
+    // The matcher reads it inside a group too, and is the one to report bad syntax.
+    Parser::new().parse(&format!("(?:{pattern})")).map_or(1, |ast| size_of(&ast))
 }
 
 /// The parser limits how deeply this recurses.

@@ -8,26 +8,29 @@ use std::{
     time::Duration,
 };
 
-use super::disk::{self, age, blocking, if_present};
 use crate::{
-    git::{RefUpdate, Repository, Storage, WriteLock, write::fsck},
+    git::{
+        RefUpdate, Repository, Storage, WriteLock,
+        disk::{self, age, blocking, if_present},
+        process::fsck,
+    },
     model::{Result, Rid},
 };
 
 /// How long a git that outlived its server may need to finish with a ref.
 const REF_LOCK_LIFE: Duration = Duration::from_secs(10);
 /// Longer than any push or repack goes without touching its files.
-const DEBRIS_LIFE: Duration = Duration::from_hours(24);
+const GARBAGE_EXPIRY: Duration = Duration::from_hours(24);
 
 /// The temporary files and locks of pushes, repacks and commit-graphs, once they are old.
-fn clear_debris(objects: &Path) -> io::Result<()> {
+fn clear_garbage(objects: &Path) -> io::Result<()> {
     for folder in ["", "pack", "info/commit-graphs"].map(|name| objects.join(name)) {
         let is_temporary = |name: &String| {
             name.starts_with("tmp_") || name.starts_with(".tmp-") || name.ends_with(".lock")
         };
         for name in disk::names(&folder)?.into_iter().filter(is_temporary) {
             let path = folder.join(name);
-            if age(&path) > Some(DEBRIS_LIFE) {
+            if age(&path) > Some(GARBAGE_EXPIRY) {
                 if_present(if path.is_dir() {
                     fs::remove_dir_all(path)
                 } else {
@@ -66,9 +69,9 @@ impl Repository {
         .await
     }
 
-    pub(super) async fn clear_debris(&self) -> Result<()> {
+    pub(super) async fn clear_garbage(&self) -> Result<()> {
         let objects = self.path.join("objects");
-        blocking(move || clear_debris(&objects)).await
+        blocking(move || clear_garbage(&objects)).await
     }
 
     /// What git says, if it finds the repository damaged.
@@ -91,11 +94,11 @@ impl Storage {
         let root = self.0.repositories.clone();
         blocking(move || {
             let mut folders = Vec::new();
-            for shelf in
+            for fanout in
                 disk::names(&root)?.iter().map(|name| root.join(name)).filter(|it| it.is_dir())
             {
-                folders.extend(disk::names(&shelf)?.iter().map(|name| {
-                    (shelf.join(name), name.strip_suffix(".git").and_then(|rid| rid.parse().ok()))
+                folders.extend(disk::names(&fanout)?.iter().map(|name| {
+                    (fanout.join(name), name.strip_suffix(".git").and_then(|rid| rid.parse().ok()))
                 }));
             }
             Ok(folders)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::graph_files::GraphFile;
+use super::chunks::GraphFile;
 use crate::git::read::ByteSlice;
 
 /// git uses seven.
@@ -11,7 +11,7 @@ const MOST_PROBES: u32 = 64;
 const FOLDERS_HASHED: usize = 4;
 
 /// A path, hashed once for any number of filters. Stray slashes are ignored.
-pub(super) struct PathKey(Vec<Hashes>);
+pub struct PathKey(Vec<Hashes>);
 
 impl PathKey {
     pub fn new(path: &[u8]) -> Self {
@@ -58,7 +58,7 @@ fn murmur3(seed: u32, data: &[u8], widen: fn(u8) -> u32) -> u32 {
 
 /// The paths that one commit changed against its first parent, and the folders above them.
 #[derive(Clone, Copy)]
-pub(super) struct Filter<'a> {
+pub struct Filter<'a> {
     bits: &'a [u8],
     probes: u32,
     may_be_signed: bool,
@@ -80,7 +80,7 @@ impl Filter<'_> {
 }
 
 /// The filters of each file of a commit-graph, the base first.
-pub(super) struct Filters(Vec<Layer>);
+pub struct Filters(Vec<Layer>);
 
 impl Filters {
     /// `info` is the folder `objects/info`. `None` if the graph cannot be read.

@@ -3,8 +3,13 @@
 
 use std::{fs, io, path::Path};
 
-use super::disk::{self, blocking, if_present};
-use crate::{git::Repository, model::Result};
+use crate::{
+    git::{
+        Repository,
+        disk::{self, blocking, if_present},
+    },
+    model::Result,
+};
 
 const MAX_PACKS: usize = 8;
 /// Of the 256 that loose objects are spread over. This many are in use at about 250 objects.
@@ -27,7 +32,7 @@ impl Repository {
         self.clear_stale_locks(&lock, &[]).await?;
         self.git().args(["pack-refs", "--all"]).run().await?;
         drop(lock);
-        self.clear_debris().await?;
+        self.clear_garbage().await?;
         let objects = self.path.join("objects");
         if blocking(move || needs_repack(&objects)).await? {
             let repack = ["repack", "-d", "-n", "-q", "--geometric=2", "--write-midx", "-b"];

@@ -1,22 +1,19 @@
-//! What a path holds in a commit, and whether git counts two such things as the same.
+//! What a path holds in a tree, and whether git counts two such things as the same.
 
 use std::collections::HashSet;
 
-use gix::objs::{Kind, tree::EntryRef};
+use gix::objs::tree::EntryRef;
 
-use super::graph::History;
+use super::tree::{paired_records, records};
 use crate::{
-    git::read::{
-        EntryKind, ObjectId, Reader, TreePlace,
-        objects::tree::{paired_records, records},
-    },
+    git::read::{EntryKind, ObjectId, Reader},
     model::Result,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::git::read) struct Version {
-    kind: EntryKind,
-    id: ObjectId,
+pub struct Version {
+    pub kind: EntryKind,
+    pub id: ObjectId,
 }
 
 impl Version {
@@ -29,32 +26,12 @@ impl Version {
     }
 }
 
-impl History<'_> {
-    pub(in crate::git::read) fn version(
-        &self,
-        commit: ObjectId,
-        path: &[u8],
-    ) -> Result<Option<Version>> {
-        let root = self.root_tree(commit)?;
-        if path.iter().all(|byte| *byte == b'/') {
-            return Ok(Some(Version { kind: EntryKind::Directory, id: root }));
-        }
-        let entry = self.reader.entry(&TreePlace::detached(root), path)?;
-        Ok(entry.map(|entry| Version { kind: entry.kind(), id: entry.id }))
-    }
-}
-
 /// The names in a tree's data, and what each holds.
-pub(in crate::git::read) fn versions(tree: &[u8]) -> impl Iterator<Item = (&[u8], Version)> {
+pub fn versions(tree: &[u8]) -> impl Iterator<Item = (&[u8], Version)> {
     records(tree).map(|record| (&**record.filename, Version::of(record)))
 }
 
 impl Reader {
-    /// The data of a tree. A folder that is not there is an empty one.
-    pub(in crate::git) fn folder_data(&self, tree: Option<ObjectId>) -> Result<Vec<u8>> {
-        tree.map_or(Ok(Vec::new()), |id| self.load(id, Kind::Tree))
-    }
-
     /// Whether any file differs. Ids do not settle it for folders, since git sees no change in an
     /// empty folder or in another spelling of a mode.
     pub(in crate::git::read) fn differ(
