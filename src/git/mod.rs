@@ -22,7 +22,7 @@ pub use self::{
     transfer::{
         archive::ArchiveFormat,
         hooks::Hook,
-        mirror::Catchup,
+        mirror::MirrorFetch,
         pack_service::{PackControl, PackOutput, PackProcess, PackRequest, Phase, Service},
         remote::Source,
         upload_archive::ArchiveRequest,

@@ -6,7 +6,7 @@ use super::Access;
 use crate::{
     concurrency::{Cancel, Shared},
     forge::{Account, Caller, RepoPosition},
-    git::{self, Objects, Outline},
+    git::{self, Objects, RefSummary},
     model::{Action, Result, Role, Standing},
     store::{RepoRow, entity::repository},
 };
@@ -101,10 +101,10 @@ impl Repo {
 
     /// The metadata that only the disk has. A damaged repository must not fail the lists that it
     /// is in, so its default branch has no name.
-    pub async fn outline(&self) -> Arc<Outline> {
-        self.0.disk.objects().outline(self.updated).await.unwrap_or_else(|error| {
+    pub async fn ref_summary(&self) -> Arc<RefSummary> {
+        self.0.disk.objects().ref_summary(self.updated).await.unwrap_or_else(|error| {
             tracing::error!(repo = %self.id, cause = error.detail(), "cannot read a repository");
-            Arc::new(Outline { default_branch: String::new(), is_empty: self.pushed.is_none() })
+            Arc::new(RefSummary { default_branch: String::new(), is_empty: self.pushed.is_none() })
         })
     }
 

@@ -55,7 +55,7 @@ impl Repo {
         };
         let cancel = Cancel::default();
         let _stop_reading = cancel.on_drop();
-        let Some((id, start)) = self.objects()?.read_brief(&cancel, name, read).await? else {
+        let Some((id, start)) = self.objects()?.read_cache_first(&cancel, name, read).await? else {
             return Ok(None);
         };
         match start {

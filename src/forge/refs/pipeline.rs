@@ -12,7 +12,9 @@ use crate::{
         events::{Push, webhooks::Awaited},
         jobs::Job,
     },
-    git::{self, BString, Catchup, Quarantine, Reader, RefFilter, RefKind, RefUpdate, WriteLock},
+    git::{
+        self, BString, MirrorFetch, Quarantine, Reader, RefFilter, RefKind, RefUpdate, WriteLock,
+    },
     model::{Action, Denial, Error, RepoId, Result},
     store::{
         Tx, WriterQueue,
@@ -60,9 +62,9 @@ impl RefWriter {
     pub(in crate::forge) async fn move_mirror_refs(
         &self,
         mirror: &Repo,
-        catchup: Catchup,
+        fetched: MirrorFetch,
     ) -> Result<()> {
-        let Catchup { objects, clearing, updates, default_branch } = catchup;
+        let MirrorFetch { objects, clearing, updates, default_branch } = fetched;
         objects.accept().await?;
         for updates in [clearing, updates].into_iter().filter(|updates| !updates.is_empty()) {
             let push = Push::by(mirror, updates.clone())

@@ -4,10 +4,10 @@
 //! every read needs: open repositories, caches and raw objects. Each folder is a topic, which adds
 //! its methods to those two types and declares its own caches.
 
-mod brief;
 mod cache;
 mod commit_graph;
 mod diff;
+mod fast_path;
 mod file_stat;
 mod handles;
 mod history;
@@ -25,7 +25,7 @@ pub use self::{
         TreePlace, is_binary, is_text, parse_id, short_id,
     },
     reader::{Objects, Reader, Readers},
-    refs::{Outline, Ref, RefFilter, RefKind, RefOrder, RefPlace, RefSearch, Wanted},
+    refs::{Ref, RefFilter, RefKind, RefOrder, RefPlace, RefSearch, RefSummary, Wanted},
     search::{FoundFile, MatchedLine, Patterns},
 };
 pub use gix::{

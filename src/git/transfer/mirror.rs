@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// What a mirror lacks. Nothing in it has happened to the mirror yet.
-pub struct Catchup {
+pub struct MirrorFetch {
     pub objects: Quarantine,
     /// Deletions that must come first: git cannot swap `a` for `a/b` in one transaction.
     pub clearing: Vec<RefUpdate>,
@@ -21,7 +21,7 @@ pub struct Catchup {
 }
 
 impl Repository {
-    pub async fn catch_up(&self, source: &Source) -> Result<Catchup> {
+    pub async fn fetch_mirror(&self, source: &Source) -> Result<MirrorFetch> {
         let _turn = self.storage.0.fetches.acquire().await.map_err(Error::internal)?;
         let remote = self.storage.reach(source).await?;
         let objects = self.quarantine().await?;
@@ -45,7 +45,7 @@ impl Repository {
         }
         let (clearing, updates) =
             differences(&ours, &theirs).partition(|update| collides(&update.name, &theirs));
-        Ok(Catchup { objects, clearing, updates, default_branch: listing.default_branch })
+        Ok(MirrorFetch { objects, clearing, updates, default_branch: listing.default_branch })
     }
 }
 

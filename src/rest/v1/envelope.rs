@@ -114,7 +114,7 @@ impl Related {
 
     async fn render_alone(&self, call: &Call, repo: &Repo) -> Result<Repository> {
         let (urls, owner, full_name) = (call.forge.urls(), repo.owner(), repo.full_name());
-        let outline = repo.outline().await;
+        let summary = repo.ref_summary().await;
         let source_repo_id = self.source_of(repo).map(|source| source.id.0);
         let forks = self.forks.get(&repo.id).copied().unwrap_or_default();
         let homepage = repo.homepage.clone().unwrap_or_default();
@@ -131,8 +131,8 @@ impl Related {
             topics: repo.topics.as_slice().to_vec(),
             visibility: repo.visibility.as_str(),
             private: repo.visibility == Visibility::Private,
-            default_branch: outline.default_branch.clone(),
-            empty: outline.is_empty,
+            default_branch: summary.default_branch.clone(),
+            empty: summary.is_empty,
             fork: source_repo_id.is_some(),
             source_repo_id,
             parent: None,

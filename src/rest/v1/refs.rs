@@ -113,7 +113,7 @@ pub async fn branch(call: Call, (): ()) -> Result<Json<Branch>> {
         let found = git.reference(name)?.ok_or_else(|| Error::not_found("branch"))?;
         Branch::of(git, &url, &found, git.default_branch()?.as_ref())
     };
-    repo.objects()?.read_brief(&call.cancel, name, read).await.map(Json)
+    repo.objects()?.read_cache_first(&call.cancel, name, read).await.map(Json)
 }
 
 pub async fn tags(call: Call, Query(paging): Query<Paging>) -> Result<Paged<Tag>> {

@@ -83,8 +83,8 @@ impl Imports {
         let (server, key) = (Caller::operator(), RepoKey::Id(repo.id));
         let mirror = self.access.authorize(&server, key, Action::SyncMirror).await?;
         let source = self.open_source(repo, source).await?;
-        let catchup = self.in_import_time(Box::pin(mirror.disk().catch_up(&source))).await?;
-        self.refs.move_mirror_refs(&mirror, catchup).await
+        let fetched = self.in_import_time(Box::pin(mirror.disk().fetch_mirror(&source))).await?;
+        self.refs.move_mirror_refs(&mirror, fetched).await
     }
 
     /// Notes how a sync went, and plans the next.

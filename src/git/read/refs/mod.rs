@@ -7,14 +7,14 @@ mod log_start;
 mod lookup;
 mod message_search;
 mod new_refs;
-mod outline;
 mod ref_and_path;
 mod revision;
 mod search;
+mod summary;
 
 pub use self::{
     lookup::{Ref, RefFilter, RefKind},
-    outline::Outline,
     revision::Wanted,
     search::{RefOrder, RefPlace, RefSearch},
+    summary::RefSummary,
 };

@@ -167,12 +167,12 @@ impl Metadata {
 
     /// The name of the default branch, whether or not that branch exists yet.
     async fn default_branch(&self) -> String {
-        self.0.outline().await.default_branch.clone()
+        self.0.ref_summary().await.default_branch.clone()
     }
 
     /// Whether it has no refs.
     async fn empty(&self) -> bool {
-        self.0.outline().await.is_empty
+        self.0.ref_summary().await.is_empty
     }
 
     /// Whether its git data has arrived.

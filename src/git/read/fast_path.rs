@@ -26,7 +26,7 @@ static SMALL_OBJECTS: SizedCache<(Rid, ObjectId, Kind), Vec<u8>> =
 
 impl Objects {
     /// For `work` that looks up one `name`: a ref, or a revision and a path.
-    pub async fn read_brief<T: Send + 'static>(
+    pub async fn read_cache_first<T: Send + 'static>(
         &self,
         cancel: &Cancel,
         name: Vec<u8>,

@@ -8,10 +8,10 @@ use crate::{
     model::{Result, Rid, Timestamp},
 };
 
-static SUMMARIES: CountedCache<(Rid, Timestamp, Option<FileStat>), Arc<Outline>> =
+static SUMMARIES: CountedCache<(Rid, Timestamp, Option<FileStat>), Arc<RefSummary>> =
     CountedCache::with_entries(16_384);
 
-pub struct Outline {
+pub struct RefSummary {
     pub default_branch: String,
     /// Whether there are no refs.
     pub is_empty: bool,
@@ -20,17 +20,17 @@ pub struct Outline {
 impl Objects {
     /// `changed` must move whenever refs do. Together with the file HEAD it decides the answer, so
     /// a list need not open each of its repositories.
-    pub async fn outline(&self, changed: Timestamp) -> Result<Arc<Outline>> {
+    pub async fn ref_summary(&self, changed: Timestamp) -> Result<Arc<RefSummary>> {
         let key = (self.rid, changed, FileStat::of(&self.path.join("HEAD")));
-        if let Some(outline) = self.readers.caches.get(&SUMMARIES).get(&key) {
-            return Ok(outline);
+        if let Some(summary) = self.readers.caches.get(&SUMMARIES).get(&key) {
+            return Ok(summary);
         }
         let read = |git: &Reader| {
             let default_branch = git.default_branch()?.to_string();
-            Ok(Arc::new(Outline { default_branch, is_empty: git.is_empty()? }))
+            Ok(Arc::new(RefSummary { default_branch, is_empty: git.is_empty()? }))
         };
-        let outline = self.read(&Cancel::default(), read).await?;
-        self.readers.caches.get(&SUMMARIES).insert(key, outline.clone());
-        Ok(outline)
+        let summary = self.read(&Cancel::default(), read).await?;
+        self.readers.caches.get(&SUMMARIES).insert(key, summary.clone());
+        Ok(summary)
     }
 }
