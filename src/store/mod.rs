@@ -1,8 +1,8 @@
 //! The database: entities, and every query. All of it runs on SQLite and on PostgreSQL.
 //!
 //! Reads are methods of [`Db`] and writes are methods of [`Tx`], so nothing is written outside a
-//! transaction. Transactions take turns on both databases, which makes "read, decide, write" safe
-//! without row locks.
+//! transaction. One transaction writes at a time on both databases, which makes "read, decide, write"
+//! safe without row locks. It uses only `model` and `concurrency`.
 
 mod db;
 pub mod entity;

@@ -28,8 +28,8 @@ const POSTGRES_READERS: u32 = 8;
 const TIMEOUT: Duration = Duration::from_secs(20);
 /// How long a read waits for PostgreSQL, which is how soon an outage is reported.
 const READ_TIMEOUT: Duration = Duration::from_secs(5);
-/// Makes PostgreSQL's writers take turns, as SQLite's do. The key spells "spinney". A node that
-/// vanishes during its turn loses it.
+/// Lets one transaction write at a time on PostgreSQL, as on SQLite. The key spells "spinney". A node
+/// that vanishes while it holds the lock loses it.
 const LOCK_FOR_WRITING: &str = "SET LOCAL idle_in_transaction_session_timeout = '15s'; \
     SELECT pg_advisory_xact_lock(32493220412351865)";
 
@@ -168,7 +168,7 @@ impl Database {
         let begin = tokio::spawn(async move {
             let is_postgres = writer.get_database_backend() == DbBackend::Postgres;
             let options = TransactionOptions {
-                // Any stricter default would read from before the turn was taken.
+                // Any stricter default would read from before the lock was taken.
                 isolation_level: is_postgres.then_some(IsolationLevel::ReadCommitted),
                 sqlite_transaction_mode: Some(SqliteTransactionMode::Immediate),
                 ..TransactionOptions::default()
@@ -240,7 +240,7 @@ impl Db {
         self.executor().get_database_backend()
     }
 
-    /// The quick way, for what every request asks.
+    /// For the queries that every request makes. On SQLite it takes [`Direct`].
     #[boxed]
     pub(in crate::store) async fn select<T: Send + 'static>(
         &self,
@@ -251,7 +251,7 @@ impl Db {
         match (&self.1, cost) {
             (Some(direct), Cost::Lookup) => direct.select(query, decode),
             (Some(direct), Cost::Scan) => {
-                let _turn = direct.scans.acquire().await.map_err(Error::internal)?;
+                let _permit = direct.scans.acquire().await.map_err(Error::internal)?;
                 let direct = direct.clone();
                 tokio::task::spawn_blocking(move || direct.select(query, decode)).await?
             }

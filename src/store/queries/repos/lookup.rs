@@ -31,7 +31,7 @@ use crate::{
     },
 };
 
-/// Up to this many rows are read in place, where an index leads straight to them.
+/// Up to this many rows are read on the caller's thread, where an index leads straight to them.
 const SHORT_PAGE: usize = 50;
 
 /// A repository with its owner, and how the caller is tied to it.

@@ -1,4 +1,4 @@
-//! Writing repositories, and what hangs off their names.
+//! Writing repositories, with their redirects and READMEs.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 
