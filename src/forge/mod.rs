@@ -35,7 +35,15 @@ pub use self::{
     content::{
         archives::Archive,
         artifacts::Upload,
-        blobs::{Content, SNIFF},
+        blobs::{Content, SNIFF_BYTES},
+        diff::CommitStats,
+        history::{Log, LogStart},
+        objects::LoadedObject,
+        ref_updates::PeeledUpdate,
+        refs::{Branch, PeeledRef},
+        repo_content::RepoContent,
+        revisions::Treeish,
+        trees::{PathContents, SizedEntry},
     },
     events::{Event, Feed, webhooks},
     refs::{

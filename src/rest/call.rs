@@ -5,8 +5,7 @@ use axum::http::Uri;
 use super::Dialect;
 use crate::{
     concurrency::Cancel,
-    forge::{Account, Caller, Forge, Repo, RepoKey},
-    git::Reader,
+    forge::{Account, Caller, Forge, Repo, RepoContent, RepoKey},
     http::Conditions,
     model::{Action, Error, Result},
 };
@@ -63,12 +62,9 @@ impl Call {
         self.forge.access.authorize(&self.caller, self.repo_key()?, action).await
     }
 
-    pub async fn read<T: Send + 'static>(
-        &self,
-        repo: &Repo,
-        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        repo.objects()?.read(&self.cancel, work).await
+    /// The git data of the repository in the path.
+    pub async fn content(&self) -> Result<RepoContent> {
+        self.repo(Action::ReadObjects).await?.content(&self.cancel)
     }
 
     /// The address of `path` in this dialect.

@@ -15,13 +15,19 @@ const LAYERS: &[&[&str]] = &[
     &["cli"],
 ];
 
-/// Crates, with the only folders that may name them.
-const KEPT_IN: [(&str, &[&str]); 5] = [
+/// Crates, types and functions, with the only folders that may name them.
+const KEPT_IN: &[(&str, &[&str])] = &[
     ("sea_orm::", &["store"]),
     ("rusqlite::", &["store"]),
     ("gix::", &["git"]),
     ("async_graphql::", &["graphql"]),
     ("axum::", &["http", "graphql", "rest", "transport", "oauth", "web", "server"]),
+    // Edges read git data through `RepoContent`, which picks the lane.
+    ("Reader", &["git", "forge"]),
+    ("Objects", &["git", "forge"]),
+    ("read_heavy", &["git", "forge"]),
+    ("read_cache_first", &["git", "forge"]),
+    ("read_beside", &["git", "forge"]),
 ];
 
 fn source_of(path: &Path) -> String {
@@ -53,6 +59,15 @@ fn imports(source: &str) -> Vec<&str> {
     names
 }
 
+/// A type's name counts only as a whole word, so that `BufReader` is not taken for `Reader`.
+fn mentions(source: &str, name: &str) -> bool {
+    if name.starts_with(char::is_uppercase) {
+        source.split(|c: char| !c.is_alphanumeric()).any(|word| word == name)
+    } else {
+        source.contains(name)
+    }
+}
+
 #[test]
 fn imports_point_down() {
     let height = |folder: &str| LAYERS.iter().position(|layer| layer.contains(&folder));
@@ -69,7 +84,7 @@ fn imports_point_down() {
             assert!(import != "store" || folder == "forge", "{folder} goes around the use cases");
         }
         for (name, _) in KEPT_IN.iter().filter(|(_, folders)| !folders.contains(&folder)) {
-            assert!(!source.contains(name), "{folder} uses {name}");
+            assert!(!mentions(&source, name), "{folder} uses {name}");
         }
     }
 }

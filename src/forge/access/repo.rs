@@ -4,7 +4,7 @@ use std::{ops::Deref, sync::Arc};
 
 use super::Access;
 use crate::{
-    concurrency::{Cancel, Shared},
+    concurrency::Shared,
     forge::{Account, Caller, RepoPosition},
     git::{self, Objects, RefSummary},
     model::{Action, Result, Role, Standing},
@@ -80,19 +80,9 @@ impl Repo {
     }
 
     /// The git data, for a caller who may read it.
-    pub fn objects(&self) -> Result<Objects> {
+    pub(in crate::forge) fn objects(&self) -> Result<Objects> {
         self.require(Action::ReadObjects)?;
         Ok(self.0.incoming.clone().unwrap_or_else(|| self.0.disk.objects()))
-    }
-
-    /// Runs work on what the caller has been given of this repository in the lane for heavy reads.
-    /// It reads no git data, and so needs no scope.
-    pub async fn run_heavy<T: Send + 'static>(
-        &self,
-        cancel: &Cancel,
-        work: impl FnOnce() -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.0.disk.objects().read_heavy(cancel, |_| work()).await
     }
 
     pub(in crate::forge) fn seeing(&self, incoming: &Objects) -> Self {

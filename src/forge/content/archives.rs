@@ -46,7 +46,9 @@ impl Archive {
 impl Repo {
     /// The archive that `{ref}.tar.gz` or `{ref}.zip` names.
     pub async fn archive(&self, name: &[u8]) -> Result<Archive> {
-        let objects = self.objects()?;
+        let cancel = Cancel::default();
+        let _stop_reading = cancel.on_drop();
+        let content = self.content(&cancel)?;
         let (revision, format) = ArchiveFormat::split(name)
             .ok_or_else(|| Error::not_found(".tar.gz or .zip archive"))?;
         let folder = truncated(&format!("{}-{}", self.name, label(revision)), NAME_MAX).to_owned();
@@ -55,11 +57,9 @@ impl Repo {
             Some((id, [])) => git.peel_to_commit(id),
             _ => Ok(None),
         };
-        let cancel = Cancel::default();
-        let _stop_reading = cancel.on_drop();
-        let commit = objects.read(&cancel, resolve).await?;
+        let commit = content.read(resolve).await?;
         let commit = commit.ok_or_else(|| Error::not_found("reference"))?;
-        objects.read_heavy(&cancel, move |git| git.require_bounded(commit)).await?;
+        content.read_heavy(move |git| git.require_bounded(commit)).await?;
         Ok(Archive { commit, format, folder, repo: self.clone() })
     }
 }

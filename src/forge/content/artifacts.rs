@@ -22,7 +22,7 @@ use crate::{
 
 const LONGEST_FILENAME: usize = 255;
 
-/// A file that has arrived and belongs to no repository yet. Dropping it removes it.
+/// An uploaded file that belongs to no repository yet. Dropping it removes it.
 pub struct Upload {
     filename: String,
     checksum: String,
@@ -88,7 +88,7 @@ impl Artifacts {
         Ok(Upload { filename, checksum, size, staged })
     }
 
-    /// Files `upload` under the commit that `revspec` leads to.
+    /// Attaches `upload` to the commit that `revspec` leads to.
     pub async fn add_artifact(
         &self,
         repo: &Repo,
@@ -97,7 +97,7 @@ impl Artifacts {
         cancel: &Cancel,
     ) -> Result<Artifact> {
         repo.require(Action::ChangeArtifacts)?;
-        let commit = repo.objects()?.read(cancel, move |git| git.resolve_commit(&revspec)).await?;
+        let commit = repo.content(cancel)?.resolve_commit(revspec).await?;
         let commit = commit.ok_or_else(|| {
             Error::invalid("revspec", "the revision names no commit; push the tag first")
         })?;
@@ -118,17 +118,17 @@ impl Artifacts {
         cleanup.enqueue(&tx, self.clock.now() + ABANDONED_AFTER).await?;
         tx.commit().await?;
 
-        let kept = self.keep_artifact(repo, artifact, &upload.staged).await;
-        if kept.is_err()
+        let saved = self.save_artifact(repo, artifact, &upload.staged).await;
+        if saved.is_err()
             && let Err(error) = self.discard_artifact_file(repo.rid, file).await
         {
             tracing::warn!(cause = error.detail(), "a failed upload's file is left for its job");
         }
-        kept
+        saved
     }
 
     /// The file comes first, so that no row ever names a missing one.
-    async fn keep_artifact(
+    async fn save_artifact(
         &self,
         repo: &Repo,
         artifact: Artifact,
@@ -162,7 +162,7 @@ impl Artifacts {
         tx.commit().await.map(|()| artifact)
     }
 
-    /// The job. It spares a file that has its row.
+    /// The cleanup job: removes the file unless a row names it.
     pub(in crate::forge) async fn discard_artifact_file(&self, repo: Rid, file: Rid) -> Result<()> {
         // Read in a transaction, to wait for a row that is being written.
         let row = self.database.begin().await?.artifact_in_file(file).await?;
@@ -194,7 +194,7 @@ impl Artifacts {
         Ok(repo.map(|_| artifact))
     }
 
-    /// Where such a file lies, in any repository that the caller may read.
+    /// The path of such a file, in any repository that the caller may read.
     pub async fn locate_artifact(
         &self,
         caller: &Caller,
@@ -208,15 +208,15 @@ impl Artifacts {
         }
         let db = self.database.read();
         let copies = db.artifacts_like(checksum, filename).await?;
-        let holders = copies.iter().map(|copy| copy.repo_id).collect();
-        let repo = self.access.visible(db, caller, holders).await?.pop().ok_or_else(missing)?;
+        let repo_ids = copies.iter().map(|copy| copy.repo_id).collect();
+        let repo = self.access.visible(db, caller, repo_ids).await?.pop().ok_or_else(missing)?;
         repo.require(Action::ReadObjects)?;
         let copy = copies.iter().find(|copy| copy.repo_id == repo.id).ok_or_else(missing)?;
         Ok(repo.disk().artifact_path(copy.file))
     }
 }
 
-/// Whether `name` can be the last segment of an address.
+/// Whether `name` can be the last segment of a URL.
 fn is_filename(name: &str) -> bool {
     name.len() <= LONGEST_FILENAME
         && !matches!(name, "" | "." | "..")

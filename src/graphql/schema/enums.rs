@@ -1,4 +1,4 @@
-//! The model's vocabularies, as the schema spells and describes them.
+//! The model's enums, as the schema names and describes them.
 
 use async_graphql::Enum;
 
@@ -54,7 +54,7 @@ impl AccessMode {
     }
 }
 
-/// A user's place in an organization.
+/// A user's role in an organization.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "model::OrgRole")]
 pub enum OrganizationRole {
@@ -64,7 +64,7 @@ pub enum OrganizationRole {
     Owner,
 }
 
-/// Whether a repository's git data has arrived.
+/// The state of a repository's import, if any.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "model::RepoStatus")]
 pub enum RepositoryStatus {
@@ -76,7 +76,7 @@ pub enum RepositoryStatus {
     Failed,
 }
 
-/// The name space that a ref lies in.
+/// A ref's namespace.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "crate::git::RefKind")]
 pub enum RefKind {
@@ -129,7 +129,7 @@ pub enum ObjectType {
     Tag,
 }
 
-/// How much a user wants to hear of a repository, for tools that send notifications.
+/// Which notifications of a repository a user wants, for tools that send them.
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "model::WatchLevel")]
 pub enum WatchLevel {

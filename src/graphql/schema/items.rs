@@ -1,4 +1,4 @@
-//! A page's items, with a short cut for long lists of plain values.
+//! A page's items, with a fast path for long lists of plain values.
 //!
 //! The library boxes a future for every field of every item, which costs many times what it takes
 //! to read a tree entry from git. A selection of plain fields alone is rendered in one loop instead.

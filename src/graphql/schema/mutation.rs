@@ -8,7 +8,7 @@ use super::{
     content::artifact_mutations::ArtifactMutations,
     events::webhook_mutations::WebhookMutations,
     oauth::mutations::OAuthMutations,
-    refs::mutations::WritingMutations,
+    refs::mutations::RefMutations,
     repos::{
         access_mutations::CollaboratorMutations, follow_mutations::FollowMutations,
         fork_mutations::ForkMutations, mirror_mutations::MirrorMutations,
@@ -30,5 +30,5 @@ pub struct Mutation(
     OAuthMutations,
     OrganizationMutations,
     WebhookMutations,
-    WritingMutations,
+    RefMutations,
 );

@@ -15,8 +15,8 @@ use super::{
     node_id::{GitNode, Location, NodeId},
 };
 use crate::{
-    forge::{RepoKey, webhooks::WebhookApi},
-    git::{self, EntryKind, Reader},
+    forge::{RepoKey, Treeish, webhooks::WebhookApi},
+    git::{self, EntryKind},
     graphql::session::Session,
     model::{Action, Result},
 };
@@ -106,13 +106,11 @@ impl Node {
         Ok(match node {
             GitNode::Object(id) => GitObject::find(git, id).await?.map(Self::from),
             GitNode::Ref(name) => {
-                git.read(move |git| git.reference(&name)).await?.map(|it| Ref::new(git, it).into())
+                git.content().reference(name).await?.map(|it| Ref::new(git, it).into())
             }
             GitNode::Tree(Location { revision, path }) => {
-                let find = move |git: &Reader| {
-                    git.root(revision)?.map_or(Ok(None), |root| git.subtree(root, &path))
-                };
-                git.read(find).await?.map(|place| Tree::new(git, place).into())
+                let tree = git.content().tree(Treeish::Object(revision), path).await?;
+                tree.map(|tree| Tree::new(git, tree).into())
             }
             GitNode::Entry(at) => entry_at(git, at).await?.map(|it| TreeEntry::new(git, it).into()),
             GitNode::Submodule(at) => entry_at(git, at)
@@ -124,7 +122,7 @@ impl Node {
 }
 
 async fn entry_at(git: &Git, Location { revision, path }: Location) -> Result<Option<git::Entry>> {
-    git.read(move |git| git.root(revision)?.map_or(Ok(None), |root| git.entry(&root, &path))).await
+    git.content().entry(Treeish::Object(revision), path).await
 }
 
 impl From<Entity> for Node {

@@ -1,6 +1,6 @@
 //! The ids by which clients cache objects and fetch them again.
 //!
-//! An id grants nothing. But knowing a name is what opens an unlisted repository or a profile, so
+//! An id grants nothing. But knowing a name is enough to read an unlisted repository or a profile, so
 //! their ids hold something as hard to guess, and never a row's number alone.
 
 use std::{fmt, str::FromStr};

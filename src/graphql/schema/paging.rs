@@ -59,12 +59,12 @@ impl<T: OutputType> Paged<T> {
     }
 }
 
-/// A request for one page. `P` is what the list's cursors hold to find their place again.
+/// A request for one page. `P` is the position in the list, which its cursors hold.
 pub struct Pager<'a, 'b, P> {
     ctx: &'a Context<'b>,
     pub size: usize,
     /// `None` on the first page.
-    pub place: Option<P>,
+    pub position: Option<P>,
 }
 
 impl<'a, 'b, P: Serialize + DeserializeOwned> Pager<'a, 'b, P> {
@@ -73,10 +73,10 @@ impl<'a, 'b, P: Serialize + DeserializeOwned> Pager<'a, 'b, P> {
         let decoded = cursor.map(|cursor| decode(ctx.field().name(), &cursor)).transpose()?;
         let count = count.or(decoded.as_ref().map(|(size, _)| *size));
         let size = count.map_or(PageSize::DEFAULT, PageSize::clamped).get();
-        Ok(Self { ctx, size, place: decoded.map(|(_, place)| place) })
+        Ok(Self { ctx, size, position: decoded.map(|(_, position)| position) })
     }
 
-    /// Awaits `items` and `total` only if the query selects them. `items` also gives the place
+    /// Awaits `items` and `total` only if the query selects them. `items` also gives the position
     /// where the next page begins.
     pub async fn fill<T>(
         &self,
@@ -88,8 +88,9 @@ impl<'a, 'b, P: Serialize + DeserializeOwned> Pager<'a, 'b, P> {
         let needs_items = selects("results") || selects("cursor") || !selects("totalCount");
         let (results, next) = if needs_items { items.await? } else { (Vec::new(), None) };
         Session::of(self.ctx)?.charge_items(self.ctx, results.len())?;
-        let cursor =
-            next.map(|place| encode(self.ctx.field().name(), self.size, &place)).transpose()?;
+        let cursor = next
+            .map(|position| encode(self.ctx.field().name(), self.size, &position))
+            .transpose()?;
         let total = if selects("totalCount") { Some(total.await?) } else { None };
         Ok(Paged { results: Items { items: results, plain_fields: |_| None }, cursor, total })
     }
@@ -107,19 +108,19 @@ impl Pager<'_, '_, i64> {
         id: impl Fn(&R) -> i64,
         convert: impl Fn(&R) -> T,
     ) -> Result<Paged<T>> {
-        let rest = rows.iter().filter(|row| self.place.is_none_or(|before| id(row) < before));
+        let rest = rows.iter().filter(|row| self.position.is_none_or(|before| id(row) < before));
         let page = split(Page::take(rest, self.size), |row| id(row), convert);
         self.fill(async { Ok(page) }, async { Ok(rows.len() as u64) }).await
     }
 }
 
-/// A page's items, converted, and the place after its last if more follow.
+/// A page's items, converted, and the position after its last if more follow.
 pub fn split<R, T, P>(
     page: Page<R>,
-    place: impl FnOnce(&R) -> P,
+    position: impl FnOnce(&R) -> P,
     convert: impl FnMut(R) -> T,
 ) -> (Vec<T>, Option<P>) {
-    let next = page.items.last().filter(|_| page.more).map(place);
+    let next = page.items.last().filter(|_| page.more).map(position);
     (page.map(convert).items, next)
 }
 
@@ -142,16 +143,16 @@ impl TryFrom<String> for Hex {
     }
 }
 
-/// A cursor holds nothing that its reader has not seen, and grants nothing, so it needs no seal.
-fn encode(field: &str, size: usize, place: &impl Serialize) -> Result<Cursor> {
-    let json = serde_json::to_vec(&(field, size, place)).map_err(Error::internal)?;
+/// A cursor holds nothing that its reader has not seen, and grants nothing, so it is not signed.
+fn encode(field: &str, size: usize, position: &impl Serialize) -> Result<Cursor> {
+    let json = serde_json::to_vec(&(field, size, position)).map_err(Error::internal)?;
     Ok(Cursor(BASE64URL_NOPAD.encode(&json)))
 }
 
 fn decode<P: DeserializeOwned>(field: &str, cursor: &Cursor) -> Result<(i64, P)> {
     let json = BASE64URL_NOPAD.decode(cursor.0.as_bytes()).ok();
     match json.and_then(|json| serde_json::from_slice::<(String, i64, P)>(&json).ok()) {
-        Some((issuer, size, place)) if issuer == field => Ok((size, place)),
+        Some((issuer, size, position)) if issuer == field => Ok((size, position)),
         _ => Err(Error::invalid(
             "cursor",
             format!("this is not a cursor of `{field}`; pass back one that it gave"),
@@ -167,9 +168,9 @@ mod tests {
         #![proptest_config(crate::properties::seeded())]
 
         #[test]
-        fn a_cursor_reads_back_in_its_own_field_alone(size in 1..1000_usize, place: (u64, String)) {
-            let cursor = encode("log", size, &place).unwrap();
-            assert_eq!(decode("log", &cursor).ok(), Some((size as i64, place)));
+        fn a_cursor_reads_back_in_its_own_field_alone(size in 1..1000_usize, position: (u64, String)) {
+            let cursor = encode("log", size, &position).unwrap();
+            assert_eq!(decode("log", &cursor).ok(), Some((size as i64, position)));
             assert!(decode::<(u64, String)>("entries", &cursor).is_err());
             assert!(decode::<(u64, String)>("log", &Cursor(cursor.0[1..].to_owned())).is_err());
         }

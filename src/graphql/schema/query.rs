@@ -85,7 +85,7 @@ impl AccountQueries {
         let pager = Pager::new(ctx, cursor, count)?;
         let users = async {
             Ok(split(
-                forge.accounts.users(caller, pager.place, pager.size).await?,
+                forge.accounts.users(caller, pager.position, pager.size).await?,
                 |user| user.id.0,
                 User,
             ))

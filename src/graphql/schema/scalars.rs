@@ -51,7 +51,7 @@ impl From<Time> for Timestamp {
 #[graphql(name = "URL")]
 pub struct Url(pub String);
 
-/// An opaque place in a list. Pass it back to the field that gave it, to get the next page.
+/// An opaque position in a list. Pass it back to the field that gave it, to get the next page.
 #[derive(NewType)]
 #[graphql(name)]
 pub struct Cursor(pub String);

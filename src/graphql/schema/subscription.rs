@@ -15,7 +15,7 @@ pub struct Subscription;
 #[async_graphql::Subscription]
 impl Subscription {
     /// Pushes to a repository and changes of it, as the payloads that webhooks get. It ends when the
-    /// repository is deleted or the subscriber loses access. Needs REPOSITORIES:RO, and to hear of
+    /// repository is deleted or the subscriber loses access. Needs REPOSITORIES:RO, and to receive
     /// pushes OBJECTS:RO.
     async fn events(
         &self,

@@ -82,7 +82,7 @@ impl Representation {
 
     async fn body(self, part: Range<u64>) -> Result<Body> {
         Ok(match self {
-            Self::Blob { content: Content::Held(bytes), .. } => {
+            Self::Blob { content: Content::Buffered(bytes), .. } => {
                 let index = |offset| usize::try_from(offset).map_err(Error::internal);
                 Bytes::from(bytes).slice(index(part.start)?..index(part.end)?).into()
             }

@@ -8,10 +8,10 @@ use utoipa::ToSchema;
 
 use super::paging::{PAGE_SIZE, Results, StartAt, timestamp};
 use crate::{
-    forge,
-    git::{self, EntryKind, ObjectId, Reader, RefFilter, Wanted},
+    forge::{self, LogStart},
+    git::{self, EntryKind, ObjectId},
     http::text_or_bytes_response,
-    model::{Action, Error, Result, Urls},
+    model::{Action, Result, Urls},
     rest::{
         call::Call,
         input::Query,
@@ -129,25 +129,26 @@ impl From<git::Entry> for Entry {
 
 /// One page holds them all, as sourcehut's clients assume.
 pub async fn refs(call: Call, (): ()) -> Result<Results<Reference>> {
-    let repo = call.repo(Action::ReadObjects).await?;
+    let content = call.content().await?;
     let mut by_commit = HashMap::<_, Vec<_>>::new();
-    for artifact in
-        call.forge.artifacts.artifacts(slice::from_ref(&repo)).await?.into_values().flatten()
+    for artifact in call
+        .forge
+        .artifacts
+        .artifacts(slice::from_ref(content.repo()))
+        .await?
+        .into_values()
+        .flatten()
     {
         let of_commit = by_commit.entry(artifact.commit_id.clone()).or_default();
         of_commit.push(Artifact::of(call.forge.urls(), artifact));
     }
-    let read = move |git: &Reader| {
-        let describe = |found: git::Ref| {
-            let commit = if by_commit.is_empty() { None } else { git.annotated_commit(&found)? };
-            let artifacts = commit.and_then(|id| by_commit.get(&id.to_string()).cloned());
-            let (name, target) = (found.name.to_string(), found.target.to_string());
-            Ok(Reference { name, target, artifacts: artifacts.unwrap_or_default() })
-        };
-        let refs = git.references(&RefFilter::default(), None, usize::MAX)?;
-        refs.items.into_iter().map(describe).collect()
+    let refs = content.all_references(!by_commit.is_empty()).await?;
+    let describe = |(found, commit): (git::Ref, Option<ObjectId>)| {
+        let artifacts = commit.and_then(|id| by_commit.get(&id.to_string()).cloned());
+        let (name, target) = (found.name.to_string(), found.target.to_string());
+        Reference { name, target, artifacts: artifacts.unwrap_or_default() }
     };
-    let results: Vec<_> = call.read(&repo, read).await?;
+    let results: Vec<_> = refs.into_iter().map(describe).collect();
     let count = results.len();
     Ok(Results { next: None, results, total: count as i64, results_per_page: count })
 }
@@ -159,49 +160,35 @@ fn log_position(start: &str) -> Option<(ObjectId, usize)> {
 }
 
 pub async fn log(call: Call, Query(start): Query<StartAt>) -> Result<Results<Commit>> {
-    let repo = call.repo(Action::ReadObjects).await?;
-    let (position, revision) = (start.parse(log_position)?, call.bytes("ref").to_vec());
-    let read = move |git: &Reader| {
-        let (tip, skip) = match position {
-            Some(position) => position,
-            None if revision.is_empty() && git.head()?.is_none() => {
-                let results = Vec::new();
-                return Ok(Results { next: None, results, total: 0, results_per_page: PAGE_SIZE });
-            }
-            None => (split(git, &revision, Wanted::Commitish)?.0, 0),
-        };
-        let tip = git.peel_to_commit(tip)?.ok_or_else(|| Error::not_found("commit"))?;
-        let page = git.log(tip, skip, PAGE_SIZE)?;
-        Ok(Results {
-            next: page.more.then(|| format!("{tip}-{}", skip + PAGE_SIZE)),
-            results: page.items.iter().map(|commit| (&**commit).into()).collect(),
-            total: -1,
-            results_per_page: PAGE_SIZE,
-        })
+    let content = call.content().await?;
+    let (start, skip) = match start.parse(log_position)? {
+        Some((tip, skip)) => (LogStart::Object(tip), skip),
+        None => (LogStart::RefAndPath(call.bytes("ref").to_vec()), 0),
     };
-    repo.objects()?.read_heavy(&call.cancel, read).await
+    let Some((tip, page)) = content.unfiltered_log(start, skip, PAGE_SIZE).await? else {
+        return Ok(Results {
+            next: None,
+            results: Vec::new(),
+            total: 0,
+            results_per_page: PAGE_SIZE,
+        });
+    };
+    Ok(Results {
+        next: page.more.then(|| format!("{tip}-{}", skip + PAGE_SIZE)),
+        results: page.items.iter().map(|commit| (&**commit).into()).collect(),
+        total: -1,
+        results_per_page: PAGE_SIZE,
+    })
 }
 
 pub async fn tree(call: Call, (): ()) -> Result<Json<Tree>> {
-    let repo = call.repo(Action::ReadObjects).await?;
-    let ref_and_path = call.bytes("ref").to_vec();
-    let read = move |git: &Reader| {
-        let (revision, path) = split(git, &ref_and_path, Wanted::Treeish)?;
-        let tree = git.root(revision)?.map_or(Ok(None), |root| git.subtree(root, path))?;
-        let tree = tree.ok_or_else(|| Error::not_found("tree"))?;
-        let entries = git.entries(&tree, false, 0, usize::MAX)?.map(Into::into).items;
-        Ok(Tree { id: tree.id.to_string(), short_id: git::short_id(tree.id), entries })
-    };
-    call.read(&repo, read).await.map(Json)
+    let content = call.content().await?;
+    let (id, entries) = content.list_tree(call.bytes("ref").to_vec()).await?;
+    let entries = entries.into_iter().map(Into::into).collect();
+    Ok(Json(Tree { id: id.to_string(), short_id: git::short_id(id), entries }))
 }
 
 pub async fn blob(call: Call, (): ()) -> Result<File> {
     let repo = call.repo(Action::ReadObjects).await?;
     text_or_bytes_response(&call.conditions, &repo, call.bytes("ref").to_vec()).await.map(File)
-}
-
-/// No revision means HEAD.
-fn split<'a>(git: &Reader, ref_and_path: &'a [u8], wanted: Wanted) -> Result<(ObjectId, &'a [u8])> {
-    let ref_and_path = if ref_and_path.is_empty() { b"HEAD" } else { ref_and_path };
-    git.split_revision_as(ref_and_path, wanted)?.ok_or_else(|| Error::not_found("reference"))
 }

@@ -5,8 +5,7 @@ use serde_json::{Map, Value, json};
 use super::{git_data::Commit, repositories::Repository, users::ShortUser};
 use crate::{
     concurrency::Cancel,
-    forge::Event,
-    git::{Object, ObjectId, Reader, RefUpdate},
+    forge::{Event, PeeledUpdate},
     model::{EventKind, Result},
 };
 
@@ -21,8 +20,8 @@ pub async fn payload(event: Event) -> Result<String> {
 
 async fn push(event: Event) -> Result<Value> {
     let Event { uuid, repo, pusher, updates, options, .. } = event;
-    let describe = move |git: &Reader| updates.iter().map(|update| moved(git, update)).collect();
-    let refs: Vec<_> = repo.objects()?.read_heavy(&Cancel::default(), describe).await?;
+    let content = repo.content(&Cancel::default())?;
+    let refs: Vec<_> = content.peel_updates(updates).await?.into_iter().map(updated_ref).collect();
     let options = options.iter().map(|option| option.split_once('=').unwrap_or((option, "")));
     let options: Map<_, _> = options.map(|(key, value)| (key.to_owned(), value.into())).collect();
     Ok(
@@ -30,18 +29,8 @@ async fn push(event: Event) -> Result<Value> {
     )
 }
 
-fn moved(git: &Reader, update: &RefUpdate) -> Result<Value> {
-    let commit = |id: Option<ObjectId>| -> Result<_> {
-        let id = id.map_or(Ok(None), |id| git.peel_to_commit(id))?;
-        id.map(|id| git.commit(id).map(|commit| Commit::from(&*commit))).transpose()
-    };
-    let tag = match update.new.map_or(Ok(None), |id| git.object(id))? {
-        Some(Object::Tag { id, .. }) => {
-            let tag = git.tag(id)?;
-            json!({ "name": tag.name, "message": tag.message })
-        }
-        _ => Value::Null,
-    };
-    let (name, old, new) = (update.name.to_string(), commit(update.old)?, commit(update.new)?);
-    Ok(json!({ "name": name, "annotated_tag": tag, "old": old, "new": new }))
+fn updated_ref(PeeledUpdate { name, old, new, tag }: PeeledUpdate) -> Value {
+    let tag = tag.map(|tag| json!({ "name": tag.name, "message": tag.message }));
+    let (old, new) = (old.as_deref().map(Commit::from), new.as_deref().map(Commit::from));
+    json!({ "name": name.to_string(), "annotated_tag": tag, "old": old, "new": new })
 }

@@ -1,15 +1,13 @@
 //! One commit, with the files that it changes.
 
-use std::sync::Arc;
-
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::log::{ListedCommit, ListedGogsCommit, ListedPerson};
 use crate::{
-    forge::Repo,
-    git::{Change, Commit, Reader},
-    model::{Action, Error, Result},
+    forge::CommitStats,
+    git::{Change, Commit, LineCounts},
+    model::Result,
     rest::{call::Call, reply::Json},
 };
 
@@ -59,10 +57,16 @@ struct Stats {
     total: u64,
 }
 
+impl CommitDiff {
+    fn of(commit: &Commit, files: &[(Change, LineCounts)]) -> Self {
+        let files: Vec<_> = files.iter().map(ChangedFile::of).collect();
+        Self { tree_sha: commit.tree.to_string(), stats: Stats::of(&files), files }
+    }
+}
+
 impl ChangedFile {
-    fn of(git: &Reader, change: &Change) -> Result<Self> {
-        let counts = git.count_lines(change)?;
-        Ok(Self {
+    fn of((change, counts): &(Change, LineCounts)) -> Self {
+        Self {
             path: change.path().to_string(),
             old_path: change.old_path().map(ToString::to_string),
             status: match change {
@@ -75,7 +79,7 @@ impl ChangedFile {
             additions: counts.additions,
             deletions: counts.deletions,
             binary: counts.is_binary,
-        })
+        }
     }
 }
 
@@ -88,32 +92,21 @@ impl Stats {
 }
 
 pub async fn get(call: Call, (): ()) -> Result<Json<CommitDetail>> {
-    let (commit, diff) = find(&call, &call.repo(Action::ReadObjects).await?).await?;
+    let content = call.content().await?;
+    let CommitStats { commit, files } = content.commit_stats(call.text("ref").to_owned()).await?;
     Ok(Json(CommitDetail {
         listed: ListedCommit::of(&commit),
         committer: (&commit.committer).into(),
         parents: commit.parents.iter().map(ToString::to_string).collect(),
-        diff,
+        diff: CommitDiff::of(&commit, &files),
     }))
 }
 
 pub async fn get_nested(call: Call, (): ()) -> Result<Json<GogsCommitDetail>> {
-    let repo = call.repo(Action::ReadObjects).await?;
-    let (commit, diff) = find(&call, &repo).await?;
-    Ok(Json(GogsCommitDetail { listed: ListedGogsCommit::of(&call, &repo, &commit), diff }))
-}
-
-async fn find(call: &Call, repo: &Repo) -> Result<(Arc<Commit>, CommitDiff)> {
-    let revspec = call.text("ref").to_owned();
-    let read = move |git: &Reader| {
-        let id = git.resolve_commit(&revspec)?.ok_or_else(|| Error::not_found("commit"))?;
-        let commit = git.commit(id)?;
-        let changes = git.all_changes(commit.parents.first().copied(), id)?;
-        let files = changes.items.iter().map(|change| ChangedFile::of(git, change));
-        let files = files.collect::<Result<Vec<_>>>()?;
-        let diff =
-            CommitDiff { tree_sha: commit.tree.to_string(), stats: Stats::of(&files), files };
-        Ok((commit, diff))
-    };
-    repo.objects()?.read_heavy(&call.cancel, read).await
+    let content = call.content().await?;
+    let CommitStats { commit, files } = content.commit_stats(call.text("ref").to_owned()).await?;
+    Ok(Json(GogsCommitDetail {
+        listed: ListedGogsCommit::of(&call, content.repo(), &commit),
+        diff: CommitDiff::of(&commit, &files),
+    }))
 }

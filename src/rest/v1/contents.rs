@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::{
-    forge::Repo,
-    git::{self, BString, EntryKind, Object, Reader},
+    forge::{PathContents, Repo, RepoContent, SizedEntry},
+    git::{self, EntryKind},
     http::{archive_response, file_response},
     model::{Action, Error, Result},
     rest::{
@@ -55,22 +55,13 @@ pub enum Contents {
     Directory(Vec<Entry>),
 }
 
-/// An entry, and its size if it is a blob.
-type Measured = (git::Entry, Option<u64>);
-
-fn measured(git: &Reader, entry: git::Entry) -> Result<Measured> {
-    let size = match entry.kind() {
-        EntryKind::Directory | EntryKind::Submodule => None,
-        _ => match git.object(entry.id)? {
-            Some(Object::Blob { size, .. }) => Some(size),
-            _ => None,
-        },
-    };
-    Ok((entry, size))
-}
-
 impl Entry {
-    fn of(call: &Call, repo: &Repo, revision: &[u8], (entry, size): &Measured) -> Self {
+    fn of(
+        call: &Call,
+        repo: &Repo,
+        revision: &[u8],
+        SizedEntry { entry, size }: &SizedEntry,
+    ) -> Self {
         let (urls, full_name) = (call.forge.urls(), repo.full_name());
         let contents = format!("{}/repos/{full_name}/contents", call.dialect.prefix());
         Self {
@@ -91,18 +82,23 @@ impl Entry {
 }
 
 impl Content {
-    async fn of(call: &Call, repo: &Repo, revision: &[u8], file: &Measured) -> Result<Self> {
+    async fn of(
+        call: &Call,
+        content: &RepoContent,
+        revision: &[u8],
+        file: &SizedEntry,
+    ) -> Result<Self> {
         let max = call.forge.limits().inline_blob;
-        let bytes = match file.1 {
-            Some(_) => repo.excerpt(&repo.objects()?, &call.cancel, file.0.id, max).await?,
+        let bytes = match file.size {
+            Some(_) => content.blob_prefix(file.entry.id, max).await?,
             None => Vec::new(),
         };
         Ok(Self {
-            entry: Entry::of(call, repo, revision, file),
+            entry: Entry::of(call, content.repo(), revision, file),
             encoding: "base64",
             content: BASE64.encode(&bytes),
             binary: !git::is_text(&bytes),
-            truncated: file.1 > Some(max),
+            truncated: file.size > Some(max),
         })
     }
 }
@@ -111,46 +107,23 @@ impl Content {
 pub async fn readme(call: Call, Query(at): Query<At>) -> Result<Json<Content>> {
     let missing = || Error::not_found("README");
     let repo = call.forge.access.find(&call.caller, call.repo_key()?, Action::ReadObjects).await?;
-    let repo = repo.ok_or_else(missing)?;
-    let read = move |git: &Reader| {
-        let (root, revision) = git.linked_root(at.r#ref.as_deref())?.ok_or_else(missing)?;
-        Ok((measured(git, git.readme(&root)?.ok_or_else(missing)?)?, revision))
-    };
-    let (file, revision) = call.read(&repo, read).await?;
-    let mut readme = Content::of(&call, &repo, &revision, &file).await?;
+    let content = repo.ok_or_else(missing)?.content(&call.cancel)?;
+    let (file, revision) = content.readme_contents(at.r#ref).await?.ok_or_else(missing)?;
+    let mut readme = Content::of(&call, &content, &revision, &file).await?;
     // Here, unlike under `contents`, shithub documents `size` as what `content` decodes to.
     readme.entry.size = readme.entry.size.min(call.forge.limits().inline_blob);
     Ok(Json(readme))
 }
 
 pub async fn get(call: Call, Query(at): Query<At>) -> Result<Json<Contents>> {
-    enum Found {
-        File(Measured),
-        Directory(Vec<Measured>),
-    }
-    let repo = call.repo(Action::ReadObjects).await?;
-    let path = call.bytes("path").to_vec();
-    let read = move |git: &Reader| {
-        if at.r#ref.is_none() && path.is_empty() && git.head()?.is_none() {
-            return Ok((Found::Directory(Vec::new()), BString::default()));
+    let content = call.content().await?;
+    let (found, revision) = content.path_contents(at.r#ref, call.bytes("path").to_vec()).await?;
+    Ok(Json(match found {
+        PathContents::File(file) => {
+            Contents::File(Content::of(&call, &content, &revision, &file).await?)
         }
-        let (root, revision) =
-            git.linked_root(at.r#ref.as_deref())?.ok_or_else(|| Error::not_found("reference"))?;
-        let Some(tree) = git.subtree(root.clone(), &path)? else {
-            let entry = git.entry(&root, &path)?.ok_or_else(|| Error::not_found("path"))?;
-            return Ok((Found::File(measured(git, entry)?), revision));
-        };
-        let mut entries = git.entries(&tree, false, 0, usize::MAX)?.items;
-        entries.sort_by_key(|entry| entry.kind() != EntryKind::Directory);
-        let entries = entries.into_iter().map(|entry| measured(git, entry));
-        Ok((Found::Directory(entries.collect::<Result<_>>()?), revision))
-    };
-    Ok(Json(match call.read(&repo, read).await? {
-        (Found::File(file), revision) => {
-            Contents::File(Content::of(&call, &repo, &revision, &file).await?)
-        }
-        (Found::Directory(entries), revision) => Contents::Directory(
-            entries.iter().map(|entry| Entry::of(&call, &repo, &revision, entry)).collect(),
+        PathContents::Directory(entries) => Contents::Directory(
+            entries.iter().map(|it| Entry::of(&call, content.repo(), &revision, it)).collect(),
         ),
     }))
 }

@@ -10,8 +10,8 @@ use super::{
 };
 use crate::{
     forge::Repo,
-    git::{self, LogFilter, Reader, short_id},
-    model::{Action, Error, Result},
+    git::{self, LogFilter, short_id},
+    model::{Error, Result},
     rest::{call::Call, input::Query},
 };
 
@@ -145,7 +145,7 @@ async fn page<T>(
     selection: Selection,
     render: impl Fn(&Repo, &git::Commit) -> T,
 ) -> Result<Paged<T>> {
-    let repo = call.repo(Action::ReadObjects).await?;
+    let content = call.content().await?;
     let Selection { sha, path, author, since, until, page, per_page, page_size } = selection;
     let window = Window::asked(page.as_deref(), per_page.or(page_size).as_deref());
     let filter = LogFilter {
@@ -155,13 +155,11 @@ async fn page<T>(
         until: until.map(|text| seconds("until", &text)).transpose()?,
         ..LogFilter::default()
     };
-    let start = move |git: &Reader| Ok((git.log_tip(sha.as_deref())?, git.with_mailmap(filter)?));
-    let (Some(tip), filter) = call.read(&repo, start).await? else {
+    let Some(log) = content.resolve_log(sha, filter).await? else {
         return Ok(window.reply(call, Vec::new(), 0));
     };
-    let found =
-        repo.objects()?.log(&call.cancel, (tip, filter), window.skip(), window.size).await?;
-    Ok(window.reply_uncounted(call, found.map(|commit| render(&repo, &commit))))
+    let found = content.log(log, window.skip(), window.size).await?;
+    Ok(window.reply_uncounted(call, found.map(|commit| render(content.repo(), &commit))))
 }
 
 fn seconds(field: &'static str, text: &str) -> Result<i64> {

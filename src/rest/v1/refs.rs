@@ -4,13 +4,13 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{
-    paging::{Paged, Paging, Window},
+    paging::{Paged, Paging},
     timestamp,
 };
 use crate::{
-    forge::Repo,
-    git::{self, BStr, Reader, Ref, RefFilter, RefKind},
-    model::{Action, Error, Result},
+    forge::{self, PeeledRef, Repo},
+    git,
+    model::Result,
     rest::{call::Call, input::Query, reply::Json},
 };
 
@@ -58,9 +58,8 @@ impl From<&git::Signature> for Person {
 }
 
 impl Tag {
-    fn of(git: &Reader, commits_url: &str, found: &Ref) -> Result<Self> {
-        let commit = git.peel_to_commit(found.target)?.map(|id| git.commit(id)).transpose()?;
-        let commit = commit.map(|commit| Tip {
+    fn of(commits_url: &str, PeeledRef { reference, commit }: &PeeledRef) -> Self {
+        let commit = commit.as_ref().map(|commit| Tip {
             id: commit.id.to_string(),
             sha: commit.id.to_string(),
             message: commit.message.clone(),
@@ -70,14 +69,17 @@ impl Tag {
             timestamp: timestamp(commit.author.time),
         });
         let commit_sha = commit.as_ref().map(|commit| commit.id.clone());
-        Ok(Self { name: found.short_name().to_string(), commit_sha, commit })
+        Self { name: reference.short_name().to_string(), commit_sha, commit }
     }
 }
 
 impl Branch {
-    fn of(git: &Reader, commits_url: &str, found: &Ref, default: &BStr) -> Result<Self> {
-        let is_default = found.short_name() == default;
-        Ok(Self { tip: Tag::of(git, commits_url, found)?, is_default, protected: false })
+    fn of(commits_url: &str, branch: &forge::Branch) -> Self {
+        Self {
+            tip: Tag::of(commits_url, &branch.tip),
+            is_default: branch.is_default,
+            protected: false,
+        }
     }
 }
 
@@ -85,44 +87,22 @@ fn commits_url(call: &Call, repo: &Repo) -> String {
     call.api_url(format_args!("/repos/{}/commits", repo.full_name()))
 }
 
-/// The refs in `window`, and how many there are in all.
-fn page_of(git: &Reader, kind: RefKind, window: Window) -> Result<(Vec<Ref>, usize)> {
-    let filter = RefFilter { kind: Some(kind) };
-    let mut page = git.references(&filter, None, window.skip() + window.size)?;
-    let total = if page.more { git.count_references(&filter)? } else { page.items.len() };
-    Ok((page.items.split_off(window.skip().min(page.items.len())), total))
-}
-
 pub async fn branches(call: Call, Query(paging): Query<Paging>) -> Result<Paged<Branch>> {
-    let (repo, window) = (call.repo(Action::ReadObjects).await?, paging.window(&call));
-    let url = commits_url(&call, &repo);
-    let read = move |git: &Reader| {
-        let ((refs, total), default) =
-            (page_of(git, RefKind::Branch, window)?, git.default_branch()?);
-        let branches = refs.iter().map(|found| Branch::of(git, &url, found, default.as_ref()));
-        Ok((branches.collect::<Result<_>>()?, total))
-    };
-    let (branches, total) = call.read(&repo, read).await?;
-    Ok(window.reply(&call, branches, total))
+    let (content, window) = (call.content().await?, paging.window(&call));
+    let (branches, total) = content.branches(window.skip(), window.size).await?;
+    let url = commits_url(&call, content.repo());
+    Ok(window.reply(&call, branches.iter().map(|it| Branch::of(&url, it)).collect(), total))
 }
 
 pub async fn branch(call: Call, (): ()) -> Result<Json<Branch>> {
-    let repo = call.repo(Action::ReadObjects).await?;
-    let (name, url) = ([b"refs/heads/", call.bytes("branch")].concat(), commits_url(&call, &repo));
-    let read = move |git: &Reader, name: &[u8]| {
-        let found = git.reference(name)?.ok_or_else(|| Error::not_found("branch"))?;
-        Branch::of(git, &url, &found, git.default_branch()?.as_ref())
-    };
-    repo.objects()?.read_cache_first(&call.cancel, name, read).await.map(Json)
+    let content = call.content().await?;
+    let branch = content.branch(call.bytes("branch")).await?;
+    Ok(Json(Branch::of(&commits_url(&call, content.repo()), &branch)))
 }
 
 pub async fn tags(call: Call, Query(paging): Query<Paging>) -> Result<Paged<Tag>> {
-    let (repo, window) = (call.repo(Action::ReadObjects).await?, paging.window(&call));
-    let url = commits_url(&call, &repo);
-    let read = move |git: &Reader| {
-        let (refs, total) = page_of(git, RefKind::Tag, window)?;
-        Ok((refs.iter().map(|found| Tag::of(git, &url, found)).collect::<Result<_>>()?, total))
-    };
-    let (tags, total) = call.read(&repo, read).await?;
-    Ok(window.reply(&call, tags, total))
+    let (content, window) = (call.content().await?, paging.window(&call));
+    let (tags, total) = content.tags(window.skip(), window.size).await?;
+    let url = commits_url(&call, content.repo());
+    Ok(window.reply(&call, tags.iter().map(|it| Tag::of(&url, it)).collect(), total))
 }

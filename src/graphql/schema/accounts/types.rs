@@ -199,9 +199,9 @@ account_object! {
             #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
         ) -> Result<Paged<Organization>> {
             let Session { forge, caller, .. } = Session::of(ctx)?;
-            let places = forge.accounts.organizations_of(caller, self.0.id).await?;
-            let organization = |place: &Membership| Organization(place.account.clone());
-            Pager::new(ctx, cursor, count)?.slice(&places, |place| place.id, organization).await
+            let memberships = forge.accounts.organizations_of(caller, self.0.id).await?;
+            let organization = |it: &Membership| Organization(it.account.clone());
+            Pager::new(ctx, cursor, count)?.slice(&memberships, |it| it.id, organization).await
         }
     }
 }
@@ -236,7 +236,7 @@ account_object! {
     }
 }
 
-/// A user's place in an organization.
+/// A user's membership of an organization.
 #[derive(SimpleObject)]
 pub struct OrganizationMember {
     /// Who it is.

@@ -119,7 +119,7 @@ impl AccountMutations {
         forge.accounts.create_user(caller, user).await.map(User)
     }
 
-    /// Changes a user's standing or password. For site admins.
+    /// Changes a user's status or password. For site admins.
     async fn update_user(
         &self,
         ctx: &Context<'_>,

@@ -15,7 +15,7 @@ pub struct KeyMutations;
 
 #[Object]
 impl KeyMutations {
-    /// Lets an SSH key reach one repository. Needs the ADMIN role, ACLS:RW, and OBJECTS at the
+    /// Gives an SSH key access to one repository. Needs the ADMIN role, ACLS:RW, and OBJECTS at the
     /// key's own mode.
     async fn create_deploy_key(
         &self,

@@ -11,7 +11,7 @@ use crate::{
     model::{Result, SshKey, Timestamp},
 };
 
-/// A deploy key: an SSH key that reaches one repository, and belongs to no user.
+/// A deploy key: an SSH key that has access to one repository, and belongs to no user.
 #[derive(SimpleObject)]
 #[graphql(name = "SSHKey", complex)]
 pub struct DeployKey {
@@ -25,14 +25,14 @@ pub struct DeployKey {
     /// Whether it may push.
     access: AccessMode,
     #[graphql(flatten)]
-    facts: KeyFacts,
+    details: KeyDetails,
     #[graphql(skip)]
     repo: Repo,
 }
 
 #[ComplexObject]
 impl DeployKey {
-    /// The repository that it reaches. Needs REPOSITORIES:RO.
+    /// The repository that it has access to. Needs REPOSITORIES:RO.
     async fn repo(&self, ctx: &Context<'_>) -> Result<Repository> {
         Session::of(ctx)?.caller.require_repositories()?;
         Ok(self.repo.clone().into())
@@ -46,7 +46,7 @@ impl DeployKey {
             id: row.id,
             rid: row.rid.into(),
             access: AccessMode::of(Some(row.role)),
-            facts: KeyFacts::new(&row.key, row.created, row.last_used),
+            details: KeyDetails::new(&row.key, row.created, row.last_used),
             repo,
         }
     }
@@ -61,7 +61,7 @@ pub struct UserKey {
     /// What `deleteUserKey` takes.
     id: i64,
     #[graphql(flatten)]
-    facts: KeyFacts,
+    details: KeyDetails,
 }
 
 impl UserKey {
@@ -69,13 +69,13 @@ impl UserKey {
         Self {
             node_id: NodeId::UserKey(row.id).into(),
             id: row.id,
-            facts: KeyFacts::new(&row.key, row.created, row.last_used),
+            details: KeyDetails::new(&row.key, row.created, row.last_used),
         }
     }
 }
 
 #[derive(SimpleObject)]
-struct KeyFacts {
+struct KeyDetails {
     /// The public key, as a line of `authorized_keys`.
     key: String,
     /// Its type, such as `ssh-ed25519`.
@@ -91,7 +91,7 @@ struct KeyFacts {
     last_used: Option<Time>,
 }
 
-impl KeyFacts {
+impl KeyDetails {
     fn new(key: &SshKey, created: Timestamp, last_used: Option<Timestamp>) -> Self {
         Self {
             key: key.to_string(),

@@ -20,7 +20,7 @@ pub struct Token {
     /// When it was made.
     created: Time,
     #[graphql(flatten)]
-    reach: Reach,
+    access: TokenAccess,
 }
 
 /// The token that made the request.
@@ -29,11 +29,11 @@ pub struct CurrentToken {
     /// The user that it acts for.
     username: String,
     #[graphql(flatten)]
-    reach: Reach,
+    access: TokenAccess,
 }
 
 #[derive(SimpleObject)]
-struct Reach {
+struct TokenAccess {
     /// What it allows, such as `OBJECTS:RW`.
     scopes: Vec<&'static str>,
     /// The repositories that it is limited to. Null if it is not limited.
@@ -42,7 +42,7 @@ struct Reach {
     expires: Option<Time>,
 }
 
-impl Reach {
+impl TokenAccess {
     fn of(token: &forge::Token) -> Self {
         Self {
             scopes: token.scopes.iter().map(|scope| scope.as_str()).collect(),
@@ -62,13 +62,16 @@ impl Token {
             id: token.id.0,
             label: token.label.clone(),
             created: token.created.into(),
-            reach: Reach::of(token),
+            access: TokenAccess::of(token),
         }
     }
 }
 
 impl CurrentToken {
     pub fn of(caller: &Caller) -> Option<Self> {
-        Some(Self { username: caller.user()?.name.clone(), reach: Reach::of(caller.token()?) })
+        Some(Self {
+            username: caller.user()?.name.clone(),
+            access: TokenAccess::of(caller.token()?),
+        })
     }
 }

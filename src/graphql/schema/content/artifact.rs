@@ -65,8 +65,7 @@ pub async fn artifacts_of(
     let Some(all) = Session::of(ctx)?.loaders().artifacts.load(git.repo()).await? else {
         return Ok(Vec::new());
     };
-    let found = found.clone();
-    let commit = git.read(move |git| git.annotated_commit(&found)).await?.map(|id| id.to_string());
+    let commit = git.content().annotated_commit(found.clone()).await?.map(|id| id.to_string());
     Ok(all
         .iter()
         .filter(|artifact| Some(&artifact.commit_id) == commit.as_ref())

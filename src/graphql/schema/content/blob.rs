@@ -5,7 +5,7 @@ use data_encoding::BASE64;
 
 use super::git_source::Git;
 use crate::{
-    forge::SNIFF,
+    forge::SNIFF_BYTES,
     git::{self, ObjectId, short_id},
     graphql::{
         schema::{enums::ObjectType, node_id::GitNode, scalars::Url},
@@ -38,7 +38,7 @@ impl Blob {
     pub async fn new(git: &Git, id: ObjectId, size: u64, is_text: Option<bool>) -> Result<Self> {
         let is_text = match is_text {
             Some(is_text) => is_text,
-            None => git::is_text(&git.excerpt(id, SNIFF).await?),
+            None => git::is_text(&git.blob_prefix(id, SNIFF_BYTES).await?),
         };
         let file = File { git: git.clone(), id, size };
         Ok(if is_text { TextBlob(file).into() } else { BinaryBlob(file).into() })
@@ -68,10 +68,10 @@ impl File {
         Ok(self.size > Session::of(ctx)?.forge.limits().inline_blob)
     }
 
-    async fn start(&self, ctx: &Context<'_>) -> Result<Vec<u8>> {
+    async fn inline_bytes(&self, ctx: &Context<'_>) -> Result<Vec<u8>> {
         let session = Session::of(ctx)?;
         let length = self.size.min(session.forge.limits().inline_blob);
-        self.git.excerpt(self.id, length).await
+        self.git.blob_prefix(self.id, length).await
     }
 }
 
@@ -114,7 +114,7 @@ impl TextBlob {
     /// The text, up to the inline limit of 1 MiB. If it does not go on as UTF-8, its encoding is
     /// detected.
     async fn text(&self, ctx: &Context<'_>) -> Result<String> {
-        let mut bytes = self.0.start(ctx).await?;
+        let mut bytes = self.0.inline_bytes(ctx).await?;
         if self.0.is_truncated(ctx)? {
             // The cut may have split a character.
             let partial = bytes.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
@@ -167,7 +167,7 @@ impl BinaryBlob {
 
     /// The bytes in base64, up to the inline limit of 1 MiB.
     async fn base64(&self, ctx: &Context<'_>) -> Result<String> {
-        Ok(BASE64.encode(&self.0.start(ctx).await?))
+        Ok(BASE64.encode(&self.0.inline_bytes(ctx).await?))
     }
 
     /// Whether `base64` stops short of `size`.

@@ -7,7 +7,7 @@ use tokio::sync::OnceCell;
 
 use super::git_source::Git;
 use crate::{
-    git::{Change, LineCounts, ObjectId, Patch, Reader},
+    git::{Change, LineCounts, ObjectId, Patch},
     graphql::{
         schema::paging::{Hex, Paged, Pager, split},
         session::Session,
@@ -32,10 +32,10 @@ enum ChangeKind {
     TypeChanged,
 }
 
-/// One page's changes, whose lines are counted in one go when the first count is asked for.
+/// One page's changes, whose lines are counted in one read when the first count is asked for.
 struct Batch {
     git: Git,
-    changes: Vec<Change>,
+    changes: Arc<[Change]>,
     counts: OnceCell<Vec<Result<LineCounts>>>,
 }
 
@@ -53,16 +53,17 @@ pub async fn list_changes(
     old: Option<ObjectId>,
     new: Option<ObjectId>,
 ) -> Result<Paged<FileChange>> {
-    let (old, new, skip) = match (pager.place, new) {
+    let (old, new, skip) = match (pager.position, new) {
         (Some((old, Hex(new), skip)), _) => (old.map(|Hex(id)| id), new, skip),
         (None, Some(new)) => (old, new, 0),
         (None, None) => return pager.empty().await,
     };
-    let all = git.read_heavy(move |git| git.all_changes(old, new)).await?;
+    let all = git.content().changes(old, new).await?;
     let Page { items: changes, more } =
         Page::take(all.items.iter().skip(skip).cloned(), pager.size);
     let indexes = Page { items: (0..changes.len()).collect(), more };
-    let batch = Arc::new(Batch { git: git.clone(), changes, counts: OnceCell::new() });
+    let batch =
+        Arc::new(Batch { git: git.clone(), changes: changes.into(), counts: OnceCell::new() });
     let page = split(
         indexes,
         |last| (old.map(Hex), Hex(new), skip + last + 1),
@@ -77,18 +78,17 @@ impl FileChange {
     }
 
     async fn counts(&self) -> Result<LineCounts> {
-        let batch = self.batch.clone();
-        let count = move |git: &Reader| {
-            Ok(batch.changes.iter().map(|change| git.count_lines(change)).collect())
-        };
-        let counts = self.batch.counts.get_or_try_init(|| self.batch.git.read_heavy(count)).await?;
+        let Batch { git, changes, counts } = &*self.batch;
+        let counts = counts.get_or_try_init(|| git.content().count_lines(changes.clone())).await?;
         counts[self.index].clone()
     }
 
     async fn inline_patch(&self, ctx: &Context<'_>) -> Result<&Patch> {
-        let (change, max) = (self.change().clone(), Session::of(ctx)?.forge.limits().inline_patch);
-        let write = move |git: &Reader| git.file_patch(&change, max);
-        self.patch.get_or_try_init(|| self.batch.git.read_patch(write)).await
+        let (git, max) = (&self.batch.git, Session::of(ctx)?.forge.limits().inline_patch);
+        let read = || async {
+            git.charge_patch(git.content().file_patch(self.change().clone(), max).await?)
+        };
+        self.patch.get_or_try_init(read).await
     }
 }
 

@@ -48,7 +48,9 @@ impl Commit {
     async fn patch(&self, ctx: &Context<'_>) -> Result<&Patch> {
         let max = Session::of(ctx)?.forge.limits().inline_patch;
         let (old, new) = (self.first_parent().await?, self.id);
-        self.patch.get_or_try_init(|| self.git.read_patch(move |git| git.diff(old, new, max))).await
+        let read =
+            || async { self.git.charge_patch(self.git.content().diff(old, new, max).await?) };
+        self.patch.get_or_try_init(read).await
     }
 }
 

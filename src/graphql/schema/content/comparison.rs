@@ -1,4 +1,4 @@
-//! Fields that set one commit against others: blame, comparisons, and a fork's upstream.
+//! Fields that compare commits: blame, comparisons, and a fork's upstream.
 
 use std::sync::Arc;
 
@@ -8,11 +8,11 @@ use super::{
     changes::{FileChange, list_changes},
     commit::Commit,
     git_source::Git,
-    repository_fields::{HEAD, or_head},
+    repository_fields::HEAD,
 };
 use crate::{
     forge::Repo,
-    git::{Divergence, ObjectId, Reader},
+    git::{Divergence, ObjectId},
     graphql::{
         schema::{
             paging::{Hex, Paged, Pager, split},
@@ -37,11 +37,7 @@ impl ComparisonFields {
         #[graphql(desc = "From the root, such as `src/main.rs`.")] path: String,
     ) -> Result<Option<Vec<BlameRange>>> {
         let git = Git::open(ctx, &self.0)?;
-        let blame = move |git: &Reader| match git.resolve_commit(or_head(revspec.as_deref()))? {
-            Some(commit) => git.blame(commit, path.as_bytes()),
-            None => Ok(None),
-        };
-        let Some(ranges) = git.read_heavy(blame).await? else { return Ok(None) };
+        let Some(ranges) = git.content().blame(revspec, path).await? else { return Ok(None) };
         Session::of(ctx)?.charge_items(ctx, ranges.len())?;
         Ok(Some(
             ranges.iter().map(|range| BlameRange { git: git.clone(), range: *range }).collect(),
@@ -56,11 +52,8 @@ impl ComparisonFields {
         #[graphql(desc = "The revision whose commits and changes are shown.")] head: String,
     ) -> Result<Option<Comparison>> {
         let git = Git::open(ctx, &self.0)?;
-        let compare = move |git: &Reader| {
-            let tips = git.resolve_commit(&head)?.zip(git.resolve_commit(&base)?);
-            tips.map(|(head, base)| git.divergence(head, git, &[base])).transpose()
-        };
-        Ok(git.read_heavy(compare).await?.map(|divergence| Comparison { git, divergence }))
+        let divergence = git.content().compare(base, head).await?;
+        Ok(divergence.map(|divergence| Comparison { git, divergence }))
     }
 
     /// A fork's default branch (head) against the branch that `syncFork` would follow (base). Null
@@ -81,7 +74,7 @@ struct BlameRange {
     range: crate::git::BlameRange,
 }
 
-/// Lines in a row that one commit wrote.
+/// Consecutive lines that one commit wrote.
 #[Object]
 impl BlameRange {
     /// The number of the first, counting from 1.
@@ -108,7 +101,7 @@ struct Comparison {
 /// How one commit, the head, differs from another, the base.
 #[Object]
 impl Comparison {
-    /// Where they parted, as `git merge-base` finds it. Null if they share no history.
+    /// Their best common ancestor, as `git merge-base` finds it. Null if they share no history.
     async fn merge_base(&self) -> Option<Commit> {
         self.divergence.merge_base().map(|id| Commit::new(&self.git, id))
     }
@@ -132,7 +125,7 @@ impl Comparison {
         #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
     ) -> Result<Paged<Commit>> {
         let pager = Pager::<(Hex, Vec<Hex>, usize)>::new(ctx, cursor, count)?;
-        let (divergence, skip) = match pager.place.clone() {
+        let (divergence, skip) = match pager.position.clone() {
             Some((Hex(head), bases, skip)) => (self.pinned(head, bases).await?, skip),
             None => (self.divergence.clone(), 0),
         };
@@ -170,6 +163,6 @@ impl Comparison {
         if self.divergence.ahead.first() == Some(&head) && self.divergence.merge_bases == bases {
             return Ok(self.divergence.clone());
         }
-        self.git.read_heavy(move |git| git.divergence(head, git, &bases)).await
+        self.git.content().divergence(bases, head).await
     }
 }

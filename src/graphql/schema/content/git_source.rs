@@ -1,13 +1,13 @@
-//! Where every git type gets its data.
+//! Where every git type gets its data: a [`RepoContent`], with the request's batching and limits.
 
-use std::{any::Any, collections::HashMap, sync::Arc};
+use std::sync::Arc;
 
 use async_graphql::{Context, ID};
 
 use crate::{
-    concurrency::{Cancel, Shared},
-    forge::{Repo, SNIFF},
-    git::{self, BlobStart, ObjectId, Objects, Patch, Reader, Record},
+    concurrency::Shared,
+    forge::{LoadedObject, Repo, RepoContent},
+    git::{ObjectId, Patch, Record},
     graphql::{
         loaders::Loader,
         schema::node_id::{GitNode, NodeId},
@@ -16,86 +16,47 @@ use crate::{
     model::{Error, Result},
 };
 
-/// One repository's git data, for one request. Having one means that OBJECTS:RO was checked.
+/// What the git types of one repository share in one request. Cheap to clone.
 #[derive(Clone)]
 pub struct Git(Shared<Source>);
 
 struct Source {
-    repo: Repo,
-    objects: Objects,
+    content: RepoContent,
     session: Arc<Session>,
-    /// A list's objects are read in one go, on one blocking thread.
-    loader: Loader<ObjectId, Result<Loaded>>,
-}
-
-/// A larger commit or tag is read in the lane for heavy work.
-const LARGEST_LIGHT_RECORD: u64 = 1 << 20;
-
-/// An object, and the little of it that a whole list can hold.
-#[derive(Clone)]
-pub struct Loaded {
-    pub object: git::Object,
-    /// For a blob that gix can hold.
-    pub is_text: Option<bool>,
-    /// A small commit or tag.
-    record: Option<Arc<dyn Any + Send + Sync>>,
+    /// A list's objects are read in one batch, on one blocking thread.
+    loader: Loader<ObjectId, Result<LoadedObject>>,
 }
 
 impl Git {
     pub fn open(ctx: &Context<'_>, repo: &Repo) -> Result<Self> {
-        let (objects, session) = (repo.objects()?, Session::shared(ctx)?.clone());
-        let loader = Loader::new(
-            (objects.clone(), session.cancel.clone()),
-            |(objects, cancel), ids| async move {
-                objects.read(&cancel.clone(), move |git| load_all(git, ids, &cancel)).await
-            },
-        );
-        Ok(Self(Shared::new(Source { repo: repo.clone(), objects, session, loader })))
+        let session = Session::shared(ctx)?.clone();
+        let content = repo.content(&session.cancel)?;
+        let loader =
+            Loader::new(
+                content.clone(),
+                |content, ids| async move { content.load_objects(ids).await },
+            );
+        Ok(Self(Shared::new(Source { content, session, loader })))
+    }
+
+    pub fn content(&self) -> &RepoContent {
+        &self.0.content
     }
 
     pub fn repo(&self) -> &Repo {
-        &self.0.repo
+        self.content().repo()
     }
 
     pub fn node_id(&self, node: GitNode) -> ID {
-        NodeId::Git(self.0.repo.rid, node).into()
+        NodeId::Git(self.repo().rid, node).into()
     }
 
-    /// For the reads that choose their own lane.
-    pub fn objects(&self) -> (&Objects, &Cancel) {
-        (&self.0.objects, &self.0.session.cancel)
-    }
-
-    pub async fn read<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.0.objects.read(&self.0.session.cancel, work).await
-    }
-
-    /// For work that grows with the history or with a diff.
-    pub async fn read_heavy<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&Reader) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.0.objects.read_heavy(&self.0.session.cancel, work).await
-    }
-
-    /// A patch is held until its list is done, whether or not its text is selected.
-    pub async fn read_patch(
-        &self,
-        work: impl FnOnce(&Reader) -> Result<Patch> + Send + 'static,
-    ) -> Result<Patch> {
-        let patch = self.read_heavy(work).await?;
-        self.0.session.charge_loaded(patch.text.len() as u64).map(|()| patch)
-    }
-
-    pub async fn load(&self, id: ObjectId) -> Result<Option<Loaded>> {
+    pub async fn load(&self, id: ObjectId) -> Result<Option<LoadedObject>> {
         self.0.loader.load(id).await?.transpose()
     }
 
     /// An object that another one names, and that must therefore exist.
-    pub async fn load_named(&self, id: ObjectId) -> Result<Loaded> {
+    pub async fn load_named(&self, id: ObjectId) -> Result<LoadedObject> {
         self.load(id).await?.ok_or_else(|| Error::internal(format_args!("object {id} is missing")))
     }
 
@@ -105,7 +66,7 @@ impl Git {
         id: ObjectId,
         select: impl FnOnce(&R) -> T + Send + 'static,
     ) -> Result<T> {
-        match self.0.objects.cached(id) {
+        match self.content().cached_record(id) {
             Some(record) => Ok(select(&record)),
             // Boxed, so that the common case has a small future.
             None => Box::pin(self.load_and_select(id, select)).await,
@@ -117,55 +78,19 @@ impl Git {
         id: ObjectId,
         select: impl FnOnce(&R) -> T + Send + 'static,
     ) -> Result<T> {
-        let Loaded { object, record, .. } = self.load_named(id).await?;
-        if let Some(record) = record.as_deref().and_then(|record| record.downcast_ref()) {
-            return Ok(select(record));
-        }
-        let inspect = move |git: &Reader| git.inspect(id, select);
-        match object {
-            git::Object::Commit { size, .. } | git::Object::Tag { size, .. }
-                if size > LARGEST_LIGHT_RECORD =>
-            {
-                self.read_heavy(inspect).await
-            }
-            _ => self.read(inspect).await,
-        }
+        let loaded = self.load_named(id).await?;
+        self.content().select(loaded, select).await
     }
 
-    pub async fn excerpt(&self, id: ObjectId, max: u64) -> Result<Vec<u8>> {
-        let Source { repo, objects, session, .. } = &*self.0;
-        let content = repo.excerpt(objects, &session.cancel, id, max).await?;
-        session.charge_loaded(content.len() as u64).map(|()| content)
+    /// At most the first `max` bytes of a blob, which count against the output limit.
+    pub async fn blob_prefix(&self, id: ObjectId, max: u64) -> Result<Vec<u8>> {
+        let bytes = self.content().blob_prefix(id, max).await?;
+        self.0.session.charge_loaded(bytes.len() as u64).map(|()| bytes)
     }
-}
 
-/// One object that cannot be read fails alone.
-fn load_all(
-    git: &Reader,
-    ids: Vec<ObjectId>,
-    cancel: &Cancel,
-) -> Result<HashMap<ObjectId, Result<Loaded>>> {
-    let mut found = HashMap::with_capacity(ids.len());
-    for id in ids {
-        cancel.check()?;
-        found.extend(load(git, id).transpose().map(|loaded| (id, loaded)));
+    /// Counts a patch against the output limit. It stays in memory until its list is done, whether
+    /// or not its text is selected.
+    pub fn charge_patch(&self, patch: Patch) -> Result<Patch> {
+        self.0.session.charge_loaded(patch.text.len() as u64).map(|()| patch)
     }
-    Ok(found)
-}
-
-fn load(git: &Reader, id: ObjectId) -> Result<Option<Loaded>> {
-    let Some(object) = git.object(id)? else { return Ok(None) };
-    let is_text = match object {
-        git::Object::Blob { .. } => match git.blob(id, SNIFF)? {
-            BlobStart::Loaded { data, .. } => Some(git::is_text(&data)),
-            BlobStart::TooLarge { .. } => None,
-        },
-        _ => None,
-    };
-    let record = match object {
-        git::Object::Commit { size, .. } => git.small::<git::Commit>(id, size)?.map(|it| it as _),
-        git::Object::Tag { size, .. } => git.small::<git::Tag>(id, size)?.map(|it| it as _),
-        _ => None,
-    };
-    Ok(Some(Loaded { object, is_text, record }))
 }

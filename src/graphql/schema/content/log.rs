@@ -4,7 +4,7 @@ use async_graphql::{Context, Object};
 
 use super::{commit::Commit, git_source::Git};
 use crate::{
-    forge::Repo,
+    forge::{Log, Repo},
     git::LogFilter,
     graphql::schema::{
         paging::{Hex, Paged, Pager, split},
@@ -37,8 +37,8 @@ impl LogFields {
     ) -> Result<Paged<Commit>> {
         let git = Git::open(ctx, &self.0)?;
         let pager = Pager::<(Hex, usize, LogFilter)>::new(ctx, cursor, count)?;
-        let (tip, skip, filter) = match pager.place.clone() {
-            Some((Hex(tip), skip, filter)) => (Some(tip), skip, filter),
+        let (log, skip) = match pager.position.clone() {
+            Some((Hex(tip), skip, filter)) => (Some(Log { tip, filter }), skip),
             None => {
                 let filter = LogFilter {
                     path: path.unwrap_or_default(),
@@ -48,23 +48,19 @@ impl LogFields {
                     first_parent: first_parent.unwrap_or_default(),
                     mailmap: None,
                 };
-                git.read(move |git| {
-                    Ok((git.log_tip(from.as_deref())?, 0, git.with_mailmap(filter)?))
-                })
-                .await?
+                (git.content().resolve_log(from, filter).await?, 0)
             }
         };
-        let Some(tip) = tip else { return pager.empty().await };
-        let ((objects, cancel), size) = (git.objects(), pager.size);
+        let Some(log) = log else { return pager.empty().await };
+        let size = pager.size;
         let commits = async {
-            let page = objects.log_ids(cancel, (tip, filter.clone()), skip, size).await?;
+            let page = git.content().log_ids(log.clone(), skip, size).await?;
             Ok(split(
                 page,
-                |_| (Hex(tip), skip.saturating_add(size), filter.clone()),
+                |_| (Hex(log.tip), skip.saturating_add(size), log.filter.clone()),
                 |commit| Commit::new(&git, commit),
             ))
         };
-        let total = async { Ok(objects.count_log(cancel, (tip, filter.clone())).await? as u64) };
-        pager.fill(commits, total).await
+        pager.fill(commits, git.content().count_log(log.clone())).await
     }
 }

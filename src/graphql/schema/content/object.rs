@@ -5,10 +5,11 @@ use async_graphql::{ID, Interface, Object};
 use super::{
     blob::{BinaryBlob, Blob, TextBlob},
     commit::{Commit, Signature},
-    git_source::{Git, Loaded},
+    git_source::Git,
     tree::Tree,
 };
 use crate::{
+    forge::LoadedObject,
     git::{self, ObjectId, TreePlace, short_id},
     graphql::schema::{
         enums::ObjectType,
@@ -54,7 +55,7 @@ impl GitObject {
         Self::new(git, git.load_named(id).await?).await
     }
 
-    async fn new(git: &Git, loaded: Loaded) -> Result<Self> {
+    async fn new(git: &Git, loaded: LoadedObject) -> Result<Self> {
         Ok(match loaded.object {
             git::Object::Commit { id, .. } => Commit::new(git, id).into(),
             git::Object::Tree(id) => Tree::new(git, TreePlace::detached(id)).into(),
@@ -156,7 +157,6 @@ impl Submodule {
 
     /// Where `.gitmodules` says that the repository is. Null if it does not say.
     async fn url(&self) -> Result<Option<String>> {
-        let entry = self.entry.clone();
-        self.git.read(move |git| git.submodule_url(&entry)).await
+        self.git.content().submodule_url(self.entry.clone()).await
     }
 }

@@ -10,8 +10,8 @@ use super::{
     tree::{Readme, Tree, TreeEntry},
 };
 use crate::{
-    forge::Repo,
-    git::{self, ObjectId, Reader, RefFilter, RefSearch},
+    forge::{Repo, Treeish},
+    git::{self, ObjectId, RefFilter, RefSearch},
     graphql::{
         schema::{
             enums::{RefKind, RefOrder},
@@ -77,17 +77,14 @@ impl GitFields {
         #[graphql(desc = "The full name, such as `refs/tags/v1`.")] name: String,
     ) -> Result<Option<Ref>> {
         let git = Git::open(ctx, &self.0)?;
-        Ok(git
-            .read(move |git| git.reference(name.as_bytes()))
-            .await?
-            .map(|found| Ref::new(&git, found)))
+        Ok(git.content().reference(name.into()).await?.map(|found| Ref::new(&git, found)))
     }
 
     /// The default branch. Null while it does not exist. Needs OBJECTS:RO.
     #[graphql(name = "HEAD")]
     async fn head(&self, ctx: &Context<'_>) -> Result<Option<Ref>> {
         let git = Git::open(ctx, &self.0)?;
-        Ok(git.read(|git| git.head()).await?.map(|found| Ref::new(&git, found)))
+        Ok(git.content().head().await?.map(|found| Ref::new(&git, found)))
     }
 
     /// The entry at a path. Null if there is none. Needs OBJECTS:RO.
@@ -99,11 +96,8 @@ impl GitFields {
         #[graphql(desc = "From the root, such as `src/main.rs`.")] path: String,
     ) -> Result<Option<TreeEntry>> {
         let git = Git::open(ctx, &self.0)?;
-        let find = move |git: &Reader| match git.resolve_root(or_head(revspec.as_deref()))? {
-            Some(root) => git.entry(&root, path.as_bytes()),
-            None => Ok(None),
-        };
-        Ok(git.read(find).await?.map(|entry| TreeEntry::new(&git, entry)))
+        let entry = git.content().entry(Treeish::Revspec(revspec), path.into()).await?;
+        Ok(entry.map(|entry| TreeEntry::new(&git, entry)))
     }
 
     /// The folder at a path. Null if there is none. Needs OBJECTS:RO.
@@ -119,11 +113,8 @@ impl GitFields {
         path: Option<String>,
     ) -> Result<Option<Tree>> {
         let (git, path) = (Git::open(ctx, &self.0)?, path.unwrap_or_default());
-        let find = move |git: &Reader| match git.resolve_root(or_head(revspec.as_deref()))? {
-            Some(root) => git.subtree(root, path.as_bytes()),
-            None => Ok(None),
-        };
-        Ok(git.read(find).await?.map(|place| Tree::new(&git, place)))
+        let tree = git.content().tree(Treeish::Revspec(revspec), path.into()).await?;
+        Ok(tree.map(|tree| Tree::new(&git, tree)))
     }
 
     /// The commit that a revision names. Null if it names none. Needs OBJECTS:RO.
@@ -135,8 +126,7 @@ impl GitFields {
         revspec: String,
     ) -> Result<Option<Commit>> {
         let git = Git::open(ctx, &self.0)?;
-        let find = move |git: &Reader| git.resolve_commit(&revspec);
-        Ok(git.read(find).await?.map(|commit| Commit::new(&git, commit)))
+        Ok(git.content().resolve_commit(revspec).await?.map(|commit| Commit::new(&git, commit)))
     }
 
     /// The README: `README.md` if there is one, else other Markdown, else any file whose name
@@ -148,16 +138,9 @@ impl GitFields {
         revspec: Option<String>,
     ) -> Result<Option<Readme>> {
         let git = Git::open(ctx, &self.0)?;
-        let find = move |git: &Reader| match git.resolve_root(or_head(revspec.as_deref()))? {
-            Some(root) => git.readme(&root),
-            None => Ok(None),
-        };
-        Ok(git.read(find).await?.map(|entry| Readme(TreeEntry::new(&git, entry))))
+        let entry = git.content().readme(Treeish::Revspec(revspec)).await?;
+        Ok(entry.map(|entry| Readme(TreeEntry::new(&git, entry))))
     }
-}
-
-pub fn or_head(revspec: Option<&str>) -> &str {
-    revspec.filter(|revspec| !revspec.is_empty()).unwrap_or(HEAD)
 }
 
 fn full_id(field: &'static str, hex: &str) -> Result<ObjectId> {

@@ -7,7 +7,7 @@ use async_graphql::{Context, MergedObject, Object, SimpleObject};
 use super::git_source::Git;
 use crate::{
     forge::Repo,
-    git::{FoundFile, MatchedLine, Patterns, Reader},
+    git::{FoundFile, MatchedLine, Patterns},
     graphql::{
         schema::{
             Repository,
@@ -16,7 +16,7 @@ use crate::{
         },
         session::Session,
     },
-    model::{Page, Result, SearchQuery},
+    model::{Result, SearchQuery},
     render::language_of,
 };
 
@@ -39,30 +39,21 @@ impl SearchFields {
         let git = Git::open(ctx, &self.0)?;
         let query = SearchQuery::parse(&query)?;
         let pager = Pager::<(Hex, usize)>::new(ctx, cursor, count)?;
-        let (place, size) = (pager.place, pager.size);
-        let search = move |git: &Reader| {
-            let patterns = Arc::new(Patterns::compile(query)?);
-            let place = match place {
-                Some(place) => Some(place),
-                None => git.resolve_commit("HEAD")?.map(|tip| (Hex(tip), 0)),
-            };
-            let Some((tip, skip)) = place else { return Ok(None) };
-            Ok(Some((git.search_code(tip.0, &patterns)?, patterns, tip, skip)))
-        };
-        let Some((found, patterns, tip, skip)) = git.read_heavy(search).await? else {
+        let (commit, skip) = pager.position.map_or((None, 0), |(Hex(id), skip)| (Some(id), skip));
+        let Some(found) = git.content().search_code(query, commit, skip, pager.size).await? else {
             return Ok(CodeSearchCursor(pager.empty().await?, SearchTotals::default()));
         };
         let page = split(
-            Page::take(found.files.iter().skip(skip).cloned(), size),
-            |_| (tip, skip.saturating_add(size)),
-            |file| FileMatch { git: git.clone(), patterns: patterns.clone(), file },
+            found.files,
+            |_| (Hex(found.commit), skip.saturating_add(pager.size)),
+            |file| FileMatch { git: git.clone(), patterns: found.patterns.clone(), file },
         );
         let totals = SearchTotals {
-            total_files: found.files.len(),
-            total_matches: found.lines,
-            skipped_files: found.skipped,
+            total_files: found.total_files,
+            total_matches: found.total_lines,
+            skipped_files: found.skipped_files,
         };
-        let page = pager.fill(async { Ok(page) }, async { Ok(found.files.len() as u64) }).await?;
+        let page = pager.fill(async { Ok(page) }, async { Ok(found.total_files as u64) }).await?;
         Ok(CodeSearchCursor(page, totals))
     }
 }
@@ -115,9 +106,9 @@ impl FileMatch {
         let skip = skip.unwrap_or(0);
         let count = self.file.lines.saturating_sub(skip).min(count.unwrap_or(usize::MAX));
         Session::of(ctx)?.charge_items(ctx, count)?;
-        let (blob, patterns) = (self.file.id, self.patterns.clone());
-        let read = move |git: &Reader| git.matched_lines(blob, &patterns, skip, count);
-        Ok(self.git.read_heavy(read).await?.into_iter().map(LineMatch).collect())
+        let (content, patterns) = (self.git.content(), self.patterns.clone());
+        let lines = content.matched_lines(self.file.id, patterns, skip, count).await?;
+        Ok(lines.into_iter().map(LineMatch).collect())
     }
 
     /// How many of its lines match. Results are not ordered by it.

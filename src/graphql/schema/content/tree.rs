@@ -9,6 +9,7 @@ use super::{
     object::{GitObject, Submodule},
 };
 use crate::{
+    forge::Treeish,
     git::{self, ByteSlice, Origin, TreePlace, short_id},
     graphql::{
         schema::{
@@ -21,7 +22,6 @@ use crate::{
         session::Session,
     },
     model::Result,
-    render::{highlight, markup},
 };
 
 /// How many highlighted lines take the memory of one field, and so cost as much.
@@ -29,28 +29,20 @@ const LINES_PER_FIELD: usize = 5;
 
 pub struct Tree {
     git: Git,
-    place: TreePlace,
+    tree: TreePlace,
 }
 
 impl Tree {
-    pub fn new(git: &Git, place: TreePlace) -> Self {
-        Self { git: git.clone(), place }
-    }
-
-    async fn read<T: Send + 'static>(
-        &self,
-        recursive: bool,
-        work: impl FnOnce(&git::Reader) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        if recursive { self.git.read_heavy(work).await } else { self.git.read(work).await }
+    pub fn new(git: &Git, tree: TreePlace) -> Self {
+        Self { git: git.clone(), tree }
     }
 }
 
 /// A cursor names the very tree that it began in, so its pages add up while the branch moves.
 #[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
-struct EntriesPlace(Hex, Option<Hex>, Hex, usize);
+struct EntriesPosition(Hex, Option<Hex>, Hex, usize);
 
-impl EntriesPlace {
+impl EntriesPosition {
     fn new(tree: &TreePlace, skip: usize) -> Self {
         Self(Hex(tree.id), tree.origin.commit.map(Hex), Hex(tree.origin.root), skip)
     }
@@ -75,18 +67,18 @@ impl Tree {
 
     /// Its key in a cache, and what `node` takes.
     pub async fn node_id(&self) -> ID {
-        let at = Location::new(self.place.origin, &self.place.path);
+        let at = Location::new(self.tree.origin, &self.tree.path);
         self.git.node_id(GitNode::Tree(at))
     }
 
     /// The full id, in hexadecimal.
     pub async fn id(&self) -> String {
-        self.place.id.to_string()
+        self.tree.id.to_string()
     }
 
     /// The first seven digits of the id.
     pub async fn short_id(&self) -> String {
-        short_id(self.place.id)
+        short_id(self.tree.id)
     }
 
     /// What is in it, in the order of `git ls-tree`.
@@ -101,27 +93,24 @@ impl Tree {
         recursive: Option<bool>,
     ) -> Result<Paged<TreeEntry>> {
         let recursive = recursive.unwrap_or_default();
-        let pager = Pager::<EntriesPlace>::new(ctx, cursor, count)?;
-        let (tree, skip) = match pager.place {
-            Some(place) => place.resume(self.place.path.clone()),
-            None => (self.place.clone(), 0),
+        let pager = Pager::<EntriesPosition>::new(ctx, cursor, count)?;
+        let (tree, skip) = match pager.position {
+            Some(position) => position.resume(self.tree.path.clone()),
+            None => (self.tree.clone(), 0),
         };
         let size = pager.size;
-        let next = EntriesPlace::new(&tree, skip.saturating_add(size));
-        let counted = tree.clone();
-        let list = move |git: &git::Reader| git.entries(&tree, recursive, skip, size);
-        let count = move |git: &git::Reader| Ok(git.count_entries(&counted, recursive)? as u64);
+        let next = EntriesPosition::new(&tree, skip.saturating_add(size));
+        let content = self.git.content();
         let entries = async {
-            let page = self.read(recursive, list).await?;
+            let page = content.entries(tree.clone(), recursive, skip, size).await?;
             let needs_walk = ctx.look_ahead().field("results").field("lastCommit").exists();
             if let Some(first) = page.items.first().filter(|_| needs_walk) {
                 // Or each entry would queue for the same walk. The field itself reports a failure.
-                let (objects, cancel) = self.git.objects();
-                objects.last_commit(cancel, first).await.ok();
+                content.last_commit(first).await.ok();
             }
             Ok(split(page, |_| next, |entry| TreeEntry::new(&self.git, entry)))
         };
-        let page = pager.fill(entries, self.read(recursive, count)).await?;
+        let page = pager.fill(entries, content.count_entries(tree.clone(), recursive)).await?;
         Ok(page.with_plain_fields(TreeEntry::plain_field))
     }
 
@@ -130,8 +119,8 @@ impl Tree {
         &self,
         #[graphql(desc = "From this folder, such as `src/main.rs`.")] path: Option<String>,
     ) -> Result<Option<TreeEntry>> {
-        let (tree, path) = (self.place.clone(), path.unwrap_or_default());
-        let entry = self.git.read(move |git| git.entry(&tree, path.as_bytes())).await?;
+        let (tree, path) = (Treeish::Tree(self.tree.clone()), path.unwrap_or_default());
+        let entry = self.git.content().entry(tree, path.into()).await?;
         Ok(entry.map(|entry| TreeEntry::new(&self.git, entry)))
     }
 }
@@ -168,7 +157,7 @@ impl TreeEntry {
         self.entry.origin.commit.unwrap_or(self.entry.origin.root).to_string()
     }
 
-    fn raw_address(&self, ctx: &Context<'_>, path: &[u8]) -> Result<String> {
+    fn raw_url_of(&self, ctx: &Context<'_>, path: &[u8]) -> Result<String> {
         let revision = self.revision();
         Ok(Session::of(ctx)?.forge.urls().raw(
             &self.git.repo().full_name(),
@@ -189,15 +178,10 @@ impl TreeEntry {
             return Ok(None);
         }
         let (session, name) = (Session::of(ctx)?, self.entry.name().to_string());
-        let content = self.git.excerpt(self.entry.id, session.forge.limits().inline_blob).await?;
+        let content =
+            self.git.blob_prefix(self.entry.id, session.forge.limits().inline_blob).await?;
         session.charge_items(ctx, content.lines().count() / LINES_PER_FIELD)?;
-        let cancel = session.cancel.clone();
-        let render = move |_: &git::Reader| {
-            let is_text = !git::is_binary(&content);
-            let lines = || highlight::lines(&name, &markup::decode(&content), &|| cancel.check());
-            is_text.then(lines).transpose()
-        };
-        Ok(self.git.read_heavy(render).await?.map(Lines))
+        Ok(self.git.content().highlight(name, content).await?.map(Lines))
     }
 
     /// Its key in a cache, and what `node` takes.
@@ -237,7 +221,7 @@ impl TreeEntry {
             return Ok(Submodule { git: self.git.clone(), entry: self.entry.clone() }.into());
         }
         match self.entry.as_tree() {
-            Some(place) => Ok(Tree::new(&self.git, place).into()),
+            Some(tree) => Ok(Tree::new(&self.git, tree).into()),
             None => GitObject::named(&self.git, self.entry.id).await,
         }
     }
@@ -245,8 +229,7 @@ impl TreeEntry {
     /// The commit that last changed it, as `git log -1 -- path`. Null where the entry was not
     /// reached through a commit. One walk answers for a whole folder.
     async fn last_commit(&self) -> Result<Option<Commit>> {
-        let (objects, cancel) = self.git.objects();
-        let found = objects.last_commit(cancel, &self.entry).await?;
+        let found = self.git.content().last_commit(&self.entry).await?;
         Ok(found.map(|commit| Commit::new(&self.git, commit)))
     }
 
@@ -255,7 +238,7 @@ impl TreeEntry {
         if matches!(self.entry.kind(), git::EntryKind::Directory | git::EntryKind::Submodule) {
             return Ok(None);
         }
-        Ok(Some(Url(self.raw_address(ctx, &self.entry.path)?)))
+        Ok(Some(Url(self.raw_url_of(ctx, &self.entry.path)?)))
     }
 }
 
@@ -278,12 +261,9 @@ impl Readme {
     /// as plain text.
     async fn html(&self, ctx: &Context<'_>) -> Result<String> {
         let (session, TreeEntry { git, entry }) = (Session::of(ctx)?, &self.0);
-        let content = git.excerpt(entry.id, session.forge.limits().inline_blob).await?;
+        let content = git.blob_prefix(entry.id, session.forge.limits().inline_blob).await?;
         let (name, revision) = (git.repo().full_name(), self.0.revision());
-        let base = session.forge.urls().bases(&name, revision.as_bytes(), &entry.path);
-        let (path, cancel) = (entry.path.clone(), session.cancel.clone());
-        let render =
-            move |_: &git::Reader| markup::render(&path, &content, base, &|| cancel.check());
-        git.read_heavy(render).await
+        let bases = session.forge.urls().bases(&name, revision.as_bytes(), &entry.path);
+        git.content().render_markup(entry.path.clone(), content, bases).await
     }
 }

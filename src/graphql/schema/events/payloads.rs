@@ -1,4 +1,4 @@
-//! What webhooks are told.
+//! The payloads of webhooks and subscriptions.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use async_graphql::{Context, Enum, Interface, Object};
 
 use crate::{
     forge::Event,
-    git::{self, ObjectId, Reader, RefUpdate},
+    git::{self, ObjectId, RefUpdate},
     graphql::{
         schema::{
             Repository,
@@ -18,7 +18,7 @@ use crate::{
         },
         session::Session,
     },
-    model::{Action, EventKind, Page, Result},
+    model::{Action, EventKind, Result},
 };
 
 const LOG_SIZE: i64 = 50;
@@ -47,7 +47,7 @@ pub enum WebhookEvent {
 /// One event.
 #[derive(Interface)]
 #[graphql(
-    field(name = "uuid", ty = "&str", desc = "The same for all who hear of it."),
+    field(name = "uuid", ty = "&str", desc = "Its id, which is the same for every subscriber."),
     field(name = "event", ty = "WebhookEvent", desc = "Its kind."),
     field(name = "date", ty = "Time", desc = "When it happened.")
 )]
@@ -74,7 +74,7 @@ macro_rules! event_object {
         $(#[$($doc)*])*
         #[Object]
         impl $type {
-            /// The same for all who hear of it.
+            /// Its id, which is the same for every subscriber.
             pub async fn uuid(&self) -> &str {
                 &self.0.uuid
             }
@@ -142,16 +142,9 @@ impl UpdatedRef {
         let Some(id) = id else { return Ok(None) };
         GitObject::find(&self.git, id).await
     }
-
-    /// The commits at the old end and at the new, after any tags.
-    async fn commits(&self) -> Result<(Option<ObjectId>, Option<ObjectId>)> {
-        let RefUpdate { old, new, .. } = self.update;
-        let peel = |git: &Reader, id: Option<_>| id.map_or(Ok(None), |id| git.peel_to_commit(id));
-        self.git.read(move |git| Ok((peel(git, old)?, peel(git, new)?))).await
-    }
 }
 
-/// One ref's move.
+/// The update of one ref.
 #[Object]
 impl UpdatedRef {
     /// The ref's full name.
@@ -185,35 +178,23 @@ impl UpdatedRef {
         #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
         #[graphql(desc = "The page size: 50 by default, at most 1,000.")] count: Option<i64>,
     ) -> Result<Option<Paged<Commit>>> {
-        let (old, Some(new)) = self.commits().await? else { return Ok(None) };
+        let content = self.git.content();
+        let Some(range) = content.update_range(&self.update, &self.known).await? else {
+            return Ok(None);
+        };
         let count = count.or(cursor.is_none().then_some(LOG_SIZE));
         let pager = Pager::<usize>::new(ctx, cursor, count)?;
-        let (skip, size) = (pager.place.unwrap_or_default(), pager.size);
-        let bases = old.map_or_else(|| self.known.clone(), |old| Arc::from([old]));
-        let counted_bases = bases.clone();
-        let read = move |git: &Reader| {
-            if bases.is_empty() {
-                return git.log_ids(new, skip, size);
-            }
-            Ok(Page::take(git.divergence(new, git, &bases)?.ahead.iter().copied().skip(skip), size))
-        };
+        let (skip, size) = (pager.position.unwrap_or_default(), pager.size);
         let commits = async {
-            let page = self.git.read_heavy(read).await?;
+            let page = content.range_ids(range.clone(), skip, size).await?;
             Ok(split(page, |_| skip.saturating_add(size), |commit| Commit::new(&self.git, commit)))
         };
-        let count = move |git: &Reader| match &*counted_bases {
-            [] => Ok(git.count_commits(new)? as u64),
-            bases => Ok(git.divergence(new, git, bases)?.ahead.len() as u64),
-        };
-        pager.fill(commits, self.git.read_heavy(count)).await.map(Some)
+        pager.fill(commits, content.count_range(range.clone())).await.map(Some)
     }
 
     /// From the old commit to the new, cut like `Commit.diff`. Null unless both ends are commits.
     async fn diff(&self, ctx: &Context<'_>) -> Result<Option<String>> {
-        let (Some(old), Some(new)) = self.commits().await? else { return Ok(None) };
-        let session = Session::of(ctx)?;
-        let max = session.forge.limits().inline_patch;
-        let patch = self.git.read_heavy(move |git| git.diff(Some(old), new, max)).await?;
-        Ok(Some(patch.text))
+        let max = Session::of(ctx)?.forge.limits().inline_patch;
+        Ok(self.git.content().update_diff(&self.update, max).await?.map(|patch| patch.text))
     }
 }

@@ -82,7 +82,7 @@ async fn list(
     let Session { forge, caller, .. } = Session::of(ctx)?;
     let all = forge.webhooks.webhooks(caller, WebhookApi::Graphql, repo).await?;
     let (pager, total) = (Pager::<i64>::new(ctx, cursor, count)?, all.len() as u64);
-    let rest = all.into_iter().filter(|webhook| Some(webhook.id) > pager.place);
+    let rest = all.into_iter().filter(|webhook| Some(webhook.id) > pager.position);
     let page = split(Page::take(rest, pager.size), |webhook| webhook.id, Into::into);
     pager.fill(async { Ok(page) }, async { Ok(total) }).await
 }

@@ -16,13 +16,13 @@ use crate::{
     model::Result,
 };
 
-/// A standing request to be told of events.
+/// A subscription that posts events to a URL.
 #[derive(Interface)]
 #[expect(clippy::duplicated_attributes, reason = "fields may well share a type")]
 #[graphql(
     field(name = "node_id", ty = "ID", desc = "Its key in a cache, and what `node` takes."),
     field(name = "id", ty = "i64", desc = "Its number."),
-    field(name = "events", ty = "Vec<WebhookEvent>", desc = "What it is told of."),
+    field(name = "events", ty = "Vec<WebhookEvent>", desc = "The events that it subscribes to."),
     field(name = "query", ty = "&str", desc = "The query whose answer is the payload."),
     field(name = "url", ty = "&str", desc = "Where payloads are posted."),
     field(
@@ -83,7 +83,7 @@ macro_rules! webhook_object {
                 self.0.id
             }
 
-            /// What it is told of.
+            /// The events that it subscribes to.
             pub async fn events(&self) -> Vec<WebhookEvent> {
                 self.0.events.0.iter().map(|kind| (*kind).into()).collect()
             }
@@ -130,12 +130,12 @@ macro_rules! webhook_object {
 }
 
 webhook_object! {
-    /// A webhook that is told when its user's repositories are created, changed or deleted.
+    /// A webhook that fires when its user's repositories are created, changed or deleted.
     impl UserWebhookSubscription {}
 }
 
 webhook_object! {
-    /// A webhook that is told when one repository's refs move.
+    /// A webhook that fires when one repository's refs move.
     impl GitWebhookSubscription {
         /// Whether a push waits for it.
         async fn sync(&self) -> bool {
@@ -152,7 +152,7 @@ async fn deliveries(
 ) -> Result<Paged<WebhookDelivery>> {
     let (forge, pager) = (&Session::of(ctx)?.forge, Pager::new(ctx, cursor, count)?);
     let page = async {
-        let rows = forge.webhooks.deliveries(webhook, pager.place, pager.size).await?;
+        let rows = forge.webhooks.deliveries(webhook, pager.position, pager.size).await?;
         Ok(split(rows, |row| row.id, |row| WebhookDelivery { webhook: webhook.clone(), row }))
     };
     pager.fill(page, forge.webhooks.count_deliveries(webhook)).await

@@ -38,7 +38,7 @@ impl TryFrom<FileChangeInput> for FileEditRequest {
         let action = match (text, base64, move_from, delete.unwrap_or_default()) {
             (Some(text), None, None, false) => FileAction::Write(text.into()),
             (None, Some(encoded), None, false) => {
-                // `base64` and its kin wrap their lines.
+                // `base64` and similar programs wrap their lines.
                 let encoded: String = encoded.split_ascii_whitespace().collect();
                 FileAction::Write(BASE64.decode(encoded.as_bytes()).map_err(|error| {
                     Error::invalid(
@@ -70,7 +70,7 @@ struct SignatureInput {
     time: Option<Time>,
 }
 
-/// One ref's move.
+/// The update of one ref.
 #[derive(InputObject)]
 struct RefUpdateInput {
     /// The full name, such as `refs/heads/trunk`.
@@ -82,10 +82,10 @@ struct RefUpdateInput {
 }
 
 #[derive(Default)]
-pub struct WritingMutations;
+pub struct RefMutations;
 
 #[Object]
-impl WritingMutations {
+impl RefMutations {
     /// Makes one commit of many files, under the rules and hooks of a push. Needs the WRITE role and
     /// OBJECTS:RW.
     #[expect(clippy::too_many_arguments, reason = "they are the field's arguments")]

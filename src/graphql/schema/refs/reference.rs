@@ -3,7 +3,7 @@
 use async_graphql::{Context, ID, Interface, Object};
 
 use crate::{
-    git::{self, Reader, RefOrder, RefPlace, RefSearch},
+    git::{self, RefPlace, RefSearch},
     graphql::schema::{
         content::{
             artifact::{Artifact, artifacts_of},
@@ -69,21 +69,16 @@ pub async fn list_references(
     pager: Pager<'_, '_, (u64, Vec<u8>)>,
     search: RefSearch,
 ) -> Result<Paged<Ref>> {
-    let after = pager.place.clone().map(|(time, name)| RefPlace { time, name: name.into() });
-    let (counted, order, size) = (search.clone(), search.order, pager.size);
-    let find = move |git: &Reader| git.search_references(&search, after.as_ref(), size);
+    let after = pager.position.clone().map(|(time, name)| RefPlace { time, name: name.into() });
     let refs = async {
-        let page = match order {
-            RefOrder::Name => git.read(find).await?,
-            RefOrder::Newest | RefOrder::Version => git.read_heavy(find).await?,
-        };
+        let page = git.content().search_references(search.clone(), after, pager.size).await?;
         Ok(split(
             page,
             |(last, _)| (last.time, last.name.to_vec()),
-            |(place, target)| Ref::new(git, git::Ref { name: place.name, target }),
+            |(key, target)| Ref::new(git, git::Ref { name: key.name, target }),
         ))
     };
-    pager.fill(refs, git.read(move |git| Ok(git.count_found_references(&counted)? as u64))).await
+    pager.fill(refs, git.content().count_references(search.clone())).await
 }
 
 /// A branch, a tag or any other name for an object.
@@ -107,12 +102,11 @@ impl Ref {
     /// A revision that leads to this ref, also before a path in an address: `shortName`, or else
     /// `name` or `target` where another ref could be taken for it.
     async fn revspec(&self) -> Result<String> {
-        let found = self.found.clone();
-        let name = self.git.read(move |git| git.link_name(found.short_name(), &found)).await?;
+        let name = self.git.content().unambiguous_name(self.found.clone()).await?;
         Ok(name.map_or_else(|| self.found.target.to_string(), |name| name.to_string()))
     }
 
-    /// The name space that it lies in.
+    /// Its namespace.
     async fn kind(&self) -> RefKind {
         self.found.kind().into()
     }

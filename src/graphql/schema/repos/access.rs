@@ -1,4 +1,4 @@
-//! Who has access to a repository, and how that came to be.
+//! Who has access to a repository, and its audit log.
 
 use std::sync::Arc;
 
@@ -95,7 +95,7 @@ impl AccessFields {
         let forge = &Session::of(ctx)?.forge;
         let pager = Pager::new(ctx, cursor, count)?;
         let entries = async {
-            let page = forge.repos.audit_log(&self.0, pager.place, pager.size).await?;
+            let page = forge.repos.audit_log(&self.0, pager.position, pager.size).await?;
             Ok(split(page, |entry| entry.id, AuditEntry::from))
         };
         pager.fill(entries, forge.repos.count_audit_log(&self.0)).await.map(Some)

@@ -31,7 +31,7 @@ impl FollowFields {
     ) -> Result<Paged<Follower>> {
         let forge = &Session::of(ctx)?.forge;
         let pager = Pager::new(ctx, cursor, count)?;
-        let start = pager.place.map_or(FollowerStart::Offset(0), FollowerStart::After);
+        let start = pager.position.map_or(FollowerStart::Offset(0), FollowerStart::After);
         let page = async {
             let page = forge.repos.followers(&self.0, kind, start, pager.size).await?;
             Ok(split(page, |follower| follower.id, Follower::from))

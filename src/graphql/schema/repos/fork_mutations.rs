@@ -20,7 +20,7 @@ struct ForkSync {
     branch: String,
     /// Where it stood before: 40 zeros if it did not exist.
     old_id: String,
-    /// Where it stands now.
+    /// What it points at after the sync.
     new_id: String,
     /// The fork.
     repository: Repository,

@@ -25,7 +25,7 @@ pub struct Filter {
     search: Option<String>,
 }
 
-/// One page of the repositories that pass `filter`, and the place after it.
+/// One page of the repositories that pass `filter`, and the position after it.
 pub async fn page_of(
     session: &Session,
     filter: &RepoFilter,
@@ -46,7 +46,7 @@ pub async fn list_repositories(
     let session = Session::of(ctx)?;
     let pager = Pager::new(ctx, cursor, count)?;
     let total = session.forge.access.count_repositories(&session.caller, filter);
-    pager.fill(page_of(session, filter, pager.place, pager.size), total).await
+    pager.fill(page_of(session, filter, pager.position, pager.size), total).await
 }
 
 /// The repositories of `owner` that are listed for the caller.
@@ -60,7 +60,7 @@ pub async fn list_owned(
     list_filtered(ctx, cursor, count, filter, false, |_| owned_by(owner)).await
 }
 
-/// The caller's repositories, and if `accessible` all others that they are tied to.
+/// The caller's repositories, and if `accessible` all others in which they have a role.
 pub async fn list_own(
     ctx: &Context<'_>,
     cursor: Option<Cursor>,
@@ -81,7 +81,7 @@ fn owned_by(owner: &Account) -> RepoFilter {
 
 /// A position, with the search text and the `accessible` that the list began with.
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
-struct Place(RepoPosition, Option<String>, #[serde(default)] bool);
+struct ListPosition(RepoPosition, Option<String>, #[serde(default)] bool);
 
 /// As on sourcehut, a cursor carries the filter that it began with, and overrides any other.
 async fn list_filtered(
@@ -95,15 +95,15 @@ async fn list_filtered(
     let session = Session::of(ctx)?;
     let filter = filter.filter(|_| cursor.is_none());
     let count = count.or(filter.as_ref().and_then(|filter| filter.count));
-    let pager = Pager::<Place>::new(ctx, cursor, count)?;
-    let (after, text, accessible) = match pager.place.clone() {
-        Some(Place(position, text, accessible)) => (Some(position), text, accessible),
+    let pager = Pager::<ListPosition>::new(ctx, cursor, count)?;
+    let (after, text, accessible) = match pager.position.clone() {
+        Some(ListPosition(position, text, accessible)) => (Some(position), text, accessible),
         None => (None, filter.and_then(|filter| filter.search), accessible),
     };
     let filter = RepoFilter { text, ..select(accessible) };
     let page = async {
         let (repos, next) = page_of(session, &filter, after, pager.size).await?;
-        Ok((repos, next.map(|position| Place(position, filter.text.clone(), accessible))))
+        Ok((repos, next.map(|position| ListPosition(position, filter.text.clone(), accessible))))
     };
     pager.fill(page, session.forge.access.count_repositories(&session.caller, &filter)).await
 }

@@ -1,4 +1,4 @@
-//! How a mirror stands with its source.
+//! A mirror's source, and the state of its sync.
 
 use async_graphql::SimpleObject;
 

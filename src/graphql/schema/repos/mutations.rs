@@ -1,4 +1,4 @@
-//! A repository's life: creation, settings, transfer and deletion.
+//! Creating, changing, transferring and deleting repositories.
 
 use async_graphql::{Context, InputObject, MaybeUndefined, Object};
 
@@ -160,7 +160,7 @@ impl RepositoryMutations {
     }
 
     /// Gives a repository away: at once if the caller may create repositories for the new owner,
-    /// else as an offer that stands for 7 days. Needs the ADMIN role and REPOSITORIES:RW.
+    /// else as an offer that is open for 7 days. Needs the ADMIN role and REPOSITORIES:RW.
     async fn transfer_repository(
         &self,
         ctx: &Context<'_>,

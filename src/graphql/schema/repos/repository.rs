@@ -23,7 +23,6 @@ use crate::{
         session::Session,
     },
     model::Result,
-    render::markup,
 };
 
 /// A git repository, with its settings and the people who have access to it.
@@ -134,9 +133,7 @@ impl Metadata {
         let Some(html) = self.readme(ctx).await? else { return Ok(None) };
         let session = Session::of(ctx)?;
         let bases = session.forge.urls().bases(&self.0.full_name(), b"HEAD", b"");
-        let cancel = session.cancel.clone();
-        let sanitize = move || markup::sanitize(&html, bases, &|| cancel.check());
-        self.0.run_heavy(&session.cancel, sanitize).await.map(Some)
+        self.0.sanitize_html(html, bases, &session.cancel).await.map(Some)
     }
 
     /// HTML that was set with `updateRepository`, as it was given and so not safe to show. For
@@ -175,12 +172,12 @@ impl Metadata {
         self.0.ref_summary().await.is_empty
     }
 
-    /// Whether its git data has arrived.
+    /// The state of its import, if any.
     async fn status(&self) -> RepositoryStatus {
         self.0.status.into()
     }
 
-    /// Why its git data did not arrive.
+    /// Why its import failed.
     async fn failure(&self) -> Option<&str> {
         self.0.failure.as_deref()
     }
@@ -227,7 +224,7 @@ impl Metadata {
         let total = async {
             Ok(session.loaders().fork_counts.load(&self.0).await?.map_or(0, i64::unsigned_abs))
         };
-        pager.fill(page_of(session, &filter, pager.place, pager.size), total).await
+        pager.fill(page_of(session, &filter, pager.position, pager.size), total).await
     }
 }
 
