@@ -166,3 +166,23 @@ fn every_string_counts_towards_the_output_of_graphql_and_rest() {
     assert_contains(&rest.text().unwrap(), "max-output");
     assert_eq!(alice.query("me { location }").value()["location"], location);
 }
+
+#[test]
+fn what_subscriptions_hold_counts_against_the_buffers() {
+    let server = Server::start_with(&[("max-buffers", "8MiB")]);
+    let alice = server.user("alice");
+    let repo = alice.create("demo", "PUBLIC");
+    let query = format!(
+        "subscription ($v: [String!]) {{ events(repoId: {}) {{
+            ... on GitEvent {{ repository {{ objects(ids: $v) {{ id }} }} }} }} }}",
+        repo.id
+    );
+    let (mut socket, variables) = (Socket::of(&server, &alice), json!({ "v": vec![""; 20_000] }));
+    for id in ["1", "2", "3"] {
+        let payload = json!({ "query": query, "variables": variables });
+        socket.send(json!({ "type": "subscribe", "id": id, "payload": payload }));
+    }
+    let refusal = socket.next();
+    assert_eq!(refusal["id"], "3");
+    assert_contains(&text(&refusal["payload"]["errors"][0]["message"]), "max-buffers");
+}

@@ -9,6 +9,8 @@ use crate::model::{Error, Result};
 const MAX_DELTAS: u64 = 4095;
 /// Each delta of a chain copies the object once more, and gix cannot be stopped.
 const MAX_COPIED_BYTES: u64 = 4 << 30;
+/// A larger object counts against `max-buffers` while it is read.
+const LARGEST_UNRESERVED: u64 = 8 << 20;
 
 impl Reader {
     /// The kind, the size, and the number of deltas that lead to it.
@@ -37,6 +39,10 @@ impl Reader {
         }
         if size > LARGEST_RECORD || deltas > MAX_DELTAS || deltas * size > MAX_COPIED_BYTES {
             return Ok(None);
+        }
+        if size > LARGEST_UNRESERVED {
+            // The bytes, and their decoded form.
+            self.reserve(2 * size)?;
         }
         let mut buffer = Vec::new();
         let mut find = |objects: &dyn Find| {

@@ -1,6 +1,12 @@
 //! Runs reads on blocking threads, a bounded number at a time, over the state that they share.
 
-use std::{cell::Cell, path::PathBuf, sync::Arc};
+use std::{
+    cell::Cell,
+    path::PathBuf,
+    sync::Arc,
+    thread,
+    time::{Duration, Instant},
+};
 
 use quick_cache::sync::GuardResult;
 
@@ -10,9 +16,11 @@ use super::{
     handles::{Handle, HandlePool},
 };
 use crate::{
-    concurrency::{CHECK_INTERVAL, Cancel, Lane, Lanes, Shared},
+    concurrency::{CHECK_INTERVAL, Cancel, Lane, Lanes, Reservation, Shared},
     model::{Client, Result, Rid},
 };
+
+const WAIT_FOR_ROOM: Duration = Duration::from_secs(30);
 
 /// What all reads share. Each part is bounded.
 pub struct Readers {
@@ -127,7 +135,7 @@ impl Objects {
     }
 
     fn open(self, cancel: Cancel) -> Result<Reader> {
-        let Self { readers, rid, path, quarantine, .. } = self;
+        let Self { readers, rid, path, quarantine, client } = self;
         let quarantine = quarantine.map(|dir| gix::odb::at(dir, HASH)).transpose()?;
         let readers = if quarantine.is_some() {
             Shared::new(Readers::new(
@@ -148,6 +156,8 @@ impl Objects {
             cancel,
             source: Cell::new(ObjectSource::Disk),
             taken: Cell::new(0),
+            client,
+            room: Cell::new(None),
         })
     }
 
@@ -165,6 +175,8 @@ impl Objects {
             cancel,
             source,
             taken: Cell::new(0),
+            client: self.client,
+            room: Cell::new(None),
         })
     }
 }
@@ -190,6 +202,9 @@ pub struct Reader {
     pub(super) source: Cell<ObjectSource>,
     /// The bytes that it has handed over, which `max-output` bounds.
     pub(super) taken: Cell<u64>,
+    client: Client,
+    /// For the large object that it loaded last.
+    room: Cell<Option<Reservation>>,
 }
 
 impl Reader {
@@ -217,12 +232,30 @@ impl Reader {
         Ok(value)
     }
 
+    /// Waits until the client's share of the buffers has room for `bytes`.
+    pub(super) fn reserve(&self, bytes: u64) -> Result<()> {
+        drop(self.room.take());
+        let deadline = Instant::now() + WAIT_FOR_ROOM;
+        loop {
+            let room = Reservation::new(&self.readers.lanes.buffers, self.client);
+            match room.ensure(bytes).map(|()| room) {
+                Ok(room) => break self.room.set(Some(room)),
+                Err(error) if Instant::now() > deadline => return Err(error),
+                Err(_) => self.cancel.check()?,
+            }
+            thread::sleep(CHECK_INTERVAL);
+        }
+        Ok(())
+    }
+
     /// A second reader of the same objects, with a handle of its own.
     pub(super) fn for_another_thread(&self) -> Result<Self> {
         Ok(Self {
             readers: self.readers.clone(),
             source: Cell::new(ObjectSource::Disk),
             taken: Cell::new(0),
+            client: self.client,
+            room: Cell::new(None),
             rid: self.rid,
             path: self.path.clone(),
             handle: self.readers.handles.check_out(self.rid, &self.path)?,

@@ -10,7 +10,6 @@ use async_graphql::{
     extensions::ResolveFut, parser::types::Directive, registry::Registry,
 };
 
-use super::canonical::size;
 use crate::{graphql::session::Session, model::Error};
 
 pub struct Metered;
@@ -47,7 +46,16 @@ impl CustomDirective for Metered {
         };
         let session = Session::of(ctx).map_err(fail)?;
         let value = resolve.await?;
-        session.charge_output(value.as_ref().map_or(0, size)).map_err(fail)?;
+        session.charge_output(value.as_ref().map_or(0, text_length)).map_err(fail)?;
         Ok(value)
+    }
+}
+
+/// Counts each string's quotes too.
+fn text_length(value: &Value) -> u64 {
+    match value {
+        Value::String(text) => text.len() as u64 + 2,
+        Value::List(items) => items.iter().map(text_length).sum(),
+        _ => 0,
     }
 }

@@ -47,6 +47,13 @@ pub struct Operation {
     steps: Vec<Step>,
 }
 
+impl Operation {
+    /// About how much memory it takes to hold it and run it.
+    pub fn bytes(&self) -> u64 {
+        self.steps.iter().map(|step| step.bytes).sum::<u64>().saturating_mul(2)
+    }
+}
+
 pub struct Answer {
     pub json: Vec<u8>,
     /// It holds no data, because of a fault that passes.
@@ -71,6 +78,7 @@ impl Executor {
     /// Runs a query or a mutation. It fails as a whole only at a limit, or by a fault of the server.
     pub async fn execute(&self, session: Session, operation: Operation) -> Result<Answer> {
         let max = session.forge.limits().output;
+        session.request_room.ensure(operation.bytes())?;
         let session = Arc::new(session);
         let response = self.run(session.clone(), operation).await?;
         let has_data = matches!(&response.data, Value::Object(data) if data.values().any(|it| *it != Value::Null));
@@ -130,7 +138,7 @@ fn choose<'a>(
 /// Stops at a step that nulls the whole of `data`. A subscription gives its first response.
 async fn run_steps(schema: Schema, session: Arc<Session>, operation: Operation) -> Response {
     let (mut data, mut errors) = (Some(Object::new()), Vec::new());
-    for Step { document, plan } in operation.steps {
+    for Step { document, plan, .. } in operation.steps {
         let Some(so_far) = &mut data else { break };
         let mut request = Request::new("").data(session.clone());
         request.set_parsed_query(document);

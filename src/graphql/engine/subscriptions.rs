@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Request, Response};
+use async_graphql::Response;
 use futures_util::{
     StreamExt,
     stream::{self, BoxStream},
 };
 
-use super::{Executor, Refusal};
+use super::{Executor, Operation, Refusal};
 use crate::{
     forge::{Caller, Feed, Forge},
     graphql::session::Session,
@@ -23,13 +23,12 @@ impl Executor {
         self: Arc<Self>,
         forge: Forge,
         caller: Caller,
-        request: Request,
-    ) -> Result<BoxStream<'static, Response>, Refusal> {
-        let operation = self.prepare(forge.limits(), request)?;
+        operation: Operation,
+    ) -> BoxStream<'static, Response> {
         let session = Arc::new(Session::new(forge.clone(), caller));
         let first = self.respond(session.clone(), operation.clone()).await;
         let Some(feed) = session.feed.lock().await.take() else {
-            return Ok(stream::iter([first]).boxed());
+            return stream::iter([first]).boxed();
         };
         let each = move |feed: Option<Feed>| {
             let (executor, forge, operation) = (self.clone(), forge.clone(), operation.clone());
@@ -44,6 +43,6 @@ impl Executor {
                 })
             }
         };
-        Ok(stream::unfold(Some(feed), each).boxed())
+        stream::unfold(Some(feed), each).boxed()
     }
 }

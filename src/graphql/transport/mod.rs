@@ -4,6 +4,7 @@ mod explorer;
 mod http;
 mod json;
 mod multipart;
+mod operations;
 mod reply;
 mod transport_ws;
 mod websocket;

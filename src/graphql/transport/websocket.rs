@@ -25,11 +25,14 @@ use futures_util::{
 };
 use serde_json::Value;
 use tokio::{
-    sync::{Semaphore, watch},
+    sync::watch,
     time::{sleep, timeout},
 };
 
-use super::transport_ws::{self, ProtocolState};
+use super::{
+    operations::Operations,
+    transport_ws::{self, ProtocolState},
+};
 use crate::{
     concurrency::{Lane, Slot},
     forge::Caller,
@@ -42,7 +45,6 @@ use crate::{
 const TIMEOUT: Duration = Duration::from_secs(10);
 /// A client that answers no ping within as long again is gone.
 const PING_EVERY: Duration = Duration::from_secs(30);
-const MAX_OPERATIONS: usize = 32;
 /// Room beside the query's text for its variables.
 const ENVELOPE: u64 = 256 << 10;
 
@@ -95,7 +97,6 @@ pub fn accept(
             slot: watch::Sender::new(slot),
             close: OnceLock::new(),
             is_alive: AtomicBool::new(true),
-            operations: Arc::new(Semaphore::new(MAX_OPERATIONS)),
         }));
         connection.serve(source.boxed(), protocol, caller).await;
     }))
@@ -120,14 +121,13 @@ struct Shared {
     /// `None` for the older protocol.
     state: Option<Mutex<ProtocolState>>,
     /// Known once `connection_init` has come.
-    caller: OnceLock<Caller>,
+    caller: OnceLock<(Caller, Arc<Operations>)>,
     /// The slot of `caller`, or before that of whoever upgraded, if there was one for them.
     slot: watch::Sender<Option<Slot>>,
     /// The first reason to close that came up.
     close: OnceLock<(u16, String)>,
     /// Whether the client has sent anything since the last ping.
     is_alive: AtomicBool,
-    operations: Arc<Semaphore>,
 }
 
 struct Closed;
@@ -208,14 +208,19 @@ impl Shared {
         }
     }
 
-    /// Returns when the client has been silent for too long.
+    /// Returns when the client has been silent for too long, or has lost its share of the buffers.
     async fn keep_alive(&self) -> (u16, &'static str) {
         sleep(TIMEOUT).await;
-        if self.caller.get().is_none() {
+        let Some((_, operations)) = self.caller.get() else {
             return (transport_ws::INIT_TIMEOUT, "connection_init did not come");
-        }
+        };
         loop {
-            sleep(PING_EVERY).await;
+            if operations.room.unless_revoked(sleep(PING_EVERY)).await.is_err() {
+                return (
+                    close_code::AGAIN,
+                    "its operations hold too much memory (limit: max-buffers)",
+                );
+            }
             let is_alive = self.is_alive.swap(false, Ordering::Relaxed);
             if !is_alive || self.send(Message::Ping(Default::default())).await.is_err() {
                 return (close_code::AWAY, "no answer to a ping");
@@ -250,32 +255,37 @@ impl Shared {
             let code = if is_bad_token { transport_ws::FORBIDDEN } else { close_code::AGAIN };
             _ = self.close.set((code, error.to_string()));
         })?;
-        self.caller.get_or_init(|| caller);
+        let operations = Operations::new(&self.app.forge.lanes().buffers, caller.client());
+        self.caller.get_or_init(|| (caller, operations));
         Ok(Data::default())
     }
 
-    /// Each operation is authenticated and charged like a request of its own.
-    async fn start(
-        self: Arc<Self>,
-        request: Request,
-    ) -> Result<BoxStream<'static, Response>, Refusal> {
-        let slot = self.operations.clone().try_acquire_owned().map_err(|_| {
-            Refusal::invalid(
-                None,
-                format!("one WebSocket runs at most {MAX_OPERATIONS} operations"),
-            )
-        })?;
-        let caller = self.caller.get().ok_or_else(Error::sign_in_required)?;
-        let caller = self.app.forge.auth.reauthenticate(caller).await?;
+    /// Each operation is authenticated and charged like a request of its own. It is prepared at
+    /// once, so that no request waits in memory without being counted.
+    fn start(self: Arc<Self>, request: Request) -> Result<BoxStream<'static, Response>, Refusal> {
+        let (caller, operations) = self.caller.get().ok_or_else(Error::sign_in_required)?.clone();
         self.admission.charge(&caller)?;
-        let responses =
-            self.executor.clone().stream(self.app.forge.clone(), caller, request).await?;
+        let operation = self.executor.prepare(self.app.forge.limits(), request)?;
+        let running = operations.admit(operation.bytes())?;
+        let responses = stream::once(async move {
+            match self.app.forge.auth.reauthenticate(&caller).await {
+                Ok(caller) => {
+                    self.executor.clone().stream(self.app.forge.clone(), caller, operation).await
+                }
+                Err(error) => refused(error.into()),
+            }
+        });
         Ok(responses
+            .flatten()
             .inspect(move |_| {
-                let _held_until_it_ends = &slot;
+                let _held_until_it_ends = &running;
             })
             .boxed())
     }
+}
+
+fn refused(refusal: Refusal) -> BoxStream<'static, Response> {
+    stream::iter([refusal.into()]).boxed()
 }
 
 impl async_graphql::Executor for Connection {
@@ -288,8 +298,6 @@ impl async_graphql::Executor for Connection {
         request: Request,
         _: Option<Arc<Data>>,
     ) -> BoxStream<'static, Response> {
-        let refused = |refusal: Refusal| stream::iter([refusal.into()]).boxed();
-        let started = stream::once(self.0.clone().start(request));
-        started.flat_map(move |started| started.unwrap_or_else(refused)).boxed()
+        self.0.clone().start(request).unwrap_or_else(refused)
     }
 }

@@ -138,15 +138,40 @@ fn a_long_value_cannot_be_multiplied() {
     let server = Server::start();
     let caller = server.anonymous();
     server.cap_memory();
-    let variables = json!({ "v": "x".repeat(8 << 20) });
+    let variables = json!({ "v": "x".repeat(60_000) });
     let aliases =
         String::from_iter((0..2000).map(|n| format!("a{n}: user(username: $v) {{ id }} ")));
     let listed =
         format!("repository(rid: 1) {{ objects(ids: [{}]) {{ id }} }}", "$v ".repeat(2000));
-    let per_item = "searchRepositories(count: 1000) { results { tree(path: $v) { id } } }";
+    let per_item = "searchRepositories(count: 1000) { results { a: tree(path: $v) { id } b: tree(path: $v) { id } } }";
     for fields in [&aliases, &listed, per_item] {
         let reply =
             caller.graphql(&format!("query ($v: String!) {{ {fields} }}"), variables.clone());
         assert_contains(&reply.message(), "bytes of arguments");
     }
+}
+
+#[test]
+fn arguments_that_would_take_much_memory_are_refused() {
+    let server = Server::start();
+    let alice = server.user("alice");
+    let repo = alice.create("demo", "PUBLIC");
+    Git::with_readme().push(&alice.remote(&repo));
+    server.cap_memory();
+    let refusal = |ty: &str, fields: &str, value: Value| {
+        let document = format!("query ($v: {ty}) {{ {} }}", repo.select(fields));
+        alice.graphql(&document, json!({ "v": value })).message()
+    };
+    let aliases = String::from_iter((0..80).map(|n| format!("a{n}: objects(ids: $v) {{ id }} ")));
+    assert_contains(
+        &refusal("[String!]", &aliases, json!(vec![""; 100_000])),
+        "bytes of arguments",
+    );
+    let path = json!("a/".repeat(1 << 20));
+    assert_contains(&refusal("String", "log(path: $v) { cursor }", path), "over 65536 bytes");
+    let pattern = json!(format!("HEAD^{{/{}}}", r"\w".repeat(30_000)));
+    assert_contains(
+        &refusal("String!", "revparse_single(revspec: $v) { id }", pattern),
+        "4096 bytes",
+    );
 }

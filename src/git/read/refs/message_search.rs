@@ -8,6 +8,8 @@ use crate::{
     model::{Error, Result},
 };
 
+/// Parsing a pattern cannot be stopped, and one class of two bytes can take kilobytes.
+const MAX_PATTERN_BYTES: usize = 4096;
 const MAX_REGEX_BYTES: usize = 1 << 20;
 /// A pattern's width times a message's length. Matching one message cannot be stopped.
 const MAX_STEPS: usize = 64 << 20;
@@ -21,6 +23,10 @@ impl Reader {
             [b'!', ..] => return Ok(None),
             _ => (pattern, true),
         };
+        if pattern.len() > MAX_PATTERN_BYTES {
+            let problem = format!("a revision's pattern has at most {MAX_PATTERN_BYTES} bytes");
+            return Err(Error::invalid("revspec", problem));
+        }
         let mut builder = RegexMatcherBuilder::new();
         builder
             .dot_matches_new_line(true)

@@ -12,19 +12,25 @@ use crate::{
         engine::{bounds::Budget, coercion::Object, refusal::Result},
         session::too_costly,
     },
-    model::{Limits, PageSize},
+    model::{Error, Limit, Limits, PageSize},
 };
 
 /// A mutation waits for the disk, so it counts as this many fields.
 const MUTATION_COST: u64 = 250;
 /// The bytes of arguments that the cost of one field covers.
-const FREE_ARGUMENT_BYTES: u64 = 256;
+const FREE_ARGUMENT_BYTES: u64 = 512;
+/// About what a field takes in the canonical form and its plan.
+const FIELD_BYTES: u64 = 512;
+/// As long as a URL, which bounds the same paths and revisions in REST.
+const MAX_STRING_TO_READ: usize = 64 << 10;
 
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
     fields: u64,
     /// Each run of a resolver gets a copy of its arguments.
     argument_bytes: u64,
+    /// The memory that the canonical form itself takes.
+    pub document_bytes: u64,
 }
 
 /// How many items a field's `results` holds.
@@ -75,24 +81,32 @@ impl Cost {
             ("types", _, true) => PageLength::exactly(100),
             _ => PageLength::ONE,
         };
+        let argument_bytes = arguments.values().map(size).sum::<u64>();
         let own = Self {
             fields: if parent == "Mutation" { MUTATION_COST } else { 1 },
-            argument_bytes: arguments
-                .values()
-                .map(size)
-                .sum::<u64>()
-                .saturating_sub(FREE_ARGUMENT_BYTES),
+            argument_bytes: argument_bytes.saturating_sub(FREE_ARGUMENT_BYTES),
+            document_bytes: FIELD_BYTES + argument_bytes,
         };
         let inside = Self {
             fields: each.fields.saturating_mul(items.likely),
             argument_bytes: each.argument_bytes.saturating_mul(items.most),
+            ..each
         };
         [own, inside].into_iter().sum()
     }
 
+    /// For two types, of which an object has one. The document holds the fields of both.
     pub fn max(self, other: Self) -> Self {
-        let argument_bytes = self.argument_bytes.max(other.argument_bytes);
-        Self { fields: self.fields.max(other.fields), argument_bytes }
+        Self {
+            fields: self.fields.max(other.fields),
+            argument_bytes: self.argument_bytes.max(other.argument_bytes),
+            document_bytes: self.document_bytes.saturating_add(other.document_bytes),
+        }
+    }
+
+    /// The cost of a field that the document holds already.
+    pub fn for_another_type(self) -> Self {
+        Self { document_bytes: 0, ..self }
     }
 
     pub fn check(self, limits: &Limits) -> Result<()> {
@@ -103,11 +117,29 @@ impl Cost {
     }
 }
 
+/// Only a mutation takes content. Any other long string would be a path, a name or a pattern.
+pub fn check_strings(parent: &str, name: &str, arguments: &Object) -> Result<()> {
+    fn is_too_long(value: &Value) -> bool {
+        match value {
+            Value::String(text) => text.len() > MAX_STRING_TO_READ,
+            Value::List(items) => items.iter().any(is_too_long),
+            Value::Object(members) => members.values().any(is_too_long),
+            _ => false,
+        }
+    }
+    if parent != "Mutation" && arguments.values().any(is_too_long) {
+        let problem = format!("`{name}` is given a string of over {MAX_STRING_TO_READ} bytes");
+        return Err(Error::limit(Limit::QueryCost, problem).into());
+    }
+    Ok(())
+}
+
 impl Sum for Cost {
     fn sum<I: Iterator<Item = Self>>(costs: I) -> Self {
         costs.fold(Self::default(), |sum, cost| Self {
             fields: sum.fields.saturating_add(cost.fields),
             argument_bytes: sum.argument_bytes.saturating_add(cost.argument_bytes),
+            document_bytes: sum.document_bytes.saturating_add(cost.document_bytes),
         })
     }
 }

@@ -23,7 +23,6 @@ use async_graphql::{
     parser::types::{ExecutableDocument, OperationType},
 };
 
-pub use self::variables::size;
 use self::{
     collect::{Collected, Collector},
     cost::{Cost, PageLength},
@@ -45,6 +44,8 @@ use crate::model::{Error, Limits};
 pub struct Step {
     pub document: ExecutableDocument,
     pub plan: Arc<Plan>,
+    /// About how much memory the two take.
+    pub bytes: u64,
 }
 
 /// `operation` is one of `document`, which is valid.
@@ -75,6 +76,7 @@ pub fn canonicalize<'a>(
     let step = |set: Set| Step {
         document: nodes::document(operation.kind, set.nodes),
         plan: Arc::new(set.plan),
+        bytes: set.cost.document_bytes,
     };
     Ok(sets.into_iter().map(step).collect())
 }
@@ -116,7 +118,7 @@ impl<'a> Builder<'a> {
             let (mut own, mut planned) = (Vec::new(), Vec::new());
             for (key, fields) in collected.iter().flatten() {
                 if let Some(built) = shared.get(key) {
-                    planned.push(built.clone());
+                    planned.push((built.0.clone(), built.1.for_another_type()));
                     continue;
                 }
                 let merged = self.merge(object, fields, page)?;
@@ -185,6 +187,7 @@ impl<'a> Builder<'a> {
                 return Ok(Merged { node: None, planned: planned(Err(error)), cost });
             }
         };
+        cost::check_strings(&object.name, name, &arguments)?;
         let (nodes, plan, each) = match self.types.composite(named(ty)) {
             Some(parent) => {
                 let set = self.subfields(parent, fields, PageLength::asked_by(&arguments))?;

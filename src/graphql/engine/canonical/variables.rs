@@ -18,6 +18,9 @@ use crate::{
     model::Limits,
 };
 
+/// A literal of two bytes, such as `1,`, becomes a whole value.
+const LITERAL_GROWTH: usize = size_of::<Value>() / 2;
+
 /// Fails one field, or one object, where a [`Refusal`] fails the request.
 pub type FieldResult<T> = std::result::Result<T, ServerError>;
 
@@ -73,7 +76,8 @@ impl<'a> VariableValues<'a> {
         inputs: &Inputs,
     ) -> Result<FieldResult<Object>> {
         let Self { types, values, copied } = self;
-        let (mut within_budget, mut is_field_error) = (copied.spend(arguments.length), false);
+        let (mut within_budget, mut is_field_error) =
+            (copied.spend(arguments.length * LITERAL_GROWTH), false);
         let coerced = coercion::members(types, &arguments.values, inputs, &mut |name, position| {
             let Some(Variable { value, has_default }) = values.get(name) else {
                 let missing = || Mismatch::new(format!("needs `${name}`, which was not sent"));
@@ -97,12 +101,13 @@ impl<'a> VariableValues<'a> {
     }
 }
 
-/// At most the length of the value's JSON.
+/// The memory that a copy of the value takes.
 pub fn size(value: &Value) -> u64 {
-    1 + match value {
-        Value::String(text) => text.len() as u64,
-        Value::List(items) => items.iter().map(size).sum(),
-        Value::Object(members) => members.values().map(size).sum(),
-        _ => 0,
-    }
+    size_of::<Value>() as u64
+        + match value {
+            Value::String(text) => text.len() as u64,
+            Value::List(items) => items.iter().map(size).sum(),
+            Value::Object(members) => members.values().map(size).sum(),
+            _ => 0,
+        }
 }
