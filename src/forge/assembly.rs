@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     concurrency::{Lanes, Shared},
-    git::{self, Storage},
+    git::{BranchName, Storage},
     model::{Limits, Result, Timestamp, Urls},
     store::Database,
 };
@@ -61,7 +61,7 @@ impl Deref for Forge {
 impl Forge {
     /// Creates and migrates whatever is missing.
     pub async fn open(config: Config) -> Result<Self> {
-        git::check_branch_name(&config.default_branch)?;
+        config.default_branch.parse::<BranchName>()?;
         config.create_data_dir()?;
         // First, so that nothing is touched if the data is a newer release's.
         let database = Database::open(&config.database).await?;
@@ -92,8 +92,7 @@ impl Forge {
         let repos = Shared::new(Repos::new(&config, &database, &storage, &access, &events, &refs));
         let imports =
             Shared::new(Imports::new(&config, &database, &storage, &keys, &access, &refs, &repos));
-        let git =
-            Shared::new(GitService::new(&database, &tasks, &access, &refs, &repos, &webhooks));
+        let git = Shared::new(GitService::new(&database, &tasks, &access, &refs, &repos));
         let artifacts = Shared::new(Artifacts::new(&config, &database, &storage, &access));
         let admin = Shared::new(Admin::new(&config, &database, &storage));
         let jobs = JobRunner {

@@ -27,7 +27,7 @@ pub struct Config {
 impl Config {
     pub(super) fn create_data_dir(&self) -> Result<()> {
         fs::create_dir_all(&self.data_dir).map_err(|error| {
-            Error::internal(format_args!("cannot create {}: {error}", self.data_dir.display()))
+            Error::internal_with(format!("cannot create {}", self.data_dir.display()), error)
         })
     }
 

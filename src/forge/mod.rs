@@ -18,6 +18,7 @@ mod refs;
 mod repos;
 mod secret_keys;
 
+use self::access::active_user::ActiveUser;
 pub use self::{
     access::{caller::Caller, repo::Repo},
     accounts::{

@@ -33,7 +33,7 @@ impl SecretKeys {
         let folder = data_dir.join("keys");
         let key = |name: &str| {
             read_or_create(&folder, name).map_err(|error| {
-                Error::internal(format!("cannot use {}: {error}", folder.join(name).display()))
+                Error::internal_with(format!("cannot use {}", folder.join(name).display()), error)
             })
         };
         let [sealing, ssh_host, webhooks] = NAMES.map(key);

@@ -10,7 +10,7 @@ use std::{
 
 use tempfile::NamedTempFile;
 
-use crate::model::Result;
+use crate::model::{Result, WithPath};
 
 /// Runs file operations off the async threads.
 pub(in crate::git) async fn blocking<T: Send + 'static>(
@@ -31,14 +31,14 @@ pub(in crate::git) fn if_present<T>(result: io::Result<T>) -> io::Result<Option<
 pub(in crate::git) fn ensure_folder(folder: &Path) -> io::Result<()> {
     match fs::create_dir(folder) {
         Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(()),
-        other => other,
+        other => other.with_path(folder),
     }
 }
 
 /// The sorted names in a folder; none if it is missing. git's own names are all ASCII.
 pub(in crate::git) fn names(folder: &Path) -> io::Result<Vec<String>> {
     let mut names = Vec::new();
-    for entry in if_present(fs::read_dir(folder))?.into_iter().flatten() {
+    for entry in if_present(fs::read_dir(folder).with_path(folder))?.into_iter().flatten() {
         names.extend(entry?.file_name().into_string());
     }
     names.sort_unstable();
@@ -56,11 +56,11 @@ pub(in crate::git) fn age(path: &Path) -> Option<Duration> {
 }
 
 pub(in crate::git) fn sync(path: &Path) -> io::Result<()> {
-    File::open(path)?.sync_all()
+    File::open(path).and_then(|file| file.sync_all()).with_path(path)
 }
 
 pub(super) fn sync_tree(folder: &Path) -> io::Result<()> {
-    for entry in fs::read_dir(folder)? {
+    for entry in fs::read_dir(folder).with_path(folder)? {
         let entry = entry?;
         if entry.file_type()?.is_dir() { sync_tree(&entry.path()) } else { sync(&entry.path()) }?;
     }
@@ -74,6 +74,6 @@ pub(in crate::git) fn replace(path: &Path, content: &[u8], mode: u32) -> io::Res
     file.write_all(content)?;
     file.as_file().set_permissions(Permissions::from_mode(mode))?;
     file.as_file().sync_all()?;
-    file.persist(path)?;
+    file.persist(path).map_err(io::Error::from).with_path(path)?;
     sync(folder)
 }

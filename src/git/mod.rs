@@ -1,13 +1,14 @@
 //! Repositories on disk: reads through gix, writes and transport through the `git` program.
 //! Nothing here knows of users.
 //!
-//! Each module uses only those before it: `disk`, `read`, `process`, `storage`, `write`,
-//! `maintenance`, `transfer`.
+//! Each module uses only those before it: `disk`, `ref_name`, `read`, `process`, `storage`,
+//! `write`, `maintenance`, `transfer`.
 
 mod disk;
 mod maintenance;
 mod process;
 mod read;
+mod ref_name;
 mod storage;
 mod transfer;
 mod write;
@@ -15,6 +16,7 @@ mod write;
 pub use self::{
     process::{child::Exit, hook_stage::HookStage, pipes::PackInput},
     read::*,
+    ref_name::{BranchName, RefKind, RefName},
     storage::{
         artifacts::StagedFile, data_dir::Storage, lock::WriteLock, repository::Repository,
         staging::Staged,
@@ -32,6 +34,6 @@ pub use self::{
         new_commit::NewCommit,
         new_tree::{Edit, FileEdit},
         quarantine::Quarantine,
-        ref_update::{RefUpdate, check_branch_name},
+        ref_update::RefUpdate,
     },
 };

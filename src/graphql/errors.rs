@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use async_graphql::{ErrorExtensionValues, Pos, ServerError};
 
-use crate::model::Error;
+use crate::model::{Error, field};
 
 impl From<Error> for async_graphql::Error {
     fn from(error: Error) -> Self {
-        let error = error.logged();
+        let error = with_schema_names(error.logged());
         let (code, detail) = match &error {
             Error::Unauthenticated(_) => ("UNAUTHENTICATED", None),
             Error::InsufficientScope(scope) => {
@@ -29,6 +29,26 @@ impl From<Error> for async_graphql::Error {
             extensions: Some(extensions(code, detail)),
         }
     }
+}
+
+/// Calls the input at fault what the schema calls it.
+fn with_schema_names(error: Error) -> Error {
+    let Error::Invalid { field: input, message } = &error else { return error };
+    let name = match *input {
+        field::CHOSEN_REPOSITORIES => "repoIds",
+        field::DEFAULT_BRANCH => "HEAD",
+        field::DISPLAY_NAME => "displayName",
+        field::EXPECTED_TIP => "expectedHead",
+        field::NEW_NAME => "newName",
+        field::NEW_OWNER => "newOwner",
+        field::REDIRECT_URIS => "redirectUris",
+        field::SOURCE_ADDRESS => "cloneUrl",
+        field::PARENT_BRANCH => {
+            return Error::invalid("branch", format!("{message}; make it with updateRefs first"));
+        }
+        _ => return error,
+    };
+    error.with_field_name(name)
 }
 
 /// An error of the whole request, which has no place in the query.

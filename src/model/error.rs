@@ -1,8 +1,11 @@
 //! The one error type. Each edge renders it in its own dialect.
 
-use std::{fmt::Display, io, sync::Arc};
+use std::{error::Error as StdError, fmt::Display, io, sync::Arc};
 
-use super::{Limit, Scope};
+use super::{
+    Limit, Scope,
+    cause::{self, Cause, WithContext},
+};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -19,18 +22,19 @@ pub enum Error {
     /// hidden one and a missing one read alike.
     #[error("{0} not found")]
     NotFound(String),
+    /// `field` names the input at fault. Where the edges differ, it is one of [`super::field`].
     #[error("{message}")]
     Invalid { field: &'static str, message: String },
     #[error("{message}")]
     Conflict { reason: Conflict, message: String },
     #[error("{message}")]
     LimitExceeded { limit: Limit, message: String },
-    /// A fault that passes, such as a full disk. The cause is for the log alone.
+    /// A transient fault, such as a full disk. The source is for the log alone.
     #[error("{what}; try again later")]
-    Unavailable { what: Arc<str>, cause: Arc<str> },
-    /// The cause is for the log alone.
+    Unavailable { what: Arc<str>, source: Arc<dyn StdError + Send + Sync> },
+    /// The source is for the log alone.
     #[error("internal error; the server's log has the cause under this request's id")]
-    Internal { cause: Arc<str> },
+    Internal { source: Arc<dyn StdError + Send + Sync> },
 }
 
 /// Which rule refused a caller who can see the thing.
@@ -113,12 +117,26 @@ impl Error {
         Self::limit(Limit::Output, problem)
     }
 
-    pub fn unavailable(what: &str, cause: impl Display) -> Self {
-        Self::Unavailable { what: what.into(), cause: format!("{cause:#}").into() }
+    pub fn unavailable(what: &str, source: impl Into<Cause>) -> Self {
+        Self::Unavailable { what: what.into(), source: Arc::from(source.into()) }
     }
 
-    pub fn internal(cause: impl Display) -> Self {
-        Self::Internal { cause: format!("{cause:#}").into() }
+    pub fn internal(source: impl Into<Cause>) -> Self {
+        Self::Internal { source: Arc::from(source.into()) }
+    }
+
+    /// `context` says what failed, as in "cannot open the database".
+    pub fn internal_with(context: impl Display, source: impl Into<Cause>) -> Self {
+        Self::internal(WithContext::new(context, source))
+    }
+
+    /// Gives the field an edge's own name, also in a message that begins with the field.
+    pub fn with_field_name(self, name: &'static str) -> Self {
+        let Self::Invalid { field, message } = self else { return self };
+        match message.strip_prefix(field) {
+            Some(rest) if rest.starts_with(' ') => Self::invalid(name, format!("{name}{rest}")),
+            _ => Self::invalid(name, message),
+        }
     }
 
     /// Blames another input field, for a value that goes by several names.
@@ -148,8 +166,8 @@ impl Error {
     /// The text for an operator, who may see internal causes.
     pub fn detail(&self) -> String {
         match self {
-            Self::Unavailable { what, cause } => format!("{what}: {cause}"),
-            Self::Internal { cause } => cause.to_string(),
+            Self::Unavailable { what, source } => format!("{what}: {}", cause::describe(&**source)),
+            Self::Internal { source } => cause::describe(&**source),
             _ => self.to_string(),
         }
     }

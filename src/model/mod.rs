@@ -2,9 +2,11 @@
 
 mod access;
 mod addresses;
+mod cause;
 mod client;
 mod error;
 mod events;
+pub mod field;
 mod ids;
 mod limits;
 mod names;
@@ -29,6 +31,7 @@ pub use self::{
         ssh_url::SshUrl,
         urls::{Bases, LinkBase, Urls, is_open_web_url},
     },
+    cause::WithPath,
     client::{Client, network_of},
     error::{Conflict, Denial, Error, Result},
     events::{EventKind, EventKinds},

@@ -2,7 +2,7 @@
 //!
 //! The operator chose the site, so it may be on a private address.
 
-use std::{fmt, iter, time::Duration};
+use std::{fmt, time::Duration};
 
 use futures_util::future::BoxFuture;
 use oauth2::{
@@ -41,7 +41,7 @@ pub struct Provider {
 }
 
 /// The start of a sign-in.
-pub struct Departure {
+pub struct AuthorizationRequest {
     /// Where the browser goes.
     pub url: Url,
     pub state: Secret,
@@ -143,7 +143,7 @@ impl Provider {
             .set_redirect_uri(RedirectUrl::new(callback).map_err(Error::internal)?))
     }
 
-    pub fn depart(&self, callback: String) -> Result<Departure> {
+    pub fn authorization_request(&self, callback: String) -> Result<AuthorizationRequest> {
         let (challenge, verifier) = PkceCodeChallenge::new_random_sha256();
         let (url, state) = self
             .flow(callback)?
@@ -152,7 +152,7 @@ impl Provider {
             .set_pkce_challenge(challenge)
             .url();
         let (state, verifier) = (state.into_secret().into(), verifier.into_secret().into());
-        Ok(Departure { url, state, verifier })
+        Ok(AuthorizationRequest { url, state, verifier })
     }
 
     /// Trades `code` for a token and asks whose it is. The token is not kept.
@@ -186,9 +186,7 @@ impl Provider {
     }
 }
 
-fn failed(error: impl std::error::Error) -> Error {
-    let causes = iter::successors(error.source(), |cause| cause.source());
-    let cause = causes.fold(error.to_string(), |text, cause| format!("{text}: {cause}"));
+fn failed(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
     Error::unavailable("the sign-in provider gave no usable answer", cause)
 }
 

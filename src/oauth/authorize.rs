@@ -89,11 +89,11 @@ impl Visit {
         scopes: Scopes,
         refused: Option<(&'a Form, Error)>,
     ) -> Question<'a> {
-        let Callback { applicant, address, .. } = &self.callback;
+        let Callback { requester, address, .. } = &self.callback;
         let destination = address.host_str().filter(|_| address.is_special());
         let destination = destination.unwrap_or(address.scheme());
         let context = html! { p.muted { "Either way you go on to " strong { (destination) } "." } };
-        Question { applicant, scopes, context, action: format!("{AUTHORIZE}?{query}"), refused }
+        Question { requester, scopes, context, action: format!("{AUTHORIZE}?{query}"), refused }
     }
 
     fn refuse(&self, error: OAuthError) -> Response {

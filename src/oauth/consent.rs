@@ -7,7 +7,7 @@ use axum::{
 use maud::{Markup, html};
 
 use crate::{
-    forge::oauth::{Applicant, Consent},
+    forge::oauth::{Consent, RequestingClient},
     http::{
         page::{Form, PageError, Visitor, reach_fields, sentence},
         status_of,
@@ -16,7 +16,7 @@ use crate::{
 };
 
 pub struct Question<'a> {
-    pub applicant: &'a Applicant,
+    pub requester: &'a RequestingClient,
     pub scopes: Scopes,
     /// What helps the user tell that the request is their own.
     pub context: Markup,
@@ -30,7 +30,7 @@ pub struct Question<'a> {
 impl Question<'_> {
     pub async fn put_to(self, visitor: &Visitor) -> Result<Response, PageError> {
         let user = visitor.require_sign_in()?;
-        let Applicant { client, owner } = self.applicant;
+        let RequestingClient { client, owner } = self.requester;
         let asked = Form::ticking(self.scopes);
         let (filled, problem) = self.refused.unzip();
         let reach = reach_fields(visitor, self.scopes, filled.unwrap_or(&asked)).await?;

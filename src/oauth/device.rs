@@ -56,7 +56,7 @@ async fn ask_consent(
         let code: UserCode = typed.parse()?;
         Ok((visitor.forge.oauth.device_request(&visitor.caller, &code).await?, code))
     };
-    let ((applicant, scopes), code) = match lookup.await {
+    let ((requester, scopes), code) = match lookup.await {
         Ok(found) => found,
         Err(error @ Error::Invalid { .. }) => {
             return Ok((status_of(&error), code_page(visitor, typed, Some(&error))).into_response());
@@ -71,7 +71,7 @@ async fn ask_consent(
         }
     };
     let action = DEVICE_DECISION.to_owned();
-    Question { applicant: &applicant, scopes, context, action, refused }.put_to(visitor).await
+    Question { requester: &requester, scopes, context, action, refused }.put_to(visitor).await
 }
 
 pub async fn decide(visitor: Visitor, body: Body) -> Result<Response, PageError> {

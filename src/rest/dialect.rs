@@ -10,7 +10,7 @@ use utoipa::ToSchema;
 use super::reply::json;
 use crate::{
     http::status_of,
-    model::{Conflict, Denial, Error, Scope},
+    model::{Conflict, Denial, Error, Scope, field},
 };
 
 const ACCEPTED_SCOPES: HeaderName = HeaderName::from_static("x-accepted-oauth-scopes");
@@ -182,14 +182,14 @@ impl Dialect {
     }
 }
 
-/// The use cases name their inputs as GraphQL does.
+/// The input at fault, as REST calls it.
 fn field_of(error: &Error) -> Option<&'static str> {
     match error {
-        Error::Invalid { field, .. } => Some(match *field {
-            "cloneUrl" => "clone_addr",
-            "HEAD" => "default_branch",
-            "newName" => "new_name",
-            "newOwner" => "new_owner",
+        Error::Invalid { field: input, .. } => Some(match *input {
+            field::SOURCE_ADDRESS => "clone_addr",
+            field::DEFAULT_BRANCH => "default_branch",
+            field::NEW_NAME => "new_name",
+            field::NEW_OWNER => "new_owner",
             "topics" => "names",
             same => same,
         }),

@@ -43,11 +43,11 @@ pub async fn advertise(
     // Only fetching has a version 2, whose advertisement comes without the preamble.
     let is_v2 = service == Service::UploadPack
         && request.protocol.iter().flat_map(|all| all.split(':')).any(|one| one == "version=2");
-    let GitSession { output, presence, .. } =
+    let GitSession { output, client_guard, .. } =
         start(&app, &caller?, &path, request, ready(Ok(()))).await?;
     let line = format!("# service={}\n", service.name());
     let preamble = (!is_v2).then(|| Ok(format!("{:04x}{line}0000", line.len() + 4).into()));
-    let body = stream::iter(preamble).chain(first_output(output, presence, true).await?);
+    let body = stream::iter(preamble).chain(first_output(output, client_guard, true).await?);
     Ok(reply(service, "advertisement", Body::from_stream(body)))
 }
 
@@ -71,8 +71,8 @@ pub async fn exchange(
         let (caller, key) = (caller?, RepoKey::Name { owner: path.text(0), name: path.text(1) });
         let request = ArchiveRequest::read(BufReader::new(body)).await?;
         let session = app.forge.git.serve_archive(&caller, key, request).await;
-        let GitSession { output, presence, .. } = or_challenge(&caller, session)?;
-        let output = first_output(output, presence, true).await?;
+        let GitSession { output, client_guard, .. } = or_challenge(&caller, session)?;
+        let output = first_output(output, client_guard, true).await?;
         return Ok(reply(service, "result", Body::from_stream(output)));
     }
     let request = pack_request(service, Phase::Stateless, &headers);
@@ -81,10 +81,10 @@ pub async fn exchange(
         let read = (&mut body).take(OPENING).read_to_end(&mut opening).await;
         read.map(drop).map_err(|error| body_failure(&error))
     };
-    let GitSession { input, output, presence, .. } =
+    let GitSession { input, output, client_guard, .. } =
         start(&app, &caller?, &path, request, arrival).await?;
     tokio::spawn(feed(io::Cursor::new(opening).chain(body), input));
-    let output = first_output(output, presence, false).await?;
+    let output = first_output(output, client_guard, false).await?;
     Ok(reply(service, "result", Body::from_stream(output)))
 }
 
@@ -149,7 +149,7 @@ async fn feed(body: impl AsyncRead + Unpin, mut input: PackInput) {
 /// git's output, once it has begun: a proxy stops passing on a request as soon as the reply starts.
 async fn first_output(
     mut output: PackOutput,
-    presence: DropGuard,
+    client_guard: DropGuard,
     is_required: bool,
 ) -> Result<impl Stream<Item = io::Result<Bytes>>> {
     let first = output.try_next().await?;
@@ -157,7 +157,7 @@ async fn first_output(
         return Err(Error::internal("git could not open the repository"));
     }
     Ok(stream::iter(first.map(Ok)).chain(output).inspect(move |_| {
-        let _held_until_the_body_is_dropped = &presence;
+        let _held_until_the_body_is_dropped = &client_guard;
     }))
 }
 

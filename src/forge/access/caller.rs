@@ -5,6 +5,7 @@ use std::{
     sync::Arc,
 };
 
+use super::active_user::ActiveUser;
 use crate::{
     forge::{Account, DeployKey, Token},
     model::{Client, CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes},
@@ -14,12 +15,13 @@ use crate::{
 #[derive(Debug, Clone)]
 pub struct Caller(Arc<Identity>);
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Identity {
     rights: Rights,
     user: Option<Account>,
     token: Option<Token>,
     client: Client,
+    is_under_owner_rule: bool,
 }
 
 impl Caller {
@@ -33,7 +35,12 @@ impl Caller {
     }
 
     /// `user` with all the rights that any token of theirs could have.
-    pub(in crate::forge) fn unrestricted(user: Account) -> Self {
+    pub(in crate::forge) fn unrestricted(user: ActiveUser) -> Self {
+        Self::impersonating(user.into_account())
+    }
+
+    /// Like [`Self::unrestricted`], for the command line, which may also act for a suspended user.
+    pub(in crate::forge) fn impersonating(user: Account) -> Self {
         let rights = Rights {
             user: Some(user.id),
             is_site_admin: user.site_admin,
@@ -44,9 +51,9 @@ impl Caller {
         Self::of_user(rights, user, None)
     }
 
-    /// What `user` set going with a token that had these rights.
+    /// For work that `user` started with a token that had these rights.
     pub(in crate::forge) fn with_token_rights(
-        user: Account,
+        user: ActiveUser,
         kind: CredentialKind,
         scopes: Scopes,
         only: Option<RepoSet>,
@@ -57,11 +64,11 @@ impl Caller {
             credential: Some(kind),
             ..Self::unrestricted(user.clone()).0.rights.clone()
         };
-        Self::of_user(rights, user, None)
+        Self::of_user(rights, user.into_account(), None)
     }
 
-    /// `user` over SSH. A site admin's powers sleep there.
-    pub(in crate::forge) fn with_own_key(user: Account) -> Self {
+    /// `user` over SSH. A site admin's powers do not apply there.
+    pub(in crate::forge) fn with_own_key(user: ActiveUser) -> Self {
         let rights = Rights {
             user: Some(user.id),
             is_site_admin: user.site_admin,
@@ -69,7 +76,7 @@ impl Caller {
             only: None,
             credential: Some(CredentialKind::UserKey),
         };
-        Self::of_user(rights, user, None)
+        Self::of_user(rights, user.into_account(), None)
     }
 
     pub(in crate::forge) fn with_deploy_key(key: &DeployKey) -> Self {
@@ -79,7 +86,7 @@ impl Caller {
         )
     }
 
-    pub(in crate::forge) fn bearing(token: Token, user: Account) -> Self {
+    pub(in crate::forge) fn with_token(token: Token, user: ActiveUser) -> Self {
         let rights = Rights {
             user: Some(user.id),
             is_site_admin: user.site_admin,
@@ -87,15 +94,27 @@ impl Caller {
             only: token.repositories.clone(),
             credential: Some(token.kind),
         };
-        Self::of_user(rights, user, Some(token))
+        Self::of_user(rights, user.into_account(), Some(token))
     }
 
     fn of_user(rights: Rights, user: Account, token: Option<Token>) -> Self {
-        Self(Arc::new(Identity { rights, client: Client::User(user.id), user: Some(user), token }))
+        Self(Arc::new(Identity {
+            rights,
+            client: Client::User(user.id),
+            user: Some(user),
+            token,
+            is_under_owner_rule: false,
+        }))
     }
 
     fn without_user(rights: Rights, client: Client) -> Self {
-        Self(Arc::new(Identity { rights, user: None, token: None, client }))
+        Self(Arc::new(Identity {
+            rights,
+            user: None,
+            token: None,
+            client,
+            is_under_owner_rule: false,
+        }))
     }
 
     /// Tells one anonymous caller from another.
@@ -104,6 +123,15 @@ impl Caller {
             Client::Anonymous(_) => Self::without_user(Rights::anonymous(), Client::at(address)),
             _ => self,
         }
+    }
+
+    /// The same caller under Gogs' rule: only an owner creates or deletes a repository.
+    pub fn under_owner_rule(&self) -> Self {
+        Self(Arc::new(Identity { is_under_owner_rule: true, ..Identity::clone(&self.0) }))
+    }
+
+    pub(in crate::forge) fn is_under_owner_rule(&self) -> bool {
+        self.0.is_under_owner_rule
     }
 
     pub fn client(&self) -> Client {

@@ -3,6 +3,7 @@
 //! [`Access`] makes the [`Repo`] that every way to a repository's data starts from. It uses no other
 //! service, and the rules themselves are in `model::access`.
 
+pub mod active_user;
 pub mod caller;
 pub mod lookup;
 pub mod repo;

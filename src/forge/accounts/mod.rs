@@ -1,6 +1,7 @@
 //! Users and organizations. It uses `auth` to give the first admin a token.
 
 pub mod organizations;
+pub mod owner_rule;
 pub mod users;
 
 use super::{auth::Auth, config::Config};

@@ -31,7 +31,7 @@ pub struct OrgChanges {
     pub members_create: Option<bool>,
 }
 
-/// The caller's place in `org`.
+/// The caller's role in `org`.
 pub(in crate::forge) async fn org_role_of(
     db: &Db,
     caller: &Caller,
@@ -78,7 +78,7 @@ impl Accounts {
         name: &str,
         changes: OrgChanges,
     ) -> Result<Account> {
-        let (tx, mut org) = self.manage(caller, name).await?;
+        let (tx, mut org) = self.begin_org_change(caller, name).await?;
         changes.profile.apply(&mut org)?;
         org.members_create = changes.members_create.unwrap_or(org.members_create);
         org.updated = self.clock.now();
@@ -95,7 +95,7 @@ impl Accounts {
         user: &str,
         role: OrgRole,
     ) -> Result<Membership> {
-        let (tx, org) = self.manage(caller, org).await?;
+        let (tx, org) = self.begin_org_change(caller, org).await?;
         let user = user_named(&tx, user).await?;
         let row = self.add_member(&tx, org.id, user.id, role).await?;
         require_an_owner(&tx, &org).await?;
@@ -142,23 +142,8 @@ impl Accounts {
             || org_role_of(self.database.read(), caller, org.id).await?.is_some())
     }
 
-    /// Fails unless the caller is `owner` or owns it.
-    pub async fn require_ownership(&self, caller: &Caller, owner: &Account) -> Result<()> {
-        caller
-            .rights()
-            .require_owner(owner.id, org_role_of(self.database.read(), caller, owner.id).await?)
-    }
-
-    /// Like [`Self::require_ownership`], but a site admin creates in any organization.
-    pub async fn require_creation_as_owner(&self, caller: &Caller, owner: &Account) -> Result<()> {
-        if owner.is_organization() && caller.rights().is_site_admin {
-            return Ok(());
-        }
-        self.require_ownership(caller, owner).await
-    }
-
     /// Begins a change to an organization that the caller owns.
-    async fn manage(&self, caller: &Caller, name: &str) -> Result<(Tx, Account)> {
+    async fn begin_org_change(&self, caller: &Caller, name: &str) -> Result<(Tx, Account)> {
         caller.rights().require_account_control()?;
         let tx = self.database.begin().await?;
         let org = organization_named(&tx, name).await?;

@@ -2,10 +2,10 @@
 
 use super::Accounts;
 use crate::{
-    forge::{Account, Caller, NewToken, auth::passwords},
+    forge::{Account, ActiveUser, Caller, NewToken, auth::passwords},
     model::{
         AccountId, AccountKind, AccountName, Conflict, Email, Error, Page, Result, Scope, Secret,
-        Timestamp, text,
+        Timestamp, field, text,
     },
     store::{Db, Tx, UNSAVED},
 };
@@ -41,7 +41,8 @@ pub struct ProfileChanges {
 impl ProfileChanges {
     pub(in crate::forge) fn apply(self, account: &mut Account) -> Result<()> {
         if let Some(name) = self.display_name {
-            account.display_name = text::optional("displayName", name.as_deref(), text::MAX_LINE)?;
+            account.display_name =
+                text::optional(field::DISPLAY_NAME, name.as_deref(), text::MAX_LINE)?;
         }
         if let Some(url) = self.url {
             account.url = text::web_address("url", url.as_deref())?;
@@ -113,7 +114,7 @@ impl Accounts {
             site_admin: true,
             ..Account::blank(AccountKind::User, &"admin".parse()?, self.clock.now())
         };
-        let admin = Caller::unrestricted(add_account(&tx, admin).await?);
+        let admin = Caller::unrestricted(ActiveUser::require(add_account(&tx, admin).await?)?);
         let token = NewToken {
             scopes: admin.rights().scopes,
             label: Some("first start".to_owned()),

@@ -19,7 +19,7 @@ use tokio::task::block_in_place;
 use super::Admin;
 use crate::{
     forge::Artifact,
-    model::{Error, Result},
+    model::{Error, Result, WithPath},
     store::{entity::repository, schema_version},
 };
 
@@ -55,7 +55,7 @@ impl Writer<'_> {
     /// Adds `folder` as if it lay at `place` in the data folder.
     fn add_folder(&mut self, folder: &Path, place: &Path) -> io::Result<()> {
         self.tar.append_dir(self.inside(place)?, folder)?;
-        for entry in fs::read_dir(folder)? {
+        for entry in fs::read_dir(folder).with_path(folder)? {
             let entry = entry?;
             let (path, place) = (entry.path(), place.join(entry.file_name()));
             let name = self.inside(&place)?;
@@ -149,7 +149,7 @@ impl Admin {
         let file = tar.into_inner()?.into_inner().map_err(|error| error.into_error())?;
         file.as_file().sync_all()?;
         file.persist(&target).map_err(|error| cannot_write(error.error))?;
-        File::open(folder)?.sync_all()?;
+        File::open(folder).with_path(folder)?.sync_all()?;
         Ok(BackupReport { repositories: repos.len(), faults })
     }
 

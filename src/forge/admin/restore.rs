@@ -10,7 +10,7 @@ use tokio::task::block_in_place;
 use super::backup::{COPIED_WHOLE, DUMP, MANIFEST, Manifest};
 use crate::{
     forge::Config,
-    model::{Error, Result},
+    model::{Error, Result, WithPath},
     store::Database,
 };
 
@@ -54,9 +54,9 @@ pub async fn restore_backup(config: &Config, backup: &Path, progress: impl Fn(&s
         }
     }
     for name in folders.into_iter().filter(|name| unpacked.path().join(name).exists()) {
-        fs::rename(unpacked.path().join(name), data.join(name))?;
+        fs::rename(unpacked.path().join(name), data.join(name)).with_path(data.join(name))?;
     }
-    File::open(data)?.sync_all()?;
+    File::open(data).with_path(data)?.sync_all()?;
     tx.commit().await?;
     database.close().await
 }

@@ -2,7 +2,7 @@
 
 use super::Auth;
 use crate::{
-    forge::{Caller, accounts::users::user_named},
+    forge::{ActiveUser, Caller, accounts::users::user_named},
     model::{Error, Result, Secret, SecretHash},
 };
 
@@ -27,14 +27,11 @@ impl Auth {
         if token.expires.is_some_and(|expires| expires <= self.clock.now()) {
             return Err(Error::Unauthenticated("the token has expired"));
         }
-        if user.suspended {
-            return Err(Error::Unauthenticated("the account is suspended"));
-        }
-        Ok(Caller::bearing(token, user))
+        Ok(Caller::with_token(token, ActiveUser::require(user)?))
     }
 
     /// Lets the command line do what the user `name` could do.
     pub async fn act_as(&self, name: &str) -> Result<Caller> {
-        Ok(Caller::unrestricted(user_named(self.database.read(), name).await?))
+        Ok(Caller::impersonating(user_named(self.database.read(), name).await?))
     }
 }

@@ -14,15 +14,15 @@ use crate::{
 
 const LENGTHS: std::ops::RangeInclusive<usize> = 8..=1024;
 
-/// Each hash takes 19 MiB and a core, so a crowd of sign-ins must queue.
+/// Each hash takes 19 MiB and a core, so concurrent sign-ins must queue.
 static HASHERS: Semaphore = Semaphore::const_new(2);
 
 async fn with_argon2<T: Send + 'static>(
     work: impl FnOnce(Argon2<'_>) -> T + Send + 'static,
 ) -> Result<T> {
-    let turn = HASHERS.acquire().await.map_err(Error::internal)?;
+    let permit = HASHERS.acquire().await.map_err(Error::internal)?;
     let work = tokio::task::spawn_blocking(move || {
-        let _turn = turn;
+        let _permit = permit;
         work(Argon2::default())
     });
     Ok(work.await?)

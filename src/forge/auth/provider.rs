@@ -9,7 +9,7 @@ use url::Url;
 
 use super::Auth;
 use crate::{
-    forge::{Account, Caller, accounts::users::add_account},
+    forge::{Account, ActiveUser, Caller, accounts::users::add_account},
     model::{AccountKind, AccountName, Denial, Email, Error, Result, Secret, text},
     net::{Callback, Profile, Provider},
     store::{
@@ -68,10 +68,10 @@ impl Auth {
             }
         };
         text::check("return_to", return_to, MAX_RETURN_TO)?;
-        let departure = self.provider()?.depart(self.urls.at(PROVIDER_CALLBACK))?;
-        let hash = attempt_hash(browser, &departure.state);
+        let request = self.provider()?.authorization_request(self.urls.at(PROVIDER_CALLBACK))?;
+        let hash = attempt_hash(browser, &request.state);
         let attempt = provider_attempt::Model {
-            verifier: self.keys.seal(&departure.verifier, &hash)?,
+            verifier: self.keys.seal(&request.verifier, &hash)?,
             hash,
             linking,
             return_to: return_to.to_owned(),
@@ -81,7 +81,7 @@ impl Auth {
         tx.drop_expired_provider_attempts(self.clock.now()).await?;
         tx.insert(attempt).await?;
         tx.commit().await?;
-        Ok(departure.url)
+        Ok(request.url)
     }
 
     /// Finishes the purpose that the callback's query string names.
@@ -97,7 +97,7 @@ impl Auth {
             tracing::warn!(%cause, "the sign-in provider declined a sign-in");
         }
         // Before the cause is shown, since anybody can write one into a link.
-        let attempt = self.spend_attempt(&attempt_hash(browser, &state)).await?;
+        let attempt = self.consume_attempt(&attempt_hash(browser, &state)).await?;
         if attempt.linking.is_some_and(|user| caller.rights().user != Some(user)) {
             return Err(refusal("you are no longer signed in; sign in and link again".to_owned()));
         }
@@ -118,12 +118,12 @@ impl Auth {
             None => self.sign_up(&tx, provider, &profile).await?,
         };
         tx.commit().await?;
-        let session = self.open_session(&user).await?;
+        let session = self.open_session(&ActiveUser::require(user)?).await?;
         self.sign_out(caller).await?;
         Ok(ProviderOutcome::SignedIn { session, return_to: attempt.return_to })
     }
 
-    async fn spend_attempt(&self, hash: &str) -> Result<provider_attempt::Model> {
+    async fn consume_attempt(&self, hash: &str) -> Result<provider_attempt::Model> {
         let problem =
             "this sign-in has expired, was used, or began in another browser; start again";
         let tx = self.database.begin().await?;

@@ -4,7 +4,7 @@ use std::{net::IpAddr, time::Duration};
 
 use super::{Auth, passwords};
 use crate::{
-    forge::{Account, Caller, Token},
+    forge::{ActiveUser, Caller, Token},
     model::{CredentialKind, Error, Result, Scopes, Secret, TokenId},
     store::UNSAVED,
 };
@@ -26,13 +26,10 @@ impl Auth {
         let user = user.filter(|_| is_right);
         let user = user.ok_or(Error::Unauthenticated("the user name or the password is wrong"))?;
         attempt.uncount();
-        self.open_session(&user).await
+        self.open_session(&ActiveUser::require(user)?).await
     }
 
-    pub(super) async fn open_session(&self, user: &Account) -> Result<Secret> {
-        if user.suspended {
-            return Err(Error::Unauthenticated("the account is suspended"));
-        }
+    pub(super) async fn open_session(&self, user: &ActiveUser) -> Result<Secret> {
         let (secret, now) = (Secret::generate(PREFIX), self.clock.now());
         let session = Token {
             id: TokenId(UNSAVED),
@@ -52,7 +49,7 @@ impl Auth {
         tx.commit().await.map(|()| secret)
     }
 
-    /// Whose cookie this is. One that has lapsed is nobody's, since a browser keeps sending it.
+    /// Whose cookie this is. One that has expired is nobody's, since a browser keeps sending it.
     pub async fn resume_session(&self, cookie: &Secret) -> Result<Caller> {
         // Which also keeps a narrower token from passing for a session.
         if !cookie.expose().starts_with(PREFIX) {

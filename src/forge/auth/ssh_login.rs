@@ -6,7 +6,7 @@ use tracing::Instrument;
 
 use super::Auth;
 use crate::{
-    forge::{Caller, RepoKey},
+    forge::{ActiveUser, Caller, RepoKey},
     git::Service,
     model::{Action, Error, Result, Timestamp},
     store::KeyId,
@@ -24,8 +24,8 @@ impl Auth {
     /// Whether the key is good for anything. If not, a client goes on to its next one.
     pub async fn knows_key(&self, fingerprint: &str) -> Result<bool> {
         let db = self.database.read();
-        let holder = db.key_with_user(fingerprint).await?;
-        Ok(holder.is_some_and(|(_, user)| !user.suspended) || db.is_deploy_key(fingerprint).await?)
+        let user = db.key_with_user(fingerprint).await?.and_then(|(_, user)| ActiveUser::new(user));
+        Ok(user.is_some() || db.is_deploy_key(fingerprint).await?)
     }
 
     /// A key may be both a user's and a deploy key of `repo`. It then stands for the user if they
@@ -42,7 +42,9 @@ impl Auth {
             None => None,
         };
         let holder = db.key_with_user(fingerprint).await?;
-        if let Some((key, user)) = holder.filter(|(_, user)| !user.suspended) {
+        if let Some((key, user)) = holder
+            && let Some(user) = ActiveUser::new(user)
+        {
             let caller = Caller::with_own_key(user);
             let action = match service {
                 Service::UploadPack | Service::UploadArchive => Action::ReadObjects,

@@ -5,7 +5,7 @@ use crate::{
     forge::{Caller, Token},
     model::{
         CredentialKind, Error, RepoId, RepoSet, Result, Scope, Scopes, Secret, Timestamp, TokenId,
-        text,
+        field, text,
     },
     store::{Db, Tx, UNSAVED},
 };
@@ -77,7 +77,7 @@ impl Auth {
     ) -> Result<RepoSet> {
         if !(1..=MAX_REPOSITORIES).contains(&ids.len()) {
             let problem = format!("a limited token names 1 to {MAX_REPOSITORIES} repositories");
-            return Err(Error::invalid("repoIds", problem));
+            return Err(Error::invalid(field::CHOSEN_REPOSITORIES, problem));
         }
         let chosen: RepoSet = ids.iter().copied().collect();
         let visible: RepoSet =

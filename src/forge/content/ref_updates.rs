@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{objects::peeled_commit, repo_content::RepoContent};
 use crate::{
-    git::{BString, Commit, Object, ObjectId, Patch, Reader, RefUpdate, Tag},
+    git::{Commit, Object, ObjectId, Patch, Reader, RefName, RefUpdate, Tag},
     model::{Page, Result},
 };
 
@@ -17,7 +17,7 @@ pub struct CommitRange {
 
 /// A ref update, with the commits that its two ids lead to.
 pub struct PeeledUpdate {
-    pub name: BString,
+    pub name: RefName,
     pub old: Option<Arc<Commit>>,
     pub new: Option<Arc<Commit>>,
     /// The annotated tag that the new id names.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{objects::peeled_commit, repo_content::RepoContent};
 use crate::{
     git::{
-        BString, Commit, ObjectId, Reader, Ref, RefFilter, RefKind, RefOrder, RefPlace, RefSearch,
+        BString, BranchName, Commit, ObjectId, Reader, Ref, RefFilter, RefKind, RefOrder, RefPlace,
+        RefSearch,
     },
     model::{Error, Page, Result},
 };
@@ -77,10 +78,11 @@ impl RepoContent {
     pub async fn branch(&self, name: &[u8]) -> Result<Branch> {
         let read = |git: &Reader, full_name: &[u8]| {
             let found = git.reference(full_name)?.ok_or_else(|| Error::not_found("branch"))?;
-            let is_default = found.short_name() == git.default_branch()?;
+            let is_default = *found.short_name() == *git.default_branch()?;
             Ok(Branch { tip: peel(git, found)?, is_default })
         };
-        self.objects.read_cache_first(&self.cancel, [b"refs/heads/", name].concat(), read).await
+        let full_name = BranchName::from(name).to_ref().to_vec();
+        self.objects.read_cache_first(&self.cancel, full_name, read).await
     }
 
     /// A page of the branches by name, and how many there are in all.
@@ -89,7 +91,7 @@ impl RepoContent {
             let (refs, total) = page_of(git, RefKind::Branch, skip, size)?;
             let default = git.default_branch()?;
             let branches = refs.into_iter().map(|found| {
-                let is_default = found.short_name() == default;
+                let is_default = *found.short_name() == *default;
                 Ok(Branch { tip: peel(git, found)?, is_default })
             });
             Ok((branches.collect::<Result<_>>()?, total))

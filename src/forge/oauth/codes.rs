@@ -4,21 +4,23 @@ use std::time::Duration;
 
 use url::Url;
 
-use super::{Applicant, AuthenticatedClient, Consent, Issued, OAuth, token_exchange::Presented};
+use super::{
+    AuthenticatedClient, Consent, Issued, OAuth, RequestingClient, token_exchange::Presented,
+};
 use crate::{
     forge::Caller,
     model::{
         Error, Result, Scopes, Secret,
-        oauth::{OAuthResult, Refusal, VoucherKind, pkce, requested_scopes},
+        oauth::{GrantSecretKind, OAuthResult, Refusal, pkce, requested_scopes},
     },
-    store::entity::oauth_voucher::Model as Voucher,
+    store::entity::oauth_grant_secret::Model as GrantSecret,
 };
 
 const CODE_LIFETIME: Duration = Duration::from_mins(5);
 
 /// A known client and an address that it registered: the only place that an answer may go.
 pub struct Callback {
-    pub applicant: Applicant,
+    pub requester: RequestingClient,
     pub address: Url,
     /// The address as the request spelled it, if it did.
     named: Option<String>,
@@ -46,7 +48,7 @@ impl Callback {
     ) -> OAuthResult<CodeRequest<'a>> {
         match challenge {
             Some(challenge) => pkce::check_challenge(challenge, challenge_method)?,
-            None if self.applicant.client.is_public() || challenge_method.is_some() => {
+            None if self.requester.client.is_public() || challenge_method.is_some() => {
                 return Err(Refusal::InvalidRequest.because("code_challenge is required (PKCE)"));
             }
             None => {}
@@ -56,7 +58,7 @@ impl Callback {
 }
 
 impl CodeProof<'_> {
-    fn check(&self, code: &Voucher) -> OAuthResult<()> {
+    fn check(&self, code: &GrantSecret) -> OAuthResult<()> {
         let may_omit = self.redirect_uri.is_none() && !code.redirect_named;
         if !may_omit && self.redirect_uri != code.redirect_uri.as_deref() {
             let problem = "redirect_uri must be the one in the authorization request";
@@ -74,7 +76,7 @@ impl OAuth {
             .ok_or_else(|| Error::invalid("client_id", "no application has this client_id"))?;
         Ok(Callback {
             address: client.redirect_uris.resolve(redirect_uri)?,
-            applicant: Applicant::of(db, client).await?,
+            requester: RequestingClient::of(db, client).await?,
             named: redirect_uri.map(str::to_owned),
         })
     }
@@ -86,18 +88,18 @@ impl OAuth {
         request: &CodeRequest<'_>,
         consent: Consent,
     ) -> Result<Secret> {
-        let Callback { applicant: Applicant { client, .. }, named, .. } = request.callback;
+        let Callback { requester: RequestingClient { client, .. }, named, .. } = request.callback;
         let (code, expires) = (Secret::generate("spn_ac_"), self.clock.now() + CODE_LIFETIME);
         let tx = self.database.begin().await?;
         let grant =
             self.record_consent(&tx, caller, client.id, request.scopes, consent, expires).await?;
-        let voucher = Voucher {
+        let grant_secret = GrantSecret {
             redirect_uri: named.as_ref().or(client.redirect_uris.as_slice().first()).cloned(),
             redirect_named: named.is_some(),
             challenge: request.challenge.map(str::to_owned),
-            ..Voucher::new(VoucherKind::Code, code.hash(), &grant)
+            ..GrantSecret::new(GrantSecretKind::Code, code.hash(), &grant)
         };
-        tx.insert(voucher).await?;
+        tx.insert(grant_secret).await?;
         tx.commit().await?;
         Ok(code)
     }
@@ -109,9 +111,9 @@ impl OAuth {
         proof: CodeProof<'_>,
     ) -> OAuthResult<Issued> {
         let tx = self.database.begin().await?;
-        let presented = Presented::by(client, &tx, VoucherKind::Code, code).await?;
+        let presented = Presented::by(client, &tx, GrantSecretKind::Code, code).await?;
         // The proof comes first, so that somebody who only saw the code cannot end the grant.
-        proof.check(&presented.voucher)?;
-        self.spend(tx, presented, None).await
+        proof.check(&presented.grant_secret)?;
+        self.redeem(tx, presented, None).await
     }
 }

@@ -2,16 +2,20 @@
 
 use std::time::Duration;
 
-use super::{Applicant, AuthenticatedClient, Consent, Issued, OAuth, token_exchange::Presented};
+use super::{
+    AuthenticatedClient, Consent, Issued, OAuth, RequestingClient, token_exchange::Presented,
+};
 use crate::{
     forge::Caller,
     model::{
         Error, Limit, Result, Scopes, Secret,
-        oauth::{OAuthResult, Refusal, UserCode, VoucherKind},
+        oauth::{GrantSecretKind, OAuthResult, Refusal, UserCode},
     },
     store::{
         Tx, UNSAVED,
-        entity::{oauth_device::Model as Device, oauth_miss, oauth_voucher::Model as Voucher},
+        entity::{
+            oauth_device::Model as Device, oauth_grant_secret::Model as GrantSecret, oauth_miss,
+        },
     },
 };
 
@@ -21,7 +25,7 @@ const POLL_SECONDS: i64 = 5;
 /// A punctual poll looks early when the one before it was held up.
 const POLL_LEEWAY: Duration = Duration::from_secs(1);
 
-/// What a device needs to send its user off and wait.
+/// What a device needs to send its user to the consent page, and to poll.
 pub struct DeviceCodes {
     pub device_code: Secret,
     pub user_code: UserCode,
@@ -69,11 +73,11 @@ impl OAuth {
         &self,
         caller: &Caller,
         code: &UserCode,
-    ) -> Result<(Applicant, Scopes)> {
+    ) -> Result<(RequestingClient, Scopes)> {
         let (tx, device) = self.waiting_device(caller, code).await?;
         let client = tx.client(device.client_id).await?;
         let client = client.ok_or_else(|| Error::not_found("OAuth client"))?;
-        Ok((Applicant::of(&tx, client).await?, device.scopes))
+        Ok((RequestingClient::of(&tx, client).await?, device.scopes))
     }
 
     pub async fn allow_device(
@@ -85,7 +89,8 @@ impl OAuth {
         let (tx, device) = self.waiting_device(caller, code).await?;
         let Device { client_id, scopes, expires, .. } = device;
         let grant = self.record_consent(&tx, caller, client_id, scopes, consent, expires).await?;
-        tx.insert(Voucher::new(VoucherKind::DeviceCode, device.hash.clone(), &grant)).await?;
+        tx.insert(GrantSecret::new(GrantSecretKind::DeviceCode, device.hash.clone(), &grant))
+            .await?;
         tx.delete(device).await?;
         tx.commit().await
     }
@@ -127,8 +132,8 @@ impl OAuth {
         let (tx, now) = (self.database.begin().await?, self.clock.now());
         let waiting = tx.device(code.hash()).await?.filter(|it| it.client_id == client.0.id);
         let Some(mut device) = waiting else {
-            let presented = Presented::by(client, &tx, VoucherKind::DeviceCode, code).await?;
-            return self.spend(tx, presented, None).await;
+            let presented = Presented::by(client, &tx, GrantSecretKind::DeviceCode, code).await?;
+            return self.redeem(tx, presented, None).await;
         };
         if device.denied {
             return Err(Refusal::AccessDenied.because("the user denied the request"));

@@ -9,11 +9,11 @@ use crate::{
     store::{Db, Tx, UNSAVED, entity::oauth_grant::Model as Grant},
 };
 
-/// For this long a late client hears that its code expired, not that it is unknown.
+/// For this long a late client is told that its code expired, not that it is unknown.
 const KEEP_EXPIRED: Duration = Duration::from_hours(24);
 
 /// An application as a user sees it when it asks for consent.
-pub struct Applicant {
+pub struct RequestingClient {
     pub client: OAuthClient,
     /// Who registered it. Anybody can choose any name for a client, but not this one.
     pub owner: String,
@@ -36,7 +36,7 @@ pub struct Authorization {
     pub created: Timestamp,
 }
 
-impl Applicant {
+impl RequestingClient {
     pub(super) async fn of(db: &Db, client: OAuthClient) -> Result<Self> {
         let owner = db.account(client.owner_id).await?;
         Ok(Self { client, owner: owner.ok_or_else(|| Error::not_found("OAuth client"))?.name })
@@ -52,7 +52,7 @@ impl Authorization {
 }
 
 impl OAuth {
-    /// Grants what was both `requested` and agreed to. The grant lapses at `expires`, unless the
+    /// Grants what was both `requested` and agreed to. The grant expires at `expires`, unless the
     /// client has fetched its tokens by then.
     pub(super) async fn record_consent(
         &self,

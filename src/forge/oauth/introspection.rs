@@ -2,10 +2,10 @@
 
 use super::{AuthenticatedClient, OAuth, token_exchange::Presented};
 use crate::{
-    forge::{Account, Token},
+    forge::{Account, ActiveUser, Token},
     model::{
         Result, Scopes, Secret, Timestamp,
-        oauth::{OAuthResult, Refusal, VoucherKind},
+        oauth::{GrantSecretKind, OAuthResult, Refusal},
     },
     store::{Db, entity::oauth_grant::Model as Grant},
 };
@@ -20,27 +20,27 @@ pub struct ActiveToken {
 }
 
 /// An access token or a refresh token, whether or not it still works.
-struct Held {
+struct StoredToken {
     grant: Grant,
     user: Account,
     /// `None` for a refresh token.
     access: Option<Token>,
     /// `None` once it is spent.
-    good_until: Option<Timestamp>,
+    valid_until: Option<Timestamp>,
 }
 
-impl Held {
+impl StoredToken {
     async fn find(db: &Db, secret: &Secret) -> Result<Option<Self>> {
-        if let Some(found) = Presented::find(db, VoucherKind::RefreshToken, secret).await? {
-            let Presented { voucher, grant, user } = found;
-            let good_until = (!voucher.spent).then_some(voucher.expires);
-            return Ok(Some(Self { grant, user, access: None, good_until }));
+        if let Some(found) = Presented::find(db, GrantSecretKind::RefreshToken, secret).await? {
+            let Presented { grant_secret, grant, user } = found;
+            let valid_until = (!grant_secret.spent).then_some(grant_secret.expires);
+            return Ok(Some(Self { grant, user, access: None, valid_until }));
         }
         let Some((token, _)) = db.token_with_user(secret.hash()).await? else { return Ok(None) };
         let Some(grant_id) = token.grant_id else { return Ok(None) };
-        let (good_until, access) = (token.expires, Some(token));
+        let (valid_until, access) = (token.expires, Some(token));
         let found = db.grant_with_user(grant_id).await?;
-        Ok(found.map(|(grant, user)| Self { grant, user, access, good_until }))
+        Ok(found.map(|(grant, user)| Self { grant, user, access, valid_until }))
     }
 }
 
@@ -55,34 +55,34 @@ impl OAuth {
             let problem = "introspection takes a client with a secret; query currentToken instead";
             return Err(Refusal::InvalidClient.because(problem));
         }
-        let held = Held::find(self.database.read(), secret).await?;
-        let held = held.filter(|held| held.grant.client_id == client.id && !held.user.suspended);
-        Ok(held.and_then(|Held { grant, user, access, good_until }| {
+        let stored = StoredToken::find(self.database.read(), secret).await?;
+        let stored = stored.filter(|stored| stored.grant.client_id == client.id);
+        Ok(stored.and_then(|StoredToken { grant, user, access, valid_until }| {
             Some(ActiveToken {
                 client_uuid: client.uuid.clone(),
-                user,
+                user: ActiveUser::new(user)?.into_account(),
                 scopes: access.as_ref().map_or(grant.scopes, |token| token.scopes),
-                expires: good_until.filter(|end| *end > self.clock.now())?,
+                expires: valid_until.filter(|end| *end > self.clock.now())?,
                 is_access_token: access.is_some(),
             })
         }))
     }
 
-    /// An access token goes alone, and a refresh token takes its grant along. An unknown token is
-    /// as good as revoked.
+    /// An access token is revoked alone, and a refresh token with its whole grant. An unknown
+    /// token counts as revoked.
     pub async fn revoke_for_client(
         &self,
         client: &AuthenticatedClient,
         secret: &Secret,
     ) -> OAuthResult<()> {
         let tx = self.database.begin().await?;
-        let Some(held) = Held::find(&tx, secret).await? else { return Ok(()) };
-        if held.grant.client_id != client.0.id {
+        let Some(stored) = StoredToken::find(&tx, secret).await? else { return Ok(()) };
+        if stored.grant.client_id != client.0.id {
             return Err(Refusal::InvalidGrant.because("the token is another client's"));
         }
-        match held.access {
+        match stored.access {
             Some(token) => tx.delete(token).await?,
-            None => tx.delete(held.grant).await?,
+            None => tx.delete(stored.grant).await?,
         }
         Ok(tx.commit().await?)
     }

@@ -1,7 +1,7 @@
 //! The OAuth 2 authorization server.
 //!
-//! A user's consent makes a grant and its first voucher: an authorization code or a device code.
-//! Spending a voucher yields an access token and the next voucher, a refresh token. Spending one
+//! A user's consent makes a grant and its first secret: an authorization code or a device code.
+//! Redeeming a secret yields an access token and the next secret, a refresh token. Redeeming one
 //! twice means that it was stolen, and ends the grant.
 
 mod clients;
@@ -14,7 +14,7 @@ mod token_exchange;
 pub use self::{
     clients::{AuthenticatedClient, ClientChanges, NewClient},
     codes::{Callback, CodeProof, CodeRequest},
-    grants::{Applicant, Authorization, Consent},
+    grants::{Authorization, Consent, RequestingClient},
     token_exchange::Issued,
 };
 use super::{auth::Auth, config::Config};

@@ -9,8 +9,8 @@ use super::RefWriter;
 use crate::{
     concurrency::{Cancel, in_request_time},
     forge::{Caller, Repo, RepoKey},
-    git::{self, FileEditRequest, NewCommit, ObjectId, Reader, RefUpdate, Signature},
-    model::{Action, Conflict, Error, Result, Scope},
+    git::{self, BranchName, FileEditRequest, NewCommit, ObjectId, Reader, RefUpdate, Signature},
+    model::{Action, Conflict, Error, Result, Scope, field},
 };
 
 const MAX_CHANGES: usize = 10_000;
@@ -64,19 +64,19 @@ impl RefWriter {
         request: CommitRequest,
     ) -> Result<(Repo, ObjectId)> {
         let repo = self.access.authorize(caller, key, Action::Push).await?;
-        git::check_branch_name(&request.branch)?;
+        request.branch.parse::<BranchName>()?;
         require_count("changes", request.changes.len(), MAX_CHANGES)?;
         if request.message.trim().is_empty() {
             return Err(Error::invalid("message", "a commit needs a message"));
         }
-        let expected = request.expected_head.as_deref().map(|id| full_id("expectedHead", id));
+        let expected = request.expected_head.as_deref().map(|id| full_id(field::EXPECTED_TIP, id));
         let (expected, request) = (expected.transpose()?, Arc::new(request));
         for attempt in 1..ATTEMPTS {
             // A hook may make a commit itself, which must not wait for the one that it is asked about.
-            let turn = if self.webhooks.has_pre_receive_hooks(&repo).await? {
+            let permit = if self.webhooks.has_pre_receive_hooks(&repo).await? {
                 None
             } else {
-                Some(self.committers.acquire(repo.id).await?)
+                Some(self.commit_permits.acquire(repo.id).await?)
             };
             let start = Instant::now();
             match self.commit_on_tip(&repo, request.clone(), expected).await {
@@ -84,8 +84,8 @@ impl RefWriter {
                 }
                 outcome => return outcome,
             }
-            drop(turn);
-            // Rivals that take no turns would otherwise collide again.
+            drop(permit);
+            // Writers that hold no permit would otherwise collide again.
             let pause = (start.elapsed() * attempt).min(LONGEST_PAUSE);
             tokio::time::sleep(pause.mul_f64(rand::random())).await;
         }
@@ -107,7 +107,7 @@ impl RefWriter {
         expected: Option<Option<ObjectId>>,
     ) -> Result<(Repo, ObjectId)> {
         let author = request.author.clone().map_or_else(|| self.author(repo.caller()), Ok)?;
-        let name = git::BString::from(format!("refs/heads/{}", request.branch));
+        let name = BranchName::from(request.branch.as_str()).to_ref();
         let branch = name.clone();
         let plan = move |git: &Reader| {
             let parent = git.reference(&branch)?.map(|tip| tip.target);
@@ -123,7 +123,7 @@ impl RefWriter {
         quarantine.write_commit(&commit).await?;
         quarantine.fsck(id, commit.parent).await?;
         let update = RefUpdate { name, old: commit.parent, new: Some(id) };
-        Ok((self.move_refs(repo, vec![update], quarantine).await?, id))
+        Ok((self.apply_for_caller(repo, &[update], quarantine).await?, id))
     }
 
     /// All or none. Returns the updates as they were made.
@@ -142,7 +142,7 @@ impl RefWriter {
             in_request_time(&self.limits, objects.read(&cancel, resolve)).await??;
         in_request_time(&self.limits, repo.disk().require_whole_targets(&updates)).await??;
         let quarantine = repo.disk().quarantine().await?;
-        Ok((self.move_refs(&repo, updates.clone(), quarantine).await?, updates))
+        Ok((self.apply_for_caller(&repo, &updates, quarantine).await?, updates))
     }
 }
 
@@ -160,8 +160,7 @@ fn require_expected_tip(
         }
         // A mistyped name would otherwise begin a second history.
         None if tip.is_none() && git.head()?.is_some() => {
-            let problem = format!("there is no branch {branch:?}; make it with updateRefs first");
-            Err(Error::invalid("branch", problem))
+            Err(Error::invalid(field::PARENT_BRANCH, format!("there is no branch {branch:?}")))
         }
         _ => Ok(()),
     }
@@ -176,7 +175,7 @@ fn resolve(git: &Reader, request: RefRequest) -> Result<RefUpdate> {
         found.ok_or_else(|| Error::invalid("target", format!("there is no revision {target:?}")))
     };
     let update = RefUpdate {
-        name: name.into(),
+        name: name.as_str().into(),
         old: expected.map_or(Ok(None), |expected| full_id("expected", &expected))?,
         new: target.map(find).transpose()?,
     };

@@ -1,4 +1,4 @@
-//! Bringing a fork's branch level with its source, and telling how far apart they are.
+//! Fast-forwarding a fork's branch to its source's, and telling how far apart they are.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use super::RefWriter;
 use crate::{
     concurrency::Cancel,
     forge::{Caller, Repo, RepoKey},
-    git::{BString, Divergence, ObjectId, Reader, RefUpdate},
+    git::{BranchName, Divergence, ObjectId, Reader, RefUpdate},
     model::{Action, Conflict, Error, Result},
 };
 
@@ -65,8 +65,8 @@ impl RefWriter {
                 return Err(Error::conflict(Conflict::Diverged, problem));
             }
         }
-        let update = RefUpdate { name: branch_ref(&branch), old, new: Some(new) };
-        outcome.repo = self.move_refs(&outcome.repo, vec![update], quarantine).await?;
+        let update = RefUpdate { name: branch.to_ref(), old, new: Some(new) };
+        outcome.repo = self.apply_for_caller(&outcome.repo, &[update], quarantine).await?;
         Ok(outcome)
     }
 
@@ -116,17 +116,13 @@ impl Repo {
 
 /// A fork's branch, and the tips on both sides.
 struct Upstream {
-    branch: BString,
+    branch: BranchName,
     ours: Option<ObjectId>,
     theirs: ObjectId,
 }
 
-fn branch_ref(branch: &[u8]) -> BString {
-    [b"refs/heads/", branch].concat().into()
-}
-
-fn tip(git: &Reader, branch: &[u8]) -> Result<Option<ObjectId>> {
-    Ok(git.reference(&branch_ref(branch))?.map(|found| found.target))
+fn tip(git: &Reader, branch: &BranchName) -> Result<Option<ObjectId>> {
+    Ok(git.reference(&branch.to_ref())?.map(|found| found.target))
 }
 
 /// A branch follows the source's branch of the same name. The default branch follows the source's
@@ -137,7 +133,7 @@ async fn upstream(
     named: Option<&str>,
     cancel: &Cancel,
 ) -> Result<Upstream> {
-    let named = named.map(BString::from);
+    let named = named.map(BranchName::from);
     let read_ours = move |git: &Reader| {
         let default = git.default_branch()?;
         let branch = named.unwrap_or_else(|| default.clone());

@@ -1,20 +1,19 @@
 //! Fetches, pushes and `git archive --remote`, over any transport.
 
-use tokio_util::task::TaskTracker;
-
 use tokio::task::JoinHandle;
-use tokio_util::sync::{CancellationToken, DropGuard};
+use tokio_util::{
+    sync::{CancellationToken, DropGuard},
+    task::TaskTracker,
+};
 use tracing::Instrument;
 
-use super::{RefWriter, pipeline::RefChange};
+use super::{
+    RefWriter,
+    change::{LockedRepo, Origin, RefChange},
+};
 use crate::{
     concurrency::{Cancel, Shared},
-    forge::{
-        Caller, NewRepo, Repo, RepoKey,
-        access::Access,
-        events::{Push, webhooks::Webhooks},
-        repos::Repos,
-    },
+    forge::{Caller, NewRepo, Repo, RepoKey, access::Access, repos::Repos},
     git::{
         ArchiveRequest, Hook, HookStage, PackControl, PackInput, PackOutput, PackProcess,
         PackRequest, Phase, Service, Staged,
@@ -27,8 +26,8 @@ use crate::{
 pub struct GitSession {
     pub input: PackInput,
     pub output: PackOutput,
-    /// Dropping it says that the client has left.
-    pub presence: DropGuard,
+    /// Dropping it signals that the client has left.
+    pub client_guard: DropGuard,
     /// Whether git succeeded, once it has exited and its changes are settled.
     pub success: JoinHandle<bool>,
 }
@@ -36,8 +35,9 @@ pub struct GitSession {
 /// What git is run on.
 enum Target {
     Existing(Repo),
-    /// Stands in for the repository that a push will create, so that a dry run creates nothing.
-    StandIn(Staged),
+    /// An empty one in place of the repository that a push will create, so that a dry run creates
+    /// nothing.
+    Placeholder(Staged),
 }
 
 /// Runs git's own services for a transport, and answers the hooks of a push.
@@ -48,7 +48,6 @@ pub struct GitService {
     access: Shared<Access>,
     refs: Shared<RefWriter>,
     pub(super) repos: Shared<Repos>,
-    webhooks: Shared<Webhooks>,
 }
 
 impl GitService {
@@ -58,7 +57,6 @@ impl GitService {
         access: &Shared<Access>,
         refs: &Shared<RefWriter>,
         repos: &Shared<Repos>,
-        webhooks: &Shared<Webhooks>,
     ) -> Self {
         Self {
             database: database.clone(),
@@ -66,18 +64,17 @@ impl GitService {
             access: access.clone(),
             refs: refs.clone(),
             repos: repos.clone(),
-            webhooks: webhooks.clone(),
         }
     }
 
-    /// Once access has been checked, waits for `arrival`, so that no process waits for its request.
+    /// Once access has been checked, awaits `received`, so that git never waits for a slow request.
     pub async fn serve_git(
         &self,
         caller: &Caller,
         owner: &str,
         name: &str,
         request: PackRequest,
-        arrival: impl Future<Output = Result<()>>,
+        received: impl Future<Output = Result<()>>,
     ) -> Result<GitSession> {
         let target = match request.service {
             Service::UploadPack => Target::Existing(
@@ -90,7 +87,7 @@ impl GitService {
                 return Err(Error::invalid("service", "git-upload-archive advertises nothing"));
             }
         };
-        arrival.await?;
+        received.await?;
         self.start_git(caller, target, request).await
     }
 
@@ -122,15 +119,15 @@ impl GitService {
             Target::Existing(repo) => {
                 repo.standing().require_ready().map(|()| repo.disk().clone())?
             }
-            Target::StandIn(staged) => staged.repository().for_client(caller.client()),
+            Target::Placeholder(staged) => staged.repository().for_client(caller.client()),
         };
         let PackProcess { input, output, control } = disk.serve(request).await?;
         let client_left = CancellationToken::new();
-        let presence = client_left.clone().drop_guard();
+        let client_guard = client_left.clone().drop_guard();
         let success = self
             .tasks
             .spawn(self.clone().supervise(target, control, client_left).in_current_span());
-        Ok(GitSession { input, output, presence, success })
+        Ok(GitSession { input, output, client_guard, success })
     }
 
     /// A push to a new name under one's own account creates a private repository.
@@ -161,14 +158,8 @@ impl GitService {
             visibility: Visibility::Private,
         };
         let outcome = if phase == Phase::Advertise {
-            async {
-                self.repos
-                    .draft(caller, new)
-                    .await
-                    .and(self.repos.stage_empty().await)
-                    .map(Target::StandIn)
-            }
-            .await
+            let checked = self.repos.prepare_row(caller, new).await;
+            checked.and(self.repos.stage_empty().await).map(Target::Placeholder)
         } else {
             self.repos.create_repository(caller, new).await.map(Target::Existing)
         };
@@ -188,27 +179,27 @@ impl GitService {
         mut control: PackControl,
         client_left: CancellationToken,
     ) -> bool {
-        let mut change = None;
+        let mut locked = None;
         loop {
             let hook = tokio::select! {
                 biased;
                 hook = control.next_hook() => hook,
-                () = client_left.cancelled(), if change.is_none() => break,
+                () = client_left.cancelled(), if locked.is_none() => break,
             };
             match (hook, &target) {
                 (Ok(Some(hook)), Target::Existing(repo)) => {
-                    self.answer(repo, hook, &mut change).await
+                    self.answer(repo, hook, &mut locked).await
                 }
                 (Ok(_), _) => break,
                 (Err(error), _) => {
-                    tracing::error!(cause = error.detail(), "cannot hear git's hooks");
+                    tracing::error!(cause = error.detail(), "cannot read from git's hooks");
                     break;
                 }
             }
         }
         control.stop().await;
-        if let Some(change) = change {
-            self.refs.finish_ref_change(change).await;
+        if let Some(locked) = locked {
+            self.refs.finish(locked).await;
         }
         let Ok(exit) = control.wait().await else { return false };
         if !exit.success && !exit.stderr.is_empty() {
@@ -217,29 +208,27 @@ impl GitService {
         exit.success
     }
 
-    async fn admit_push(&self, repo: &Repo, hook: &Hook) -> Result<(RefChange, String)> {
-        let push = Push { options: hook.options.clone(), ..Push::by(repo, hook.updates.clone()) };
-        let push = push.with_known_history(&hook.objects).await;
-        let said = self.webhooks.run_pre_receive(repo, &push, &hook.objects).await?;
-        Ok((self.refs.begin_ref_change(repo, push).await?, said))
-    }
-
-    async fn answer(&self, repo: &Repo, hook: Hook, change: &mut Option<RefChange>) {
+    /// `locked` holds the repository from an accepted pre-receive hook until the push is settled.
+    async fn answer(&self, repo: &Repo, hook: Hook, locked: &mut Option<LockedRepo>) {
         match hook.stage {
-            HookStage::PreReceive => match self.admit_push(repo, &hook).await {
-                Ok((begun, said)) => {
-                    *change = Some(begun);
-                    hook.accept(&said).await;
+            HookStage::PreReceive => {
+                let Hook { updates, options, objects, .. } = &hook;
+                let change = RefChange { repo, origin: Origin::Caller, updates, options, objects };
+                match self.refs.begin(&change).await {
+                    Ok((admitted, messages)) => {
+                        *locked = Some(admitted);
+                        hook.accept(&messages).await;
+                    }
+                    Err(error) => hook.refuse(&error.logged().to_string()).await,
                 }
-                Err(error) => hook.refuse(&error.logged().to_string()).await,
-            },
+            }
             HookStage::PostReceive => {
-                let said = match change.take() {
-                    Some(change) => self.refs.finish_push(change, &hook.updates).await,
+                let messages = match locked.take() {
+                    Some(locked) => self.refs.finish_push(locked, &hook.updates).await,
                     None => String::new(),
                 };
                 let refusal = self.apply_push_options(repo, &hook.options).await;
-                hook.accept(&(refusal + &said)).await;
+                hook.accept(&(refusal + &messages)).await;
             }
         }
     }

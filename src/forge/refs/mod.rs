@@ -1,12 +1,17 @@
-//! Everything that moves a ref: pushes, commits, ref updates and the sync of a fork.
+//! Everything that moves a ref: pushes, commits, ref updates, and the sync of a fork or mirror.
 //!
-//! All of it passes through [`pipeline`], which uses `access` and `events`.
+//! All of it passes through [`pipeline`], which uses `access` and `events`. Whether a change is
+//! allowed is decided in [`admission`] alone.
 
+mod admission;
+mod change;
 pub mod commits;
 pub mod fork_sync;
 pub mod git_service;
+mod mirror_sync;
 mod pipeline;
 mod push_options;
+mod settle;
 
 use std::time::Duration;
 
@@ -35,7 +40,7 @@ pub struct RefWriter {
     maintenance_delay: Duration,
     /// One node's commits to a repository go one at a time, instead of each undoing the others'
     /// work. It is for speed alone: the compare-and-swap of the ref is what keeps them safe.
-    committers: KeyedSemaphore<RepoId>,
+    commit_permits: KeyedSemaphore<RepoId>,
 }
 
 impl RefWriter {
@@ -57,7 +62,7 @@ impl RefWriter {
             limits: config.limits,
             urls: config.urls.clone(),
             maintenance_delay: config.maintenance_delay,
-            committers: KeyedSemaphore::new(1),
+            commit_permits: KeyedSemaphore::new(1),
         }
     }
 }

@@ -1,11 +1,11 @@
-//! Making repositories. Plain ones, forks and imports all take these two steps: draft, then
-//! install.
+//! Making repositories. Plain ones, forks and imports all take these two steps: prepare the
+//! row, then install.
 
 use super::{Repos, audit::Audited};
 use crate::{
     forge::{
         Account, Caller, Repo, RepoKey,
-        accounts::{organizations::org_role_of, users::account_named},
+        accounts::{organizations::org_role_of, owner_rule, users::account_named},
         jobs::{ABANDONED_AFTER, Job},
     },
     git::Staged,
@@ -49,17 +49,17 @@ pub(super) async fn require_creation_under(
 impl Repos {
     /// Makes an empty repository.
     pub async fn create_repository(&self, caller: &Caller, new: NewRepo) -> Result<Repo> {
-        let draft = self.draft(caller, new).await?;
+        let row = self.prepare_row(caller, new).await?;
         let staged = self.stage_empty().await?;
-        self.install(caller, draft, staged, async |_, _| Ok(())).await
+        self.install(caller, row, staged, async |_, _| Ok(())).await
     }
 
     pub(in crate::forge) async fn stage_empty(&self) -> Result<Staged> {
         self.storage.stage_empty(&self.default_branch).await
     }
 
-    /// Checks all that can be checked before any git data is gathered.
-    pub(in crate::forge) async fn draft(
+    /// The unsaved row, after all the checks that can be made before any git data is gathered.
+    pub(in crate::forge) async fn prepare_row(
         &self,
         caller: &Caller,
         new: NewRepo,
@@ -108,11 +108,11 @@ impl Repos {
     pub(super) async fn install(
         &self,
         caller: &Caller,
-        draft: repository::Model,
+        row: repository::Model,
         staged: Staged,
         also: impl AsyncFnOnce(&Tx, RepoId) -> Result<()>,
     ) -> Result<Repo> {
-        let rid = draft.rid;
+        let rid = row.rid;
         // Disk and SQL share no transaction, so the cleanup is queued before the folder exists.
         let (tx, cleanup) = (self.database.begin().await?, || Job::DiscardFolder { repo: rid });
         cleanup().enqueue(&tx, self.clock.now() + ABANDONED_AFTER).await?;
@@ -120,7 +120,7 @@ impl Repos {
         staged.install(rid).await?;
         let recorded = async {
             let tx = self.database.begin().await?;
-            let repo = self.record_new(&tx, caller, draft).await?;
+            let repo = self.record_new(&tx, caller, row).await?;
             also(&tx, repo.id).await?;
             cleanup().withdraw(&tx).await?;
             Ok((tx, repo))
@@ -135,15 +135,16 @@ impl Repos {
         }
     }
 
-    /// The job. It spares a folder that has its row.
+    /// The job. It keeps a folder that has its row.
     pub(in crate::forge) async fn discard_folder(&self, rid: Rid) -> Result<()> {
         // Read in a transaction, to wait for a row that is being written.
         let row = self.database.begin().await?.repository(None, RepoKey::Rid(rid)).await?;
         if row.is_some() { Ok(()) } else { self.storage.remove(rid).await }
     }
 
-    async fn record_new(&self, tx: &Tx, caller: &Caller, draft: repository::Model) -> Result<Repo> {
-        let repo = self.save(tx, caller, draft).await?;
+    async fn record_new(&self, tx: &Tx, caller: &Caller, row: repository::Model) -> Result<Repo> {
+        let repo = self.save(tx, caller, row).await?;
+        owner_rule::check_creation(tx, caller, repo.owner()).await?;
         self.audit(tx, caller, repo.id, Audited::Created { visibility: repo.visibility }).await?;
         match caller.user() {
             // An organization's plain member could otherwise only read what they made.

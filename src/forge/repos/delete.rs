@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Repos, audit::Audited};
 use crate::{
-    forge::{Caller, Repo, RepoFilter, RepoKey, jobs::Job},
+    forge::{Caller, Repo, RepoFilter, RepoKey, accounts::owner_rule, jobs::Job},
     model::{Action, Error, RepoId, Result},
     store::entity::repository,
 };
@@ -14,6 +14,7 @@ const GRACE: Duration = Duration::from_hours(7 * 24);
 impl Repos {
     pub async fn delete_repository(&self, caller: &Caller, key: RepoKey<'_>) -> Result<Repo> {
         let (tx, repo) = self.access.begin_change(caller, key, Action::Delete).await?;
+        owner_rule::check(&tx, caller, repo.owner()).await?;
         let now = self.clock.now();
         let repo = self
             .save(&tx, caller, repository::Model { deleted: Some(now), ..repo.to_row() })
@@ -45,7 +46,7 @@ impl Repos {
 
     /// The job. The folder goes first, so that a run cut short leaves a row to try again from.
     pub(in crate::forge) async fn purge(&self, id: RepoId) -> Result<()> {
-        // Read in a transaction, to wait for a restore that began within the grace.
+        // Read in a transaction, to wait for a restore that began within the grace period.
         let row = self.database.begin().await?.repository_row(id).await?;
         let Some(row) = row.filter(|row| self.is_past_grace(row) == Some(true)) else {
             return Ok(());

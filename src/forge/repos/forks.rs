@@ -34,19 +34,19 @@ impl Repos {
             description: fork.description.or_else(|| source.description.clone()),
             visibility,
         };
-        let draft = repository::Model {
+        let row = repository::Model {
             parent_id: Some(source.id),
             max_visibility: source.visibility,
             pushed: source.pushed,
-            ..self.draft(caller, new).await?
+            ..self.prepare_row(caller, new).await?
         };
         if let Some(linked) = self.storage.stage_fork(source.disk(), false).await? {
-            return self.install(caller, draft, linked, async |_, _| Ok(())).await;
+            return self.install(caller, row, linked, async |_, _| Ok(())).await;
         }
-        let draft = repository::Model { status: RepoStatus::Initializing, ..draft };
+        let row = repository::Model { status: RepoStatus::Initializing, ..row };
         let now = self.clock.now();
         let copy_later = async move |tx: &_, repo| Job::CopyFork { repo }.enqueue(tx, now).await;
-        self.install(caller, draft, self.stage_empty().await?, copy_later).await
+        self.install(caller, row, self.stage_empty().await?, copy_later).await
     }
 
     /// The job for a fork whose files could not be linked.

@@ -33,12 +33,12 @@ impl Repos {
             Some(name) => account_named(self.database.read(), name).await?,
             None => caller.require_user()?.clone(),
         };
-        let draft = self.draft(caller, new).await?;
+        let row = self.prepare_row(caller, new).await?;
 
-        let full_name = format!("{}/{}", owner.name, draft.name);
+        let full_name = format!("{}/{}", owner.name, row.name);
         let about = [
-            ("{Name}", draft.name.clone()),
-            ("{Description}", draft.description.clone().unwrap_or_default()),
+            ("{Name}", row.name.clone()),
+            ("{Description}", row.description.clone().unwrap_or_default()),
             ("{CloneURL.HTTPS}", self.urls.clone_url(&full_name)),
             ("{CloneURL.SSH}", self.urls.ssh_clone_url(&full_name).unwrap_or_default()),
         ];
@@ -59,8 +59,8 @@ impl Repos {
 
         let staged = self.stage_empty().await?;
         staged.begin_with(&commit).await?;
-        let draft = repository::Model { pushed: Some(self.clock.now()), ..draft };
-        self.install(caller, draft, staged, async |_, _| Ok(())).await
+        let row = repository::Model { pushed: Some(self.clock.now()), ..row };
+        self.install(caller, row, staged, async |_, _| Ok(())).await
     }
 
     /// Makes a repository whose one commit holds the files of a template's default branch.
@@ -76,12 +76,12 @@ impl Repos {
             let problem = "the repository is not a template; mark it as one, or fork it";
             return Err(Error::invalid("template", problem));
         }
-        let draft = self.draft(caller, new).await?;
+        let row = self.prepare_row(caller, new).await?;
         let (staged, pushed) = match self.storage.stage_snapshot(template.disk(), commit).await? {
             Some(staged) => (staged, Some(self.clock.now())),
             None => (self.stage_empty().await?, None),
         };
-        let draft = repository::Model { pushed, ..draft };
-        self.install(caller, draft, staged, async |_, _| Ok(())).await
+        let row = repository::Model { pushed, ..row };
+        self.install(caller, row, staged, async |_, _| Ok(())).await
     }
 }

@@ -6,8 +6,8 @@ use super::{Repos, audit::Audited};
 use crate::{
     concurrency::Cancel,
     forge::{Caller, Repo, RepoKey, access::lookup::ids_for},
-    git::WriteLock,
-    model::{Action, Error, RepoId, RepoName, Result, Standing, Topics, Visibility, text},
+    git::{BranchName, Reader, WriteLock},
+    model::{Action, Error, RepoId, RepoName, Result, Standing, Topics, Visibility, field, text},
     store::{Tx, entity::repository},
 };
 
@@ -87,8 +87,8 @@ impl Repos {
         changes: RepoChanges,
     ) -> Result<Repo> {
         let found = self.access.authorize(caller, key, Action::OpenSettings).await?;
-        let new_head = match &changes.default_branch {
-            Some(branch) => prepare_head(&found, branch).await?.map(|lock| (lock, branch)),
+        let new_head = match changes.default_branch.as_deref().map(BranchName::from) {
+            Some(branch) => prepare_head(&found, branch.clone()).await?.map(|lock| (lock, branch)),
             None => None,
         };
         let (tx, old) =
@@ -103,7 +103,7 @@ impl Repos {
         self.audit_settings(&tx, &old, &new).await?;
         // Last, since the disk cannot roll back.
         if let Some((lock, branch)) = &new_head {
-            new.disk().set_head(lock, branch.as_bytes()).await?;
+            new.disk().set_head(lock, branch).await?;
         }
         tx.commit().await?;
         Ok(new)
@@ -145,17 +145,18 @@ impl Repos {
 }
 
 /// The lock under which HEAD can move to `branch`, or `None` if it is there already.
-async fn prepare_head(repo: &Repo, branch: &str) -> Result<Option<WriteLock>> {
+async fn prepare_head(repo: &Repo, branch: BranchName) -> Result<Option<WriteLock>> {
     let lock = repo.disk().lock().await?;
-    let branch = branch.to_owned();
-    let must_move = move |git: &crate::git::Reader| {
+
+    let must_move = move |git: &Reader| {
         if git.default_branch()? == branch {
             return Ok(false);
         }
-        match git.reference(format!("refs/heads/{branch}").as_bytes())? {
+        match git.reference(&branch.to_ref())? {
             Some(_) => Ok(true),
             None => {
-                Err(Error::invalid("HEAD", format!("there is no branch {branch:?}; push it first")))
+                let problem = format!("there is no branch {:?}; push it first", branch.to_string());
+                Err(Error::invalid(field::DEFAULT_BRANCH, problem))
             }
         }
     };

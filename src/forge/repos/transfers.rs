@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::{Repos, audit::Audited, create::require_creation_under};
 use crate::{
-    forge::{Account, Caller, Repo, RepoKey, accounts::users::account_named},
-    model::{Action, Error, OrgRole, RepoId, RepoName, Result, Timestamp},
+    forge::{Account, ActiveUser, Caller, Repo, RepoKey, accounts::users::account_named},
+    model::{Action, Error, OrgRole, RepoId, RepoName, Result, Timestamp, field},
     store::{
         Db, Tx,
         entity::{repository, transfer_offer},
@@ -45,13 +45,16 @@ impl Repos {
         let (tx, repo) = self.access.begin_change(caller, key, Action::Transfer).await?;
         let new_owner = account_named(&tx, new_owner).await?;
         if new_owner.id == repo.owner_id {
-            return Err(Error::invalid("newOwner", format!("{} already owns it", new_owner.name)));
+            return Err(Error::invalid(
+                field::NEW_OWNER,
+                format!("{} already owns it", new_owner.name),
+            ));
         }
         let repo = match require_creation_under(&tx, caller, &new_owner).await {
             Ok(()) => self.change_owner(&tx, caller, &repo, &new_owner, new_name).await?,
             Err(Error::Forbidden { .. }) if new_name.is_some() => {
                 let problem = "this transfer is an offer, which cannot rename; rename it first";
-                return Err(Error::invalid("newName", problem));
+                return Err(Error::invalid(field::NEW_NAME, problem));
             }
             Err(Error::Forbidden { .. }) => self.offer(&tx, repo, &new_owner).await?,
             Err(error) => return Err(error),
@@ -105,21 +108,20 @@ impl Repos {
         Ok(repo)
     }
 
-    /// An offer lapses when the one who made it could no longer make it.
+    /// An offer is void once the one who made it could no longer make it.
     async fn open_offers(&self, db: &Db, caller: &Caller) -> Result<Vec<TransferOffer>> {
         let user = caller.require_user()?.id;
         let memberships = db.organizations_of(user).await?;
-        let owned = memberships.iter().filter(|(place, _)| place.role == OrgRole::Owner);
+        let owned = memberships.iter().filter(|(membership, _)| membership.role == OrgRole::Owner);
         let recipients = owned.map(|(_, org)| org.id).chain([user]).collect();
         let mut open = Vec::new();
         for (offer, new_owner) in db.transfer_offers(recipients, self.clock.now()).await? {
-            let Some(giver) = db.account(offer.offered_by).await?.filter(|giver| !giver.suspended)
-            else {
+            let Some(sender) = db.account(offer.offered_by).await?.and_then(ActiveUser::new) else {
                 continue;
             };
             let repo = self
                 .access
-                .visible(db, &Caller::unrestricted(giver), vec![offer.repo_id])
+                .visible(db, &Caller::unrestricted(sender), vec![offer.repo_id])
                 .await?
                 .pop();
             if let Some(repo) = repo.filter(|repo| repo.require(Action::Transfer).is_ok()) {

@@ -10,11 +10,11 @@ use std::{
 
 use crate::{
     git::{
-        RefUpdate, Repository, Storage, WriteLock,
+        ByteSlice, RefUpdate, Repository, Storage, WriteLock,
         disk::{self, age, blocking, if_present},
         process::fsck,
     },
-    model::{Result, Rid},
+    model::{Result, Rid, WithPath},
 };
 
 /// How long a git that outlived its server may need to finish with a ref.
@@ -32,10 +32,11 @@ fn clear_garbage(objects: &Path) -> io::Result<()> {
             let path = folder.join(name);
             if age(&path) > Some(GARBAGE_EXPIRY) {
                 if_present(if path.is_dir() {
-                    fs::remove_dir_all(path)
+                    fs::remove_dir_all(&path)
                 } else {
-                    fs::remove_file(path)
-                })?;
+                    fs::remove_file(&path)
+                })
+                .with_path(&path)?;
             }
         }
     }
@@ -51,8 +52,8 @@ impl Repository {
     /// stays while we hold it was left by a crash, and would refuse these updates for ever.
     pub async fn clear_stale_locks(&self, lock: &WriteLock, updates: &[RefUpdate]) -> Result<()> {
         let held = lock.extend(self)?;
-        let refs = updates.iter().filter(|update| update.check().is_ok());
-        let names = refs.map(|update| [update.name.as_slice(), b".lock"].concat());
+        let refs = updates.iter().filter(|update| update.name.check().is_ok());
+        let names = refs.map(|update| [update.name.as_bytes(), b".lock"].concat());
         let files =
             names.chain(["HEAD.lock", "packed-refs.lock", "packed-refs.new"].map(Vec::from));
         let files: Vec<_> = files.map(|name| self.path.join(OsStr::from_bytes(&name))).collect();
@@ -62,7 +63,7 @@ impl Repository {
                 let Some(age) = age(&file) else { continue };
                 std::thread::sleep(REF_LOCK_LIFE.saturating_sub(age));
                 tracing::warn!(file = %file.display(), "removing a lock that a crash left");
-                if_present(fs::remove_file(file))?;
+                if_present(fs::remove_file(&file)).with_path(&file)?;
             }
             Ok(())
         })

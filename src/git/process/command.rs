@@ -126,7 +126,7 @@ impl Git {
 
     pub fn spawn(mut self) -> Result<(ChildStdin, ChildStdout, Process)> {
         let mut child = self.command.spawn().map_err(|error| {
-            Error::internal(format!("cannot run git, which must be on the PATH: {error}"))
+            Error::internal_with("cannot run git, which must be on the PATH", error)
         })?;
         match (child.stdin.take(), child.stdout.take(), child.stderr.take()) {
             (Some(input), Some(output), Some(errors)) => {

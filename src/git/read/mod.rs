@@ -25,7 +25,7 @@ pub use self::{
         TreePlace, is_binary, is_text, parse_id, short_id,
     },
     reader::{Objects, Reader, Readers},
-    refs::{Ref, RefFilter, RefKind, RefOrder, RefPlace, RefSearch, RefSummary, Wanted},
+    refs::{Ref, RefFilter, RefOrder, RefPlace, RefSearch, RefSummary, Wanted},
     search::{FoundFile, MatchedLine, Patterns},
 };
 pub use gix::{

@@ -16,7 +16,7 @@ use crate::{
         Repository, Storage,
         disk::{self, blocking},
     },
-    model::{Result, Rid},
+    model::{Result, Rid, WithPath},
 };
 
 const FOLDER: &str = "artifacts";
@@ -36,7 +36,7 @@ impl Storage {
         content: impl Stream<Item = Result<Bytes>>,
     ) -> Result<StagedFile> {
         let staged = StagedFile(Scratch::new(self).await?);
-        let mut file = tokio::fs::File::create(staged.path()).await?;
+        let mut file = tokio::fs::File::create(staged.path()).await.with_path(staged.path())?;
         let mut content = pin!(content);
         while let Some(chunk) = content.try_next().await? {
             file.write_all(&chunk).await?;
@@ -58,7 +58,7 @@ impl Repository {
         let (from, to, folder) = (staged.path(), self.artifact_path(file), self.path.join(FOLDER));
         blocking(move || {
             disk::ensure_folder(&folder)?;
-            fs::hard_link(&from, &to).or_else(|_| fs::copy(&from, &to).map(drop))?;
+            fs::hard_link(&from, &to).or_else(|_| fs::copy(&from, &to).map(drop)).with_path(&to)?;
             to.ancestors().take(3).try_for_each(disk::sync)
         })
         .await
@@ -68,7 +68,7 @@ impl Repository {
     pub async fn remove_artifact(&self, file: Rid) -> Result<()> {
         let path = self.artifact_path(file);
         blocking(move || {
-            let removed = disk::if_present(fs::remove_file(&path))?;
+            let removed = disk::if_present(fs::remove_file(&path)).with_path(&path)?;
             removed.and(Path::parent(&path)).map_or(Ok(()), disk::sync)
         })
         .await

@@ -17,7 +17,7 @@ use crate::{
             settings::Settings,
         },
     },
-    model::{Error, Limit, Limits, Result, Rid},
+    model::{Error, Limit, Limits, Result, Rid, WithPath},
 };
 
 const SLOT_WAIT: Duration = Duration::from_secs(30);
@@ -45,7 +45,7 @@ impl Storage {
         let [repositories, staging, hooks] =
             ["repositories", "staging", "hooks"].map(|name| root.join(name));
         for folder in [&repositories, &staging, &hooks] {
-            tokio::fs::create_dir_all(folder).await?;
+            tokio::fs::create_dir_all(&folder).await.with_path(folder)?;
         }
         let max_time = limits.git_time;
         let mut settings =

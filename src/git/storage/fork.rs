@@ -11,7 +11,7 @@ use crate::{
         ByteSlice, Repository, Staged, Storage,
         disk::{self, blocking, if_present},
     },
-    model::{Error, Result},
+    model::{Error, Result, WithPath},
 };
 
 const ATTEMPTS: usize = 10;
@@ -39,7 +39,9 @@ impl Storage {
     ) -> Result<Option<Staged>> {
         for _ in 0..ATTEMPTS {
             // Refs come first: whatever they name is on disk by then.
-            let staged = self.stage(tokio::fs::read(source.path.join("HEAD")).await?).await?;
+            let staged = self
+                .stage(tokio::fs::read(source.path.join("HEAD")).await.with_path(&source.path)?)
+                .await?;
             let target = staged.repository().path;
             tokio::fs::write(target.join("packed-refs"), packed_refs(source, kinds).await?).await?;
             let linker =
@@ -142,7 +144,7 @@ impl Linker {
         match fs::hard_link(&from, &to) {
             Ok(()) => Ok(()),
             Err(error) if error.kind() == ErrorKind::NotFound => Err(Stop::SourceChanged),
-            Err(_) if self.copy => Ok(fs::copy(from, to).map(drop)?),
+            Err(_) if self.copy => Ok(fs::copy(&from, to).map(drop).with_path(&from)?),
             Err(_) => Err(Stop::CannotLink),
         }
     }

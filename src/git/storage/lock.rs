@@ -12,7 +12,7 @@ use crate::{
         Repository,
         disk::{blocking, if_present},
     },
-    model::{Error, Result, Rid},
+    model::{Error, Result, Rid, WithPath},
 };
 
 /// Not named `*.lock`: it is never stale and must never be removed.
@@ -79,7 +79,8 @@ impl Repository {
     async fn lock_file(&self) -> Result<Option<File>> {
         let path = self.path.join(FILE);
         let attempt = blocking(move || {
-            let file = if_present(File::options().append(true).create(true).open(path))?;
+            let file = if_present(File::options().append(true).create(true).open(&path))
+                .with_path(&path)?;
             Ok(file.map(|file| file.try_lock().map(|()| file)))
         });
         match attempt.await?.ok_or_else(|| Error::not_found("repository"))? {

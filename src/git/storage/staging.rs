@@ -15,7 +15,7 @@ use crate::{
         Repository, Storage,
         disk::{self, blocking},
     },
-    model::{Client, Result, Rid},
+    model::{Client, Result, Rid, WithPath},
 };
 
 const CONFIG: &str = "[core]\n\trepositoryformatversion = 0\n\tfilemode = true\n\tbare = true\n";
@@ -32,7 +32,7 @@ impl Scratch {
         let staging = storage.0.staging.clone();
         blocking(move || {
             let folder = tempfile::Builder::new().prefix("work-").tempdir_in(staging)?;
-            let lock = File::create(folder.path().join("lock"))?;
+            let lock = File::create(folder.path().join("lock")).with_path(folder.path())?;
             lock.lock()?;
             Ok(Self { path: folder.path().into(), held: Some((folder, lock)) })
         })
@@ -88,7 +88,7 @@ impl Storage {
         blocking(move || {
             for folder in disk::names(&staging)?.iter().map(|name| staging.join(name)) {
                 if folder.is_dir() && is_abandoned(&folder)? {
-                    disk::if_present(fs::remove_dir_all(folder))?;
+                    disk::if_present(fs::remove_dir_all(&folder)).with_path(&folder)?;
                 }
             }
             Ok(())
@@ -107,11 +107,12 @@ impl Storage {
             client: Client::Server,
         };
         blocking(move || {
+            let path = &repository.path;
             for folder in ["objects/info", "objects/pack", "refs/heads", "refs/tags"] {
-                fs::create_dir_all(repository.path.join(folder))?;
+                fs::create_dir_all(path.join(folder)).with_path(path)?;
             }
-            fs::write(repository.path.join("config"), CONFIG)?;
-            fs::write(repository.path.join("HEAD"), head)?;
+            fs::write(path.join("config"), CONFIG).with_path(path)?;
+            fs::write(path.join("HEAD"), head).with_path(path)?;
             Ok(Staged { repository, scratch })
         })
         .await
@@ -141,7 +142,8 @@ impl Staged {
             return Ok(());
         }
         blocking(move || {
-            fs::rename(&target.path, self.scratch.path().join("old.git"))?;
+            fs::rename(&target.path, self.scratch.path().join("old.git"))
+                .with_path(&target.path)?;
             place(&self.repository.path, &target.path)?;
             target.storage.0.readers.forget(rid);
             drop(lock);
@@ -159,12 +161,12 @@ impl Drop for Staged {
 
 /// Renames durably. False if the place is taken.
 fn place(from: &Path, to: &Path) -> io::Result<bool> {
-    fs::create_dir_all(to.parent().ok_or(ErrorKind::InvalidInput)?)?;
+    fs::create_dir_all(to.parent().ok_or(ErrorKind::InvalidInput)?).with_path(to)?;
     match fs::rename(from, to) {
         Ok(()) => to.ancestors().skip(1).take(2).try_for_each(disk::sync).map(|()| true),
         Err(error) => match error.kind() {
             ErrorKind::DirectoryNotEmpty | ErrorKind::AlreadyExists => Ok(false),
-            _ => Err(error),
+            _ => Err(error).with_path(to),
         },
     }
 }

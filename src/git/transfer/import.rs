@@ -5,11 +5,8 @@ use std::path::Path;
 
 use super::remote::{NOT_SHA1, Remote, SHALLOW};
 use crate::{
-    git::{
-        BString, ByteSlice, Source, Staged, Storage, process::command::Git,
-        write::ref_update::BRANCHES,
-    },
-    model::{Error, Result, bad_source},
+    git::{BranchName, ByteSlice, Source, Staged, Storage, process::command::Git},
+    model::{Error, Result, bad_source, field},
 };
 
 /// All that is somebody's own work.
@@ -51,7 +48,7 @@ impl Storage {
     }
 
     /// Checks that a folder can be imported, and finds the branch that its HEAD names.
-    async fn inspect(&self, folder: &Path) -> Result<Option<BString>> {
+    async fn inspect(&self, folder: &Path) -> Result<Option<BranchName>> {
         let nested = folder.join(".git");
         let git_dir = if nested.exists() { &nested } else { folder };
         let git = || Git::new(&self.0.settings).env("GIT_DIR", git_dir);
@@ -65,7 +62,7 @@ impl Storage {
             return Err(bad_source(SHALLOW));
         }
         let (_, head) = git().args(["symbolic-ref", "--quiet", "HEAD"]).attempt(&[]).await?;
-        Ok(head.lines().next().and_then(|name| name.strip_prefix(BRANCHES)).map(BString::from))
+        Ok(head.lines().next().and_then(BranchName::from_ref))
     }
 
     async fn listed_branch(
@@ -73,7 +70,7 @@ impl Storage {
         remote: &Remote,
         fallback: &str,
         problem: &str,
-    ) -> Result<BString> {
+    ) -> Result<BranchName> {
         let empty = self.stage_empty(fallback).await?;
         let listing = remote.list(empty.repository().git(), problem).await?;
         Ok(listing.default_branch.unwrap_or_else(|| fallback.into()))
@@ -83,11 +80,12 @@ impl Storage {
         &self,
         remote: &Remote,
         refspecs: &[&str],
-        branch: &[u8],
+        branch: &BranchName,
         check_objects: bool,
         progress: &mut (impl FnMut(&str) + Send),
     ) -> Result<Staged> {
-        let staged = self.stage_at(branch).await.map_err(|error| error.for_field("cloneUrl"))?;
+        let staged =
+            self.stage_at(branch).await.map_err(|error| error.for_field(field::SOURCE_ADDRESS))?;
         let git = || staged.repository().git();
         let fetch = git()
             .config("fetch.fsckObjects", check_objects.to_string())

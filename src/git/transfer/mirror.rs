@@ -7,7 +7,10 @@ use super::{
     remote::{Refs, parse_refs},
 };
 use crate::{
-    git::{BString, ByteSlice, Quarantine, RefUpdate, Repository, Source, process::command::Git},
+    git::{
+        BString, BranchName, ByteSlice, Quarantine, RefUpdate, Repository, Source,
+        process::command::Git,
+    },
     model::{Error, Result},
 };
 
@@ -17,7 +20,7 @@ pub struct MirrorFetch {
     /// Deletions that must come first: git cannot swap `a` for `a/b` in one transaction.
     pub clearing: Vec<RefUpdate>,
     pub updates: Vec<RefUpdate>,
-    pub default_branch: Option<BString>,
+    pub default_branch: Option<BranchName>,
 }
 
 impl Repository {
@@ -64,7 +67,7 @@ async fn published_refs(git: Git) -> Result<Refs> {
 fn differences<'a>(ours: &'a Refs, theirs: &'a Refs) -> impl Iterator<Item = RefUpdate> {
     let gone = ours.keys().filter(|name| !theirs.contains_key(*name));
     let update = |name: &BString| RefUpdate {
-        name: name.clone(),
+        name: name.clone().into(),
         old: ours.get(name).copied(),
         new: theirs.get(name).copied(),
     };

@@ -12,10 +12,9 @@ use url::Url;
 
 use crate::{
     git::{
-        BString, ByteSlice, Exit, ObjectId, Repository, Storage,
+        BString, BranchName, ByteSlice, Exit, ObjectId, Repository, Storage,
         process::{command::Git, fsck},
         storage::staging::Scratch,
-        write::ref_update::BRANCHES,
     },
     model::{Credentials, Result, bad_source},
     net::{Guard, Relay, Route},
@@ -57,7 +56,7 @@ pub(in crate::git) struct Remote {
 /// What a source offers.
 pub(in crate::git) struct Listing {
     pub refs: Refs,
-    pub default_branch: Option<BString>,
+    pub default_branch: Option<BranchName>,
 }
 
 impl Storage {
@@ -115,11 +114,11 @@ impl Remote {
         let git = self.prepare(git).args(["ls-remote", "--symref", "--"]).arg(&self.address);
         let (exit, output) = git.attempt(&[]).await?;
         self.check(&exit, problem)?;
-        let named = output
-            .lines()
-            .find_map(|line| line.strip_prefix(b"ref: refs/heads/")?.strip_suffix(b"\tHEAD"));
+        let named = output.lines().find_map(|line| {
+            BranchName::from_ref(line.strip_prefix(b"ref: ")?.strip_suffix(b"\tHEAD")?)
+        });
         let refs = parse_refs(&output)?;
-        let default_branch = named.or_else(|| guess_branch(&refs)).map(BString::from);
+        let default_branch = named.or_else(|| guess_branch(&refs));
         Ok(Listing { refs, default_branch })
     }
 
@@ -228,11 +227,11 @@ pub(super) fn parse_refs(listing: &[u8]) -> Result<Refs> {
 }
 
 /// For a bundle or a detached HEAD: a branch at HEAD's commit, or else any branch.
-fn guess_branch(refs: &Refs) -> Option<&[u8]> {
+fn guess_branch(refs: &Refs) -> Option<BranchName> {
     let head = refs.get(b"HEAD".as_bstr());
     let usual = |branch: &[u8]| matches!(branch, b"main" | b"master" | b"trunk");
     refs.iter()
-        .filter_map(|(name, id)| Some((id, name.strip_prefix(BRANCHES)?)))
+        .filter_map(|(name, id)| Some((id, BranchName::from_ref(name)?)))
         .min_by_key(|(id, branch)| (Some(*id) != head, !usual(branch)))
         .map(|(_, branch)| branch)
 }

@@ -1,9 +1,8 @@
 //! Stages a new repository: an empty one, or one with a first commit.
 
-use super::ref_update::head_file;
 use crate::{
     concurrency::Cancel,
-    git::{NewCommit, Reader, Repository, Staged, Storage},
+    git::{BranchName, NewCommit, Reader, Repository, Staged, Storage},
     model::{Error, Result},
 };
 
@@ -22,11 +21,11 @@ impl Staged {
 impl Storage {
     /// An empty repository whose HEAD names `branch`.
     pub async fn stage_empty(&self, branch: &str) -> Result<Staged> {
-        self.stage_at(branch.as_bytes()).await
+        self.stage_at(&branch.into()).await
     }
 
-    pub(in crate::git) async fn stage_at(&self, branch: &[u8]) -> Result<Staged> {
-        self.stage(head_file(branch)?).await
+    pub(in crate::git) async fn stage_at(&self, branch: &BranchName) -> Result<Staged> {
+        self.stage(branch.head_file()?).await
     }
 
     /// A repository with the default branch of `source`, which holds only `commit`, on top of that

@@ -6,22 +6,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     git::{
-        BString, ByteSlice, Exit, ObjectId, Repository, WriteLock,
+        BranchName, ByteSlice, Exit, ObjectId, RefName, Repository, WriteLock,
         disk::{self, blocking, if_present},
     },
     model::{Conflict, Error, Result},
 };
 
-pub(in crate::git) const BRANCHES: &[u8] = b"refs/heads/";
-/// The longest file name, less the `.lock` that git appends while it writes.
-const LONGEST_PART: usize = 250;
-const LONGEST_NAME: usize = 1024;
-
 /// Moves a ref from `old` to `new`, where `None` means that it does not exist.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct RefUpdate {
-    pub name: BString,
+    pub name: RefName,
     pub old: Option<ObjectId>,
     pub new: Option<ObjectId>,
 }
@@ -39,25 +34,14 @@ impl RefUpdate {
 
     /// Also refuses the names that `git push` or `git branch` would.
     pub fn check_as_push(&self) -> Result<()> {
-        self.check()?;
-        match self.name.strip_prefix(BRANCHES) {
-            Some(branch) if self.new.is_some() => check_branch_name(&branch.to_str_lossy()),
+        self.name.check()?;
+        match self.name.branch() {
+            Some(branch) if self.new.is_some() => branch.check(),
             None if self.name.find_iter("/").count() < 2 => Err(Error::invalid(
                 "ref",
                 format!("{:?} needs a folder, such as refs/heads/", self.name),
             )),
             _ => Ok(()),
-        }
-    }
-
-    pub(in crate::git) fn check(&self) -> Result<()> {
-        let name = &self.name;
-        if name.starts_with(b"refs/replace/") {
-            Err(Error::invalid("ref", "refs/replace/ is refused: it disguises history"))
-        } else if name.starts_with(b"refs/") && is_ref_name(name) {
-            Ok(())
-        } else {
-            Err(Error::invalid("ref", format!("{name:?} is not a valid ref name")))
         }
     }
 }
@@ -84,33 +68,6 @@ fn or_null(id: Option<ObjectId>) -> ObjectId {
     id.unwrap_or(ObjectId::null(gix::hash::Kind::Sha1))
 }
 
-fn is_ref_name(name: &[u8]) -> bool {
-    name.len() <= LONGEST_NAME
-        && name.split_str("/").all(|part| part.len() <= LONGEST_PART)
-        && gix::validate::reference::name(name.as_bstr()).is_ok()
-}
-
-/// Accepts the names that `git branch` does.
-pub fn check_branch_name(name: &str) -> Result<()> {
-    if name.starts_with('-') || matches!(name, "HEAD" | "@") {
-        return Err(bad_branch(name.as_bytes()));
-    }
-    head_file(name.as_bytes()).map(drop)
-}
-
-/// The content of a HEAD that names `branch`.
-pub(in crate::git) fn head_file(branch: &[u8]) -> Result<Vec<u8>> {
-    let name = [BRANCHES, branch].concat();
-    if !is_ref_name(&name) {
-        return Err(bad_branch(branch));
-    }
-    Ok([b"ref: ", name.as_slice(), b"\n"].concat())
-}
-
-fn bad_branch(name: &[u8]) -> Error {
-    Error::invalid("branch", format!("{:?} is not a valid branch name", name.as_bstr()))
-}
-
 impl Repository {
     /// Applies all the updates, or none. Once begun it finishes even if the caller leaves.
     pub async fn update_refs(&self, lock: &WriteLock, updates: &[RefUpdate]) -> Result<()> {
@@ -118,9 +75,9 @@ impl Repository {
         // Without `start` and `commit`, git would apply a script that a crash cut short.
         let mut script = b"start\0".to_vec();
         for update in updates {
-            update.check()?;
+            update.name.check()?;
             let ids = format!("\0{}\0{}\0", or_null(update.new), or_null(update.old));
-            script.extend([b"update ", update.name.as_slice(), ids.as_bytes()].concat());
+            script.extend([b"update ", update.name.as_bytes(), ids.as_bytes()].concat());
         }
         script.extend(b"commit\0");
         let git = self.git().args(["update-ref", "--no-deref", "--stdin", "-z"]);
@@ -163,10 +120,10 @@ impl Repository {
         .await
     }
 
-    /// Points HEAD at a branch, given by its short name.
-    pub async fn set_head(&self, lock: &WriteLock, branch: &[u8]) -> Result<()> {
+    /// Points HEAD at `branch`, whether or not it exists.
+    pub async fn set_head(&self, lock: &WriteLock, branch: &BranchName) -> Result<()> {
         let held = lock.extend(self)?;
-        let (path, content) = (self.path.join("HEAD"), head_file(branch)?);
+        let (path, content) = (self.path.join("HEAD"), branch.head_file()?);
         blocking(move || {
             let _held = held;
             disk::replace(&path, &content, 0o644)
@@ -202,18 +159,8 @@ mod tests {
     #[test]
     fn an_update_survives_json_whatever_its_name() {
         let new = ObjectId::from_hex(&[b'a'; 40]).ok();
-        let update = RefUpdate { name: b"refs/heads/\xff%41\"".into(), old: None, new };
+        let update = RefUpdate { name: b"refs/heads/\xff%41\"".as_slice().into(), old: None, new };
         let json = serde_json::to_string(&update).unwrap();
         assert_eq!(serde_json::from_str::<RefUpdate>(&json).unwrap(), update);
-    }
-
-    #[test]
-    fn branch_names_follow_git() {
-        for name in ["trunk", "feature/1", "é", "v1.0"] {
-            assert!(check_branch_name(name).is_ok(), "{name}");
-        }
-        for name in ["", "HEAD", "-x", "a..b", "a b", "a/", "/a", "a.lock", "a\nb", "a\0", ".a"] {
-            assert!(check_branch_name(name).is_err(), "{name:?}");
-        }
     }
 }

@@ -5,7 +5,7 @@ use std::{fmt, path::PathBuf};
 use percent_encoding::percent_decode_str;
 use url::Url;
 
-use crate::model::{Error, Result, Secret};
+use crate::model::{Error, Result, Secret, field};
 
 const LONGEST: usize = 2048;
 
@@ -78,7 +78,7 @@ impl fmt::Display for Address {
 
 /// Blames the address that an import was given, or what lies there.
 pub fn bad_source(message: impl Into<String>) -> Error {
-    Error::invalid("cloneUrl", message)
+    Error::invalid(field::SOURCE_ADDRESS, message)
 }
 
 fn decoded(text: &str) -> String {

@@ -16,7 +16,7 @@ use super::{Error, Scope, Scopes, access::role::vocabulary};
 
 vocabulary! {
     /// What a client can exchange for tokens.
-    VoucherKind as "voucher" {
+    GrantSecretKind as "grant secret" {
         Code = "code",
         DeviceCode = "device code",
         RefreshToken = "refresh token",

@@ -4,7 +4,7 @@ use std::{fmt, str::FromStr};
 
 use url::Url;
 
-use crate::model::{Error, Result};
+use crate::model::{Error, Result, field};
 
 const MAX_COUNT: usize = 20;
 const MAX_LENGTH: usize = 2000;
@@ -16,7 +16,7 @@ pub struct RedirectUris(Vec<String>);
 
 impl RedirectUris {
     pub fn new(uris: Vec<String>) -> Result<Self> {
-        let invalid = |problem| Err(Error::invalid("redirectUris", problem));
+        let invalid = |problem| Err(Error::invalid(field::REDIRECT_URIS, problem));
         if uris.len() > MAX_COUNT {
             return invalid(format!("a client has at most {MAX_COUNT} redirect addresses"));
         }

@@ -106,9 +106,9 @@ pub async fn in_organization(call: Call, Body(new): Body<NewRepository>) -> Resu
 }
 
 /// Gogs' own path, which keeps Gogs' rules under both prefixes.
-pub async fn as_owner(call: Call, Body(new): Body<NewRepository>) -> Result<Created> {
+pub async fn as_owner(mut call: Call, Body(new): Body<NewRepository>) -> Result<Created> {
     let org = call.organization().await?;
-    call.forge.accounts.require_creation_as_owner(&call.caller, &org).await?;
+    call.caller = call.forge.accounts.creator_under_owner_rule(&call.caller, &org).await?;
     create(&call, Some(org.name), new, Visibility::Public).await
 }
 
@@ -146,7 +146,7 @@ async fn create(
 }
 
 /// Gogs' own path, which keeps Gogs' rules under both prefixes.
-pub async fn migrate(call: Call, Body(migration): Body<Migration>) -> Result<Created> {
+pub async fn migrate(mut call: Call, Body(migration): Body<Migration>) -> Result<Created> {
     let owner = match (chosen(migration.repo_owner), migration.uid.filter(|uid| uid.0 != 0)) {
         (Some(name), _) => {
             call.forge.accounts.owner_named(&name).await.map_err(|error| match error {
@@ -164,7 +164,7 @@ pub async fn migrate(call: Call, Body(migration): Body<Migration>) -> Result<Cre
         }
         (None, None) => call.caller.require_user()?.clone(),
     };
-    call.forge.accounts.require_creation_as_owner(&call.caller, &owner).await?;
+    call.caller = call.forge.accounts.creator_under_owner_rule(&call.caller, &owner).await?;
     let new = NewRepo {
         owner: Some(owner.name),
         name: repo_name(&call, &migration.repo_name)

@@ -96,10 +96,8 @@ pub async fn update(call: Call, Body(sent): Body<RepositoryChanges>) -> Result<J
 
 pub async fn delete(call: Call, (): ()) -> Result<Empty> {
     let repo = call.repo(Action::Delete).await?;
-    if call.is_gogs() {
-        call.forge.accounts.require_ownership(&call.caller, repo.owner()).await?;
-    }
-    call.forge.repos.delete_repository(&call.caller, RepoKey::Id(repo.id)).await.map(|_| Empty)
+    let caller = if call.is_gogs() { call.caller.under_owner_rule() } else { call.caller.clone() };
+    call.forge.repos.delete_repository(&caller, RepoKey::Id(repo.id)).await.map(|_| Empty)
 }
 
 pub async fn transfer(call: Call, Body(to): Body<Transfer>) -> Result<Json<Repository, 202>> {

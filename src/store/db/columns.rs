@@ -11,7 +11,7 @@ use crate::model::{
     AccountId, AccountKind, CredentialKind, EventKind, EventKinds, FollowKind, OrgRole, RepoId,
     RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, Timestamp, TokenId, Topics,
     Visibility, WatchLevel,
-    oauth::{RedirectUris, UserCode, VoucherKind},
+    oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
 
 /// Stores `$type` as a `$raw`, given the conversion each way.
@@ -95,7 +95,7 @@ stored_as_text!(
     Topics,
     UserCode,
     Visibility,
-    VoucherKind,
+    GrantSecretKind,
     WatchLevel,
 );
 stored_as!(SecretHash, String, |hash: SecretHash| hash.0, |raw| Ok::<_, DbErr>(SecretHash(raw)));

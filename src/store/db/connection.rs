@@ -223,7 +223,7 @@ async fn connect(
     };
     options.max_connections(connections).acquire_timeout(timeout).sqlx_logging(false);
     let mut connection = sea_orm::Database::connect(options).await.map_err(|error| {
-        Error::internal(format!("cannot open the database {location}: {error}"))
+        Error::internal_with(format!("cannot open the database {location}"), error)
     })?;
     connection.set_metric_callback(|query| {
         tracing::debug!(target: "spinney::sql", elapsed = ?query.elapsed, "{}", query.statement.sql);

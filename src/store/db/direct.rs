@@ -82,6 +82,6 @@ fn parameter(value: Value) -> Result<ToSqlOutput<'static>> {
         Value::BigInt(number) => number.into(),
         Value::BigUnsigned(number) => number.map(|it| it.try_into().unwrap_or(i64::MAX)).into(),
         Value::String(text) => text.into(),
-        other => return Err(Error::internal(format_args!("cannot bind {other:?}"))),
+        other => return Err(Error::internal(format!("cannot bind {other:?}"))),
     }))
 }

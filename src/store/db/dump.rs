@@ -67,7 +67,7 @@ fn tables() -> Vec<Table> {
         table::<user_key::Entity>(),
         table::<oauth_client::Entity>(),
         table::<oauth_grant::Entity>(),
-        table::<oauth_voucher::Entity>(),
+        table::<oauth_grant_secret::Entity>(),
         table::<oauth_device::Entity>(),
         table::<oauth_miss::Entity>(),
         table::<token::Entity>(),
@@ -98,7 +98,7 @@ impl Table {
                 Value::BigInt(number) => number.into(),
                 Value::Bool(flag) => flag.into(),
                 Value::String(text) => text.into(),
-                other => return Err(Error::internal(format_args!("cannot dump {other:?}"))),
+                other => return Err(Error::internal(format!("cannot dump {other:?}"))),
             };
             row.insert((*name).to_owned(), value);
         }

@@ -2,7 +2,7 @@ use sea_orm::entity::prelude::*;
 
 use crate::model::{Scopes, SecretHash, Timestamp, oauth::UserCode};
 
-/// A device that waits for a user's consent. With that, its code becomes a voucher.
+/// A device that waits for a user's consent. With that, its code becomes a grant's secret.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
 #[sea_orm(table_name = "oauth_devices")]
 pub struct Model {

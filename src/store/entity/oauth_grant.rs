@@ -14,7 +14,7 @@ pub struct Model {
     /// The repositories that it is limited to.
     pub repositories: Option<RepoSet>,
     pub created: Timestamp,
-    /// When its newest voucher does.
+    /// When its newest secret does.
     pub expires: Timestamp,
 }
 

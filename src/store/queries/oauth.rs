@@ -11,7 +11,7 @@ use crate::{
         Db, Tx,
         entity::{
             account, oauth_client as client, oauth_device as device, oauth_grant as grant,
-            oauth_miss as miss, oauth_voucher as voucher, token,
+            oauth_grant_secret as grant_secret, oauth_miss as miss, token,
         },
     },
 };
@@ -61,9 +61,10 @@ impl Db {
     }
 
     #[boxed]
-    pub async fn voucher(&self, hash: SecretHash) -> Result<Option<voucher::Model>> {
-        let vouchers = voucher::Entity::find().filter(voucher::Column::Hash.eq(hash));
-        Ok(vouchers.one(&self.executor()).await?)
+    pub async fn grant_secret(&self, hash: SecretHash) -> Result<Option<grant_secret::Model>> {
+        let grant_secrets =
+            grant_secret::Entity::find().filter(grant_secret::Column::Hash.eq(hash));
+        Ok(grant_secrets.one(&self.executor()).await?)
     }
 
     #[boxed]
@@ -93,7 +94,10 @@ impl Tx {
     pub async fn delete_credentials_expired_by(&self, time: Timestamp) -> Result<()> {
         let db = self.executor();
         grant::Entity::delete_many().filter(grant::Column::Expires.lt(time)).exec(&db).await?;
-        voucher::Entity::delete_many().filter(voucher::Column::Expires.lt(time)).exec(&db).await?;
+        grant_secret::Entity::delete_many()
+            .filter(grant_secret::Column::Expires.lt(time))
+            .exec(&db)
+            .await?;
         device::Entity::delete_many().filter(device::Column::Expires.lt(time)).exec(&db).await?;
         miss::Entity::delete_many().filter(miss::Column::Expires.lt(time)).exec(&db).await?;
         let tokens = token::Entity::delete_many()

@@ -103,7 +103,7 @@ impl Pipe {
                 start(Phase::Stateless).await?
             }
         };
-        let GitSession { input, output, success, presence: _presence } = session;
+        let GitSession { input, output, success, client_guard: _client_guard } = session;
         let allowance = max_input(service, self.forge.limits());
         tokio::select! {
             sent = self.send(output) => sent?,

@@ -114,5 +114,5 @@ impl Webhooks {
 fn last_push(git: &Reader) -> Result<Option<RefUpdate>> {
     let Some(head) = git.head()? else { return Ok(None) };
     let old = git.commit(head.target)?.parents.first().copied();
-    Ok(Some(RefUpdate { name: head.name, old, new: Some(head.target) }))
+    Ok(Some(RefUpdate { name: head.name.into(), old, new: Some(head.target) }))
 }

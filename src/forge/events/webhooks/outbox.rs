@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use super::{Delivery, WebhookApi, Webhooks};
 use crate::{
-    forge::{Account, Repo, RepoKey, events::EventRecord, jobs::Job},
+    forge::{ActiveUser, Repo, RepoKey, events::EventRecord, jobs::Job},
     model::{AccountId, CredentialKind, EventKind, RepoId, Result, Timestamp, TokenId},
     store::{Db, RepoRow, Tx, UNSAVED, entity::webhook},
 };
@@ -78,7 +78,7 @@ impl NewDelivery {
 #[derive(Default)]
 pub(super) struct Outbox {
     pub deliveries: Vec<NewDelivery>,
-    credentials: HashMap<CredentialId, Option<(CredentialKind, Account)>>,
+    credentials: HashMap<CredentialId, Option<(CredentialKind, ActiveUser)>>,
     repositories: HashMap<(AccountId, RepoId), Option<RepoRow>>,
 }
 

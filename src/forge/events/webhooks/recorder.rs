@@ -42,7 +42,8 @@ impl AttemptRecorder {
     /// Hands an attempt over. The result resolves once it is stored, and fails if it cannot be.
     pub(super) async fn submit(&self, attempt: Attempt) -> Result<oneshot::Receiver<()>> {
         let (acknowledge, stored) = oneshot::channel();
-        self.sender.send((attempt, acknowledge)).await.map_err(Error::internal)?;
+        let sent = self.sender.send((attempt, acknowledge)).await;
+        sent.map_err(|_| Error::internal("the recorder of attempts has stopped"))?;
         Ok(stored)
     }
 

@@ -2,14 +2,14 @@
 
 use super::Webhooks;
 use crate::{
-    forge::{Account, Caller, Event, events::EventRecord},
+    forge::{ActiveUser, Caller, Event, events::EventRecord},
     model::{CredentialKind, Result},
     store::{Db, entity::webhook},
 };
 
 impl webhook::Model {
     /// Its creator, with the rights of the token that made it.
-    pub(super) fn caller(&self, kind: CredentialKind, user: Account) -> Caller {
+    pub(super) fn caller(&self, kind: CredentialKind, user: ActiveUser) -> Caller {
         Caller::with_token_rights(user, kind, self.scopes, self.repositories.clone())
     }
 }
@@ -20,7 +20,7 @@ impl Webhooks {
         &self,
         db: &Db,
         webhook: &webhook::Model,
-    ) -> Result<Option<(CredentialKind, Account)>> {
+    ) -> Result<Option<(CredentialKind, ActiveUser)>> {
         let (kind, expires) = match (webhook.token_id, webhook.grant_id) {
             (Some(token), _) => db.token(token).await?.map(|token| (token.kind, token.expires)),
             (None, Some(grant)) => db
@@ -31,7 +31,7 @@ impl Webhooks {
         }
         .unzip();
         let is_live = expires.flatten().is_none_or(|expires| expires > self.clock.now());
-        let user = db.account(webhook.user_id).await?.filter(|user| is_live && !user.suspended);
+        let user = db.account(webhook.user_id).await?.filter(|_| is_live).and_then(ActiveUser::new);
         Ok(kind.zip(user))
     }
 

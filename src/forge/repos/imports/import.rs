@@ -21,9 +21,9 @@ impl Imports {
         source: ImportSource,
         progress: impl FnMut(&str) + Send,
     ) -> Result<Repo> {
-        let (draft, source) = self.draft_import(caller, new, source).await?;
-        let staged = self.stage_import(&draft, &source, progress).await?;
-        let is_mirror = draft.mirror;
+        let (row, source) = self.prepare_import(caller, new, source).await?;
+        let staged = self.stage_import(&row, &source, progress).await?;
+        let is_mirror = row.mirror;
         let follow = async move |tx: &Tx, repo_id| {
             if !is_mirror {
                 return Ok(());
@@ -31,7 +31,7 @@ impl Imports {
             let source = tx.insert(source::Model { repo_id, ..source }).await?;
             self.record_sync(tx, source, Ok(())).await
         };
-        self.repos.install(caller, draft, staged, follow).await
+        self.repos.install(caller, row, staged, follow).await
     }
 
     /// Returns at once, with an empty repository that a job will fill or mark as failed.
@@ -41,14 +41,14 @@ impl Imports {
         new: NewRepo,
         source: ImportSource,
     ) -> Result<Repo> {
-        let (draft, source) = self.draft_import(caller, new, source).await?;
-        let draft = repository::Model { status: RepoStatus::Initializing, ..draft };
+        let (row, source) = self.prepare_import(caller, new, source).await?;
+        let row = repository::Model { status: RepoStatus::Initializing, ..row };
         let now = self.clock.now();
         let fetch_later = async move |tx: &Tx, repo| {
             tx.insert(source::Model { repo_id: repo, ..source }).await?;
             Job::Import { repo }.enqueue(tx, now).await
         };
-        self.repos.install(caller, draft, self.repos.stage_empty().await?, fetch_later).await
+        self.repos.install(caller, row, self.repos.stage_empty().await?, fetch_later).await
     }
 
     /// The job.
@@ -58,7 +58,7 @@ impl Imports {
         let Some((repo, source)) = waiting else { return Ok(()) };
         let (status, failure) = match self.stage_import(&repo, &source, |_| ()).await {
             Ok(staged) => staged.install(repo.rid).await.map(|()| (RepoStatus::Ready, None))?,
-            Err(passing @ Error::Unavailable { .. }) => return Err(passing),
+            Err(transient @ Error::Unavailable { .. }) => return Err(transient),
             Err(error) => (RepoStatus::Failed, Some(error.logged().to_string())),
         };
         let tx = self.database.begin().await?;
@@ -75,17 +75,19 @@ impl Imports {
         tx.commit().await
     }
 
-    async fn draft_import(
+    async fn prepare_import(
         &self,
         caller: &Caller,
         new: NewRepo,
         source: ImportSource,
     ) -> Result<(repository::Model, source::Model)> {
-        let draft =
-            repository::Model { mirror: source.mirror, ..self.repos.draft(caller, new).await? };
+        let row = repository::Model {
+            mirror: source.mirror,
+            ..self.repos.prepare_row(caller, new).await?
+        };
         caller.rights().require_scope(Scope::ObjectsWrite)?;
-        let source = self.accept_source(caller, &draft, source).await?;
-        Ok((draft, source))
+        let source = self.accept_source(caller, &row, source).await?;
+        Ok((row, source))
     }
 
     async fn stage_import(
@@ -96,7 +98,7 @@ impl Imports {
     ) -> Result<Staged> {
         let source = self.open_source(repo, source).await?;
         let staging = self.storage.stage_import(&source, &self.default_branch, &mut progress);
-        let staged = self.in_import_time(Box::pin(staging)).await?;
+        let staged = self.with_import_timeout(Box::pin(staging)).await?;
         progress("Indexing the history");
         // Only speed depends on it, and the next push tries again.
         if let Err(error) = staged.repository().maintain().await {

@@ -1,4 +1,4 @@
-//! Keeping mirrors level with their sources.
+//! Keeping mirrors in sync with their sources.
 
 use std::collections::HashMap;
 
@@ -12,7 +12,7 @@ use crate::{
     },
 };
 
-/// How a mirror stands with its source.
+/// A mirror's source, and the state of its sync.
 #[derive(Clone)]
 pub struct Mirror {
     pub url: String,
@@ -52,7 +52,7 @@ impl Imports {
         Ok(rows.into_iter().map(describe).collect())
     }
 
-    /// The job that waits for a mirror's turn. It is apart from the sync itself, so that planning
+    /// The job that waits until a mirror's sync is due. It is apart from the sync itself, so that planning
     /// the next sync never puts off one that was asked for meanwhile.
     pub(in crate::forge) async fn mirror_due(&self, id: RepoId) -> Result<()> {
         self.queue_sync(self.database.begin().await?, id).await
@@ -66,11 +66,11 @@ impl Imports {
         tx.commit().await
     }
 
-    /// The job. A failure is shown on the mirror, which tries again at its next turn.
+    /// The job. A failure is shown on the mirror, which tries again when its sync is next due.
     pub(in crate::forge) async fn run_mirror_sync(&self, id: RepoId) -> Result<()> {
         let found = self.database.read().repository_with_source(id).await?;
         let Some((repo, source)) = found else { return Ok(()) };
-        let outcome = self.catch_up(&repo, &source).await;
+        let outcome = self.fetch_and_move_refs(&repo, &source).await;
         let tx = self.database.begin().await?;
         if let Some((_, source)) = tx.repository_with_source(id).await? {
             self.record_sync(&tx, source, outcome).await?;
@@ -78,12 +78,17 @@ impl Imports {
         tx.commit().await
     }
 
-    async fn catch_up(&self, repo: &repository::Model, source: &source::Model) -> Result<()> {
+    async fn fetch_and_move_refs(
+        &self,
+        repo: &repository::Model,
+        source: &source::Model,
+    ) -> Result<()> {
         // A deleted or archived mirror stops here, and resumes when it is brought back.
         let (server, key) = (Caller::operator(), RepoKey::Id(repo.id));
         let mirror = self.access.authorize(&server, key, Action::SyncMirror).await?;
         let source = self.open_source(repo, source).await?;
-        let fetched = self.in_import_time(Box::pin(mirror.disk().fetch_mirror(&source))).await?;
+        let fetched =
+            self.with_import_timeout(Box::pin(mirror.disk().fetch_mirror(&source))).await?;
         self.refs.move_mirror_refs(&mirror, fetched).await
     }
 

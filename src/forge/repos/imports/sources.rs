@@ -1,10 +1,10 @@
-//! Where imports and mirrors come from: who may name what, and how it is remembered.
+//! Where imports and mirrors come from: who may name what, and how it is stored.
 
 use std::path::Path;
 
 use super::Imports;
 use crate::{
-    forge::{Account, Caller, RepoKey},
+    forge::{Account, ActiveUser, Caller, RepoKey},
     git::Source,
     model::{Action, Address, Credentials, Result, Secret, bad_source},
     store::entity::{repository, source},
@@ -14,14 +14,14 @@ use crate::{
 pub struct ImportSource {
     /// An http, https or git URL, or for a site admin a path on the server.
     pub address: String,
-    /// These beat any in the URL.
+    /// These take precedence over any in the URL.
     pub credentials: Option<Credentials>,
     /// Whether to keep following the source.
     pub mirror: bool,
 }
 
 impl Imports {
-    /// Checks what the caller asked for, and returns the row that remembers it for `repo`.
+    /// Checks what the caller asked for, and returns the row that stores it for `repo`.
     pub(super) async fn accept_source(
         &self,
         caller: &Caller,
@@ -57,7 +57,7 @@ impl Imports {
         })
     }
 
-    /// The way to a remembered source, under the rights that whoever named it has now.
+    /// A stored source, checked against the rights that whoever named it has now.
     pub(super) async fn open_source(
         &self,
         repo: &repository::Model,
@@ -65,13 +65,13 @@ impl Imports {
     ) -> Result<Source> {
         let caller = match row.added_by {
             None => Caller::operator(),
-            Some(id) => match self.database.read().accounts(&[id]).await?.pop() {
-                Some(user) if !user.suspended => {
+            Some(id) => {
+                let user = self.database.read().accounts(&[id]).await?.pop().and_then(|user| {
                     let site_admin = user.site_admin && row.as_site_admin;
-                    Caller::unrestricted(Account { site_admin, ..user })
-                }
-                _ => Caller::anonymous(),
-            },
+                    ActiveUser::new(Account { site_admin, ..user })
+                });
+                user.map_or_else(Caller::anonymous, Caller::unrestricted)
+            }
         };
         let unsealed = row.credentials.as_ref().map(|text| self.keys.unseal(text, &row.address));
         let credentials = unsealed.transpose()?.and_then(|both| {
@@ -118,7 +118,7 @@ impl Imports {
     }
 
     /// Gives up on a fetch that outlasts the limit.
-    pub(super) async fn in_import_time<T>(
+    pub(super) async fn with_import_timeout<T>(
         &self,
         fetch: impl Future<Output = Result<T>>,
     ) -> Result<T> {

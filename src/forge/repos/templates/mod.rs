@@ -12,7 +12,7 @@ use std::{
 pub use self::licenses::License;
 use crate::{
     forge::config::Config,
-    model::{Error, Result},
+    model::{Error, Result, WithPath},
     render::markup,
 };
 
@@ -34,7 +34,7 @@ pub(super) struct TemplateFiles {
 
 struct Template {
     name: String,
-    /// Other names that it answers to.
+    /// Other names for it.
     aliases: Vec<&'static str>,
     text: Cow<'static, str>,
 }
@@ -51,24 +51,24 @@ impl Template {
 }
 
 /// The templates of one kind.
-struct Shelf {
+struct TemplateSet {
     field: &'static str,
     templates: Vec<Template>,
 }
 
-impl Shelf {
+impl TemplateSet {
     /// Each file in `folder` adds a template, or replaces the text of the one that has its name.
     fn read(field: &'static str, mut templates: Vec<Template>, folder: &Path) -> Result<Self> {
         let entries = match fs::read_dir(folder) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
-            entries => entries?.collect::<io::Result<_>>()?,
+            entries => entries.with_path(folder)?.collect::<io::Result<_>>().with_path(folder)?,
         };
         for entry in entries {
             let name = entry.file_name().to_string_lossy().into_owned();
             if name.starts_with('.') || !entry.path().is_file() {
                 continue;
             }
-            let text = markup::decode(&fs::read(entry.path())?);
+            let text = markup::decode(&fs::read(entry.path()).with_path(entry.path())?);
             match templates.iter_mut().find(|template| template.is_named(&name)) {
                 Some(template) => template.text = text.into(),
                 None => templates.push(Template::new(&name, text)),
@@ -132,7 +132,7 @@ impl TemplateLibrary {
     }
 
     pub async fn templates(&self) -> Result<Templates> {
-        let [readmes, licenses, gitignores] = self.shelves().await?;
+        let [readmes, licenses, gitignores] = self.sets().await?;
         Ok(Templates {
             readmes: readmes.names(),
             licenses: licenses.names().into_iter().map(License::named).collect(),
@@ -141,7 +141,7 @@ impl TemplateLibrary {
     }
 
     pub(super) async fn template_files(&self, init: Init) -> Result<TemplateFiles> {
-        let [readmes, licenses, gitignores] = self.shelves().await?;
+        let [readmes, licenses, gitignores] = self.sets().await?;
         Ok(TemplateFiles {
             readme: readmes.text(init.readme.as_deref())?,
             license: licenses.text(init.license.as_deref())?,
@@ -150,14 +150,14 @@ impl TemplateLibrary {
     }
 
     /// Read each time, so that a new file needs no restart.
-    async fn shelves(&self) -> Result<[Shelf; 3]> {
+    async fn sets(&self) -> Result<[TemplateSet; 3]> {
         let root = self.data_dir.join("templates");
         let read = move || {
             let readmes = vec![Template::new("Default", DEFAULT_README)];
             Ok([
-                Shelf::read("readme", readmes, &root.join("readme"))?,
-                Shelf::read("license", licenses::built_in(), &root.join("license"))?,
-                Shelf::read("gitignores", gitignores::built_in(), &root.join("gitignore"))?,
+                TemplateSet::read("readme", readmes, &root.join("readme"))?,
+                TemplateSet::read("license", licenses::built_in(), &root.join("license"))?,
+                TemplateSet::read("gitignores", gitignores::built_in(), &root.join("gitignore"))?,
             ])
         };
         tokio::task::spawn_blocking(read).await?

@@ -207,7 +207,7 @@ fn time(line: &[u8]) -> Option<DateTime<FixedOffset>> {
 }
 
 fn malformed(id: ObjectId) -> Error {
-    Error::internal(format_args!("object {id} is malformed"))
+    Error::internal(format!("object {id} is malformed"))
 }
 
 #[cfg(test)]

@@ -1,7 +1,10 @@
 //! Which commit an annotated tag stands for.
 
 use crate::{
-    git::read::{Object, ObjectId, Reader, Ref, RefKind},
+    git::{
+        RefKind,
+        read::{Object, ObjectId, Reader, Ref},
+    },
     model::Result,
 };
 

@@ -7,36 +7,15 @@ use std::{ffi::OsStr, fs, io, iter, os::unix::ffi::OsStrExt, sync::Arc};
 use gix::refs::packed;
 
 use crate::{
-    git::read::{BStr, BString, ByteSlice, HASH, ObjectId, Reader, file_stat::FileStat},
-    model::{Error, Page, Result},
+    git::{
+        BranchName, RefKind,
+        read::{BStr, BString, ByteSlice, HASH, ObjectId, Reader, file_stat::FileStat},
+    },
+    model::{Error, Page, Result, WithPath},
 };
 
-const BRANCHES: &str = "refs/heads/";
-const TAGS: &str = "refs/tags/";
 /// As in git.
 const MAX_SYMBOLIC_DEPTH: usize = 5;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RefKind {
-    Branch,
-    Tag,
-    Other,
-}
-
-impl RefKind {
-    fn of(name: &[u8]) -> Self {
-        let is_under = |kind: &Self| name.starts_with(kind.folder().as_bytes());
-        [Self::Branch, Self::Tag].into_iter().find(is_under).unwrap_or(Self::Other)
-    }
-
-    fn folder(self) -> &'static str {
-        match self {
-            Self::Branch => BRANCHES,
-            Self::Tag => TAGS,
-            Self::Other => "refs/",
-        }
-    }
-}
 
 #[derive(Clone, Default)]
 pub struct RefFilter {
@@ -61,11 +40,11 @@ impl Ref {
 }
 
 impl Reader {
-    /// The short name of the branch that HEAD points at, whether or not it exists.
-    pub fn default_branch(&self) -> Result<BString> {
+    /// The branch that HEAD points at, whether or not it exists.
+    pub fn default_branch(&self) -> Result<BranchName> {
         let head = self.loose(b"HEAD")?.unwrap_or_default();
-        let branch = symbolic_target(&head).and_then(|name| name.strip_prefix(BRANCHES.as_bytes()));
-        branch.map(BString::from).ok_or_else(|| Error::internal("HEAD names no branch"))
+        let branch = symbolic_target(&head).and_then(BranchName::from_ref);
+        branch.ok_or_else(|| Error::internal("HEAD names no branch"))
     }
 
     /// The default branch, once it exists.
@@ -183,7 +162,8 @@ impl Reader {
     }
 
     fn loose(&self, name: &[u8]) -> Result<Option<Vec<u8>>> {
-        Ok(unless_absent(fs::read(self.path.join(OsStr::from_bytes(name))))?)
+        let path = self.path.join(OsStr::from_bytes(name));
+        Ok(unless_absent(fs::read(&path)).with_path(&path)?)
     }
 
     fn loose_names(&self, folder: &[u8], after: &[u8]) -> Result<Vec<BString>> {

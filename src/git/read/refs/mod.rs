@@ -13,7 +13,7 @@ mod search;
 mod summary;
 
 pub use self::{
-    lookup::{Ref, RefFilter, RefKind},
+    lookup::{Ref, RefFilter},
     revision::Wanted,
     search::{RefOrder, RefPlace, RefSearch},
     summary::RefSummary,

@@ -48,7 +48,7 @@ impl Blob {
         let loaded = git.load_named(id).await?;
         match loaded.object {
             git::Object::Blob { size, .. } => Self::new(git, id, size, loaded.is_text).await,
-            _ => Err(Error::internal(format_args!("object {id} should be a blob"))),
+            _ => Err(Error::internal(format!("object {id} should be a blob"))),
         }
     }
 }

@@ -57,7 +57,7 @@ impl Git {
 
     /// An object that another one names, and that must therefore exist.
     pub async fn load_named(&self, id: ObjectId) -> Result<LoadedObject> {
-        self.load(id).await?.ok_or_else(|| Error::internal(format_args!("object {id} is missing")))
+        self.load(id).await?.ok_or_else(|| Error::internal(format!("object {id} is missing")))
     }
 
     /// The part of a commit or a tag that `select` picks. Nothing else of it is kept.

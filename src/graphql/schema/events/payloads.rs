@@ -156,7 +156,7 @@ impl UpdatedRef {
     #[graphql(name = "ref")]
     async fn reference(&self) -> Option<crate::graphql::schema::Reference> {
         let RefUpdate { name, old, new } = self.update.clone();
-        Some(Ref::new(&self.git, git::Ref { name, target: new.or(old)? }).into())
+        Some(Ref::new(&self.git, git::Ref { name: name.into(), target: new.or(old)? }).into())
     }
 
     /// What it named before. Null if it is new.

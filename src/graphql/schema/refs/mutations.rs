@@ -133,7 +133,7 @@ impl RefMutations {
             forge.refs.update_refs(caller, by_id(repo_id), requests.collect()).await?;
         let git = Git::open(ctx, &repo)?;
         let refs = made.into_iter().map(|update| {
-            Some(Ref::new(&git, git::Ref { name: update.name, target: update.new? }))
+            Some(Ref::new(&git, git::Ref { name: update.name.into(), target: update.new? }))
         });
         Ok(refs.collect())
     }

@@ -1,0 +1,29 @@
+//! Moving a mirror's refs to where its source has them.
+
+use super::{
+    RefWriter,
+    change::{Origin, RefChange},
+};
+use crate::{forge::Repo, git::MirrorFetch, model::Result};
+
+impl RefWriter {
+    /// HEAD follows the source's too.
+    pub(in crate::forge) async fn move_mirror_refs(
+        &self,
+        repo: &Repo,
+        fetched: MirrorFetch,
+    ) -> Result<()> {
+        let MirrorFetch { objects: quarantine, clearing, updates, default_branch } = fetched;
+        quarantine.accept().await?;
+        let objects = &repo.disk().objects();
+        for updates in [clearing.as_slice(), updates.as_slice()] {
+            if !updates.is_empty() {
+                let change =
+                    RefChange { repo, origin: Origin::Mirror, updates, options: &[], objects };
+                self.apply(&change, None).await?;
+            }
+        }
+        let Some(branch) = default_branch else { return Ok(()) };
+        repo.disk().set_head(&repo.disk().lock().await?, &branch).await
+    }
+}
