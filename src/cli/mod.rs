@@ -1,21 +1,21 @@
-//! The command line. Results go to standard output, and all else to standard error.
+//! The command line: subcommands in `commands/`, and flags, variables and the configuration file in
+//! `settings/`. Results go to standard output, and all else to standard error.
+//!
+//! It is the top layer, and may use any other but `store`.
 
 mod commands;
+mod output;
 mod process;
 mod progress;
 mod settings;
 
-use std::{
-    fmt::Display,
-    io::{self, Write},
-    path::PathBuf,
-    process::ExitCode,
-};
+use std::{path::PathBuf, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
 use self::{
     commands::{admin, clients, import, keys, orgs, serve, tokens, users},
+    output::print_line,
     settings::{Settings, config_file},
 };
 use crate::{forge::Forge, graphql, model::Result, rest};
@@ -146,14 +146,6 @@ async fn with_forge(
     let forge = Forge::open(settings.into_config(None)?).await?;
     let outcome = work(&forge).await;
     outcome.and(forge.close().await)
-}
-
-/// Unlike `println!`, takes it calmly when the reader has gone, as `head` does.
-fn print_line(line: impl Display) -> Result<()> {
-    match writeln!(io::stdout(), "{line}") {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
 }
 
 #[cfg(test)]

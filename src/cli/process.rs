@@ -36,7 +36,7 @@ pub fn allow_more_open_files() {
 }
 
 pub fn start_logging(filter: &str, format: LogFormat) -> Result<()> {
-    // The migrator's chatter would drown out a command's own output.
+    // The migrator's log would hide a command's own output.
     let filter = EnvFilter::try_new(format!("sea_orm_migration=warn,sqlx=warn,{filter}")).map_err(
         |error| Error::invalid("log", format!("invalid log filter {filter:?}: {error}")),
     )?;

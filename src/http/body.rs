@@ -13,12 +13,12 @@ pub async fn read_body(body: Body, max: u64, limit: Limit) -> Result<Bytes> {
     read_body_within(body, max, limit, None).await
 }
 
-/// Like [`read_body`], for a body that may be large enough to need `room`.
+/// Like [`read_body`], for a body that may be large enough to need a `reservation`.
 pub async fn read_body_within(
     body: Body,
     max: u64,
     limit: Limit,
-    room: Option<&Reservation>,
+    reservation: Option<&Reservation>,
 ) -> Result<Bytes> {
     let too_large = || Error::limit(limit, format_args!("the request body is over {max} bytes"));
     if body.size_hint().lower() > max {
@@ -26,8 +26,8 @@ pub async fn read_body_within(
     }
     let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
     loop {
-        let next = match room {
-            Some(room) => room.unless_revoked(chunks.next()).await?,
+        let next = match reservation {
+            Some(reservation) => reservation.unless_revoked(chunks.next()).await?,
             None => chunks.next().await,
         };
         let Some(chunk) = next else { return Ok(bytes.into()) };
@@ -36,7 +36,7 @@ pub async fn read_body_within(
         if length > max {
             return Err(too_large());
         }
-        room.map_or(Ok(()), |room| room.ensure(length))?;
+        reservation.map_or(Ok(()), |reservation| reservation.ensure(length))?;
         bytes.extend_from_slice(&chunk);
     }
 }

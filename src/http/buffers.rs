@@ -21,7 +21,7 @@ const CHUNK: usize = 64 << 10;
 
 /// `value` as JSON of at most `max` bytes. `expected` saves a long one from being copied as it grows.
 pub fn to_json(value: &impl Serialize, expected: usize, max: u64) -> Result<Vec<u8>> {
-    let mut json = Bounded { bytes: Vec::with_capacity(expected), room: max };
+    let mut json = Bounded { bytes: Vec::with_capacity(expected), remaining: max };
     match serde_json::to_writer(&mut json, value) {
         Ok(()) => Ok(json.bytes),
         Err(error) if error.is_io() => Err(Error::too_much_output(max)),
@@ -31,7 +31,7 @@ pub fn to_json(value: &impl Serialize, expected: usize, max: u64) -> Result<Vec<
 
 struct Bounded {
     bytes: Vec<u8>,
-    room: u64,
+    remaining: u64,
 }
 
 impl io::Write for Bounded {
@@ -40,7 +40,8 @@ impl io::Write for Bounded {
     }
 
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.room = self.room.checked_sub(bytes.len() as u64).ok_or(io::ErrorKind::FileTooLarge)?;
+        self.remaining =
+            self.remaining.checked_sub(bytes.len() as u64).ok_or(io::ErrorKind::FileTooLarge)?;
         self.bytes.write_all(bytes)
     }
 
@@ -55,8 +56,8 @@ pub fn send_within(buffers: &Lane, client: Client, response: Response) -> Respon
     let Some(length) = length.filter(|length| Reservation::is_needed_for(*length)) else {
         return response;
     };
-    let room = Reservation::new(buffers, client);
-    if let Err(error) = room.ensure(length) {
+    let reservation = Reservation::new(buffers, client);
+    if let Err(error) = reservation.ensure(length) {
         return PlainError(error).into_response();
     }
     let (mut head, body) = response.into_parts();
@@ -68,7 +69,7 @@ pub fn send_within(buffers: &Lane, client: Client, response: Response) -> Respon
         for chunk in bytes.chunks(CHUNK) {
             // A slice would keep the whole body alive.
             let chunk = Ok::<_, Error>(Bytes::copy_from_slice(chunk));
-            match room.unless_revoked(sender.send(chunk)).await {
+            match reservation.unless_revoked(sender.send(chunk)).await {
                 Ok(Ok(())) => {}
                 Ok(Err(_client_left)) => return,
                 Err(error) => return tracing::warn!("a reply was cut short: {error}"),

@@ -56,23 +56,12 @@ pub fn is_own_origin(urls: &Urls, headers: &HeaderMap) -> Option<bool> {
 }
 
 /// Whether the cookie stands in for a token: on our own pages' requests, and on plain downloads.
-pub fn counts(urls: &Urls, request: &Parts) -> bool {
+pub fn is_accepted(urls: &Urls, request: &Parts, is_download: bool) -> bool {
     let header = |name| request.headers.get(name).map(HeaderValue::as_bytes);
     is_own_origin(urls, &request.headers).unwrap_or_else(|| {
         // A picture or a script in a sibling site's page is no download.
         let is_embedded = matches!(header("sec-fetch-site"), Some(b"same-site" | b"cross-site"))
             && header("sec-fetch-dest") != Some(b"document");
-        matches!(request.method, Method::GET | Method::HEAD)
-            && is_download(request.uri.path())
-            && !is_embedded
+        matches!(request.method, Method::GET | Method::HEAD) && is_download && !is_embedded
     })
-}
-
-fn is_download(path: &str) -> bool {
-    let mut segments = path.split('/').skip(1);
-    match [segments.next(), segments.next(), segments.next()] {
-        [Some("api" | "gogs"), ..] => false,
-        [Some("query"), Some("blob" | "artifact"), _] | [_, _, Some("raw" | "archive")] => true,
-        _ => false,
-    }
 }

@@ -1,4 +1,4 @@
-//! Finding out who sent a request, once, and charging them for it.
+//! Authenticating a request, once, and counting it against its rate limit.
 
 use std::{
     convert::Infallible,
@@ -16,17 +16,14 @@ use data_encoding::BASE64;
 use ipnet::IpNet;
 
 use super::{
-    App, buffers, cookie,
+    App, ExtraCredentials, buffers, cookie,
     page::PageError,
-    rates::{Allowance, Rates},
+    rate_limit::{RateLimitStatus, RateLimits},
 };
 use crate::{
     forge::{Caller, Forge, TOKEN_PREFIX},
     model::{Client, Error, Result, Secret},
 };
-
-/// Gogs' clients send their token in the URL. Nowhere else is it looked for there.
-const TOKEN_IN_URL: &str = "/gogs/";
 
 const MALFORMED: Error = Error::Unauthenticated(
     "the Authorization header must be `Bearer TOKEN`, `token TOKEN`, or Basic with the token as \
@@ -52,48 +49,53 @@ impl FromRequestParts<App> for Credentials {
 
     async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self, Infallible> {
         let found = parts.extensions.get().cloned();
-        Ok(found.unwrap_or_else(|| Self(Err(Error::internal("the route is outside the gate")))))
+        Ok(found.unwrap_or_else(|| Self(Err(Error::internal("the route has no authenticator")))))
     }
 }
 
-/// Where a request came from, and the way for a lasting connection to pass the gate again.
+/// The other end of a connection. WebSockets and SSH use it to authenticate and count each operation.
 #[derive(Clone)]
-pub struct Admission {
-    gate: Arc<Gate>,
+pub struct RemoteClient {
+    authenticator: Arc<Authenticator>,
     /// Through any trusted proxies.
     pub address: IpAddr,
 }
 
-impl Admission {
-    pub fn new(gate: Arc<Gate>, address: IpAddr) -> Self {
-        Self { gate, address }
+impl RemoteClient {
+    pub fn new(authenticator: Arc<Authenticator>, address: IpAddr) -> Self {
+        Self { authenticator, address }
     }
 
     /// From the value of an `Authorization` header.
     pub async fn identify(&self, authorization: &str) -> Result<Caller> {
-        self.gate.forge.auth.authenticate(&token_in(authorization).ok_or(MALFORMED)?).await
+        self.authenticator.forge.auth.authenticate(&token_in(authorization).ok_or(MALFORMED)?).await
     }
 
     pub fn charge(&self, caller: &Caller) -> Result<()> {
-        self.allowance(Some(caller)).as_ref().and_then(Allowance::refusal).map_or(Ok(()), Err)
+        self.rate_limit(Some(caller))
+            .as_ref()
+            .and_then(RateLimitStatus::refusal)
+            .map_or(Ok(()), Err)
     }
 
-    fn allowance(&self, caller: Option<&Caller>) -> Option<Allowance> {
+    fn rate_limit(&self, caller: Option<&Caller>) -> Option<RateLimitStatus> {
         let user = caller.and_then(Caller::user);
-        self.gate.rates.charge(user.map_or(Client::at(self.address), |user| Client::User(user.id)))
+        self.authenticator
+            .rate_limits
+            .charge(user.map_or(Client::at(self.address), |user| Client::User(user.id)))
     }
 }
 
-/// What every request passes on its way to an edge.
-pub struct Gate {
+/// Authenticates requests and applies the rate limits.
+pub struct Authenticator {
     forge: Forge,
-    rates: Rates,
+    rate_limits: RateLimits,
     trusted_proxies: Vec<IpNet>,
 }
 
-impl Gate {
+impl Authenticator {
     pub fn new(forge: Forge, trusted_proxies: Vec<IpNet>) -> Self {
-        Self { rates: Rates::new(forge.limits()), forge, trusted_proxies }
+        Self { rate_limits: RateLimits::new(forge.limits()), forge, trusted_proxies }
     }
 
     pub fn trusts(&self, proxy: IpAddr) -> bool {
@@ -101,29 +103,30 @@ impl Gate {
     }
 
     /// The middleware. It refuses nothing itself, but leaves the outcome for [`Credentials`].
-    pub async fn pass(
-        State(gate): State<Arc<Self>>,
+    pub async fn middleware(
+        State((authenticator, extra)): State<(Arc<Self>, ExtraCredentials)>,
         ConnectInfo(peer): ConnectInfo<SocketAddr>,
         request: Request,
         next: Next,
     ) -> Response {
         let (mut parts, body) = request.into_parts();
-        let address = gate.client_address(peer.ip(), &parts.headers);
-        let caller = gate.identify(&parts).await.map(|caller| caller.at(address));
+        let address = authenticator.client_address(peer.ip(), &parts.headers);
+        let caller = authenticator.identify(&parts, extra).await.map(|caller| caller.at(address));
         let client = caller.as_ref().map_or(Client::at(address), Caller::client);
         let known = caller.as_ref().ok();
         let scopes = known.and_then(Caller::token).map(|token| token.scopes);
-        let admission = Admission::new(gate.clone(), address);
-        let (allowance, now) = (admission.allowance(known), gate.forge.now());
-        let refusal = allowance.as_ref().and_then(Allowance::refusal);
-        parts.extensions.insert(admission);
+        let remote = RemoteClient::new(authenticator.clone(), address);
+        let (rate_limit, now) = (remote.rate_limit(known), authenticator.forge.now());
+        let refusal = rate_limit.as_ref().and_then(RateLimitStatus::refusal);
+        parts.extensions.insert(remote);
         parts.extensions.insert(Credentials(refusal.map_or(caller, Err)));
 
         let response = next.run(Request::from_parts(parts, body)).await;
-        let response = PageError::draw(gate.forge.urls(), response);
-        let mut response = buffers::send_within(&gate.forge.lanes().buffers, client, response);
-        if let Some(allowance) = allowance {
-            allowance.describe(now, &mut response);
+        let response = PageError::render(authenticator.forge.urls(), response);
+        let mut response =
+            buffers::send_within(&authenticator.forge.lanes().buffers, client, response);
+        if let Some(rate_limit) = rate_limit {
+            rate_limit.describe(now, &mut response);
         }
         if let Some(Ok(held)) =
             scopes.map(|held| HeaderValue::try_from(held.spellings().join(", ")))
@@ -134,26 +137,28 @@ impl Gate {
     }
 
     /// A bad credential is an error, never anonymous.
-    async fn identify(&self, request: &Parts) -> Result<Caller> {
+    async fn identify(&self, request: &Parts, extra: ExtraCredentials) -> Result<Caller> {
         let secret = match request.headers.get(AUTHORIZATION) {
             Some(header) => header.to_str().ok().and_then(token_in).ok_or(MALFORMED)?,
-            None => match token_in_url(request) {
+            None => match token_in_url(request, extra) {
                 Some(secret) => secret,
-                None => return self.identify_by_cookie(request).await,
+                None => return self.identify_by_cookie(request, extra).await,
             },
         };
         self.forge.auth.authenticate(&secret).await
     }
 
-    async fn identify_by_cookie(&self, request: &Parts) -> Result<Caller> {
+    async fn identify_by_cookie(&self, request: &Parts, extra: ExtraCredentials) -> Result<Caller> {
         let urls = self.forge.urls();
-        match cookie::read(urls, &request.headers).filter(|_| cookie::counts(urls, request)) {
+        let is_download = extra == ExtraCredentials::DownloadCookie;
+        let cookie = cookie::read(urls, &request.headers);
+        match cookie.filter(|_| cookie::is_accepted(urls, request, is_download)) {
             Some(cookie) => self.forge.auth.resume_session(&cookie).await,
             None => Ok(Caller::anonymous()),
         }
     }
 
-    /// Each proxy appends the address that it heard from, so the list is believed from its end for
+    /// Each proxy appends the address of its own peer, so the list is believed from its end for
     /// as long as the one who wrote it is trusted.
     fn client_address(&self, peer: IpAddr, headers: &HeaderMap) -> IpAddr {
         let lines = headers.get_all("x-forwarded-for").iter().rev();
@@ -170,8 +175,8 @@ impl Gate {
     }
 }
 
-fn token_in_url(request: &Parts) -> Option<Secret> {
-    let query = request.uri.query().filter(|_| request.uri.path().starts_with(TOKEN_IN_URL))?;
+fn token_in_url(request: &Parts, extra: ExtraCredentials) -> Option<Secret> {
+    let query = request.uri.query().filter(|_| extra == ExtraCredentials::QueryToken)?;
     url::form_urlencoded::parse(query.as_bytes())
         .find_map(|(name, token)| (name == "token").then(|| token.into_owned().into()))
 }

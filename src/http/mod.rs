@@ -1,5 +1,9 @@
-//! What every HTTP edge needs: credentials, bodies, paths, downloads and statuses.
+//! What the HTTP interfaces share: authentication, rate limits, bodies, paths, downloads, page
+//! layout and statuses.
+//!
+//! It may use `forge` and the layers below, but not `store`. It declares no route of its own.
 
+mod app;
 mod body;
 mod buffers;
 mod cookie;
@@ -7,29 +11,21 @@ mod credentials;
 mod download;
 mod failure;
 pub mod page;
-mod rates;
+mod rate_limit;
+mod routes;
 mod segments;
 
-use tokio_util::sync::CancellationToken;
-
 pub use self::{
+    app::App,
     body::{body_failure, read_body, read_body_within, strip_bom},
     buffers::to_json,
-    credentials::{Admission, Credentials, Gate, basic_pair},
+    credentials::{Authenticator, Credentials, RemoteClient, basic_pair},
     download::{
         attachment::{archive_response, artifact_response},
         conditions::Conditions,
         files::{blob_response, file_response, text_or_bytes_response},
     },
     failure::{PlainError, status_of},
+    routes::{ExtraCredentials, Interface, RouteGroup},
     segments::Segments,
 };
-use crate::forge::Forge;
-
-/// The state of every handler.
-#[derive(Clone)]
-pub struct App {
-    pub forge: Forge,
-    /// Set when the server begins to stop.
-    pub stop: CancellationToken,
-}

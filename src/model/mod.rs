@@ -1,4 +1,6 @@
-//! Values and rules that need no I/O. Every other layer builds on these.
+//! Validated values and rules: names, ids, addresses, limits, the access rules and the error type.
+//!
+//! It does no I/O and uses no other folder. Every other layer builds on it.
 
 mod access;
 mod addresses;
@@ -22,9 +24,10 @@ mod topics;
 pub use self::{
     access::{
         action::Action,
-        rights::{CredentialKind, Rights, Standing, Ties},
+        rights::{CredentialKind, RepoAccess, Rights, Ties},
         role::{AccountKind, FollowKind, OrgRole, RepoStatus, Role, Visibility, WatchLevel},
-        scope::{Scope, Scopes},
+        scope::Scope,
+        scopes::Scopes,
     },
     addresses::{
         source::{Address, Credentials, bad_source},

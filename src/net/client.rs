@@ -13,9 +13,9 @@ pub enum FetchError {
     TooLong(usize),
 }
 
-/// A client that gives up after `patience`, body included. It follows no redirect and uses no
+/// A client that gives up after `timeout`, body included. It follows no redirect and uses no
 /// proxy, so a request goes where it is addressed and nowhere else. It does not apply the guard.
-pub fn client(patience: Duration) -> ClientBuilder {
+pub fn client(timeout: Duration) -> ClientBuilder {
     #[expect(deprecated, reason = "the alternative, aws-lc, needs a larger C toolchain")]
     let provider = rustls::crypto::ring::default_provider();
     // This fails only if an earlier call has installed it.
@@ -24,7 +24,7 @@ pub fn client(patience: Duration) -> ClientBuilder {
         .user_agent(concat!("spinney/", env!("CARGO_PKG_VERSION")))
         .redirect(Policy::none())
         .no_proxy()
-        .timeout(patience)
+        .timeout(timeout)
 }
 
 pub async fn body_of(mut response: Response, max: usize) -> Result<Vec<u8>, FetchError> {

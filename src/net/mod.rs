@@ -1,4 +1,7 @@
-//! Connections to other servers. Nothing here knows of our accounts.
+//! Outgoing connections: webhooks, sign-in providers, the proxy that git fetches through, and the
+//! guard that keeps users' addresses off private networks.
+//!
+//! It may use `model` and `concurrency`, and knows nothing of accounts or repositories.
 
 mod client;
 mod guard;

@@ -18,7 +18,7 @@ use url::{Url, form_urlencoded};
 use super::client::{FetchError, body_of, client};
 use crate::model::{Error, Result, Secret};
 
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_REPLY: usize = 64 << 10;
 const MAX_REFUSAL: usize = 300;
 
@@ -162,7 +162,7 @@ impl Provider {
         code: &Secret,
         verifier: &Secret,
     ) -> Result<Profile> {
-        let http = Http(client(PATIENCE).build().map_err(failed)?);
+        let http = Http(client(TIMEOUT).build().map_err(failed)?);
         let flow = self.flow(callback)?;
         let exchange = flow
             .exchange_code(AuthorizationCode::new(code.expose().to_owned()))

@@ -4,73 +4,74 @@ use axum::{body::Body, extract::RawQuery, response::Response};
 use maud::html;
 
 use super::{
-    AUTHORIZE,
-    consent::{Question, answer_in},
+    consent::{ConsentPage, consent_in},
     failure::Failure,
-    metadata::issuer,
     parameters::Parameters,
+    paths::{AUTHORIZE, issuer},
 };
 use crate::{
     forge::oauth::{Callback, CodeRequest},
-    http::page::{Form, PageError, Visitor, see_other},
+    http::page::{Browser, Form, PageError, see_other},
     model::{
         Error, Scopes,
         oauth::{OAuthError, OAuthResult, Refusal},
     },
 };
 
-pub async fn ask(visitor: Visitor, RawQuery(query): RawQuery) -> Result<Response, PageError> {
+pub async fn ask(browser: Browser, RawQuery(query): RawQuery) -> Result<Response, PageError> {
     let query = query.unwrap_or_default();
-    let visit = Visit::begin(&visitor, &query).await?;
-    let scopes = match visit.request() {
+    let authorization = AuthorizationRequest::begin(&browser, &query).await?;
+    let scopes = match authorization.request() {
         Ok(request) => request.scopes,
-        Err(error) => return Ok(visit.refuse(error)),
+        Err(error) => return Ok(authorization.refuse(error)),
     };
-    visit.question(&query, scopes, None).put_to(&visitor).await
+    authorization.consent_page(&query, scopes, None).render(&browser).await
 }
 
 pub async fn decide(
-    visitor: Visitor,
+    browser: Browser,
     RawQuery(query): RawQuery,
     body: Body,
 ) -> Result<Response, PageError> {
-    let form = visitor.form(body).await?;
+    let form = browser.form(body).await?;
     let query = query.unwrap_or_default();
-    let visit = Visit::begin(&visitor, &query).await?;
-    let request = match visit.request() {
+    let authorization = AuthorizationRequest::begin(&browser, &query).await?;
+    let request = match authorization.request() {
         Ok(request) => request,
-        Err(error) => return Ok(visit.refuse(error)),
+        Err(error) => return Ok(authorization.refuse(error)),
     };
-    let answer = match answer_in(&form, &visitor).await {
+    let answer = match consent_in(&form, &browser).await {
         Err(error @ Error::Invalid { .. }) => {
-            let again = visit.question(&query, request.scopes, Some((&form, error)));
-            return again.put_to(&visitor).await;
+            let again = authorization.consent_page(&query, request.scopes, Some((&form, error)));
+            return again.render(&browser).await;
         }
         answer => answer?,
     };
     let Some(consent) = answer else {
-        return Ok(visit.refuse(Refusal::AccessDenied.because("the user denied the request")));
+        return Ok(
+            authorization.refuse(Refusal::AccessDenied.because("the user denied the request"))
+        );
     };
-    let code = visitor.forge.oauth.issue_code(&visitor.caller, &request, consent).await?;
-    Ok(visit.send_back(&[("code", code.expose())]))
+    let code = browser.forge.oauth.issue_code(&browser.caller, &request, consent).await?;
+    Ok(authorization.redirect(&[("code", code.expose())]))
 }
 
 /// A request that may be answered with a redirect. Any fault before that is shown as a page.
-struct Visit {
+struct AuthorizationRequest {
     parameters: Parameters,
     callback: Callback,
     issuer: String,
 }
 
-impl Visit {
-    async fn begin(visitor: &Visitor, query: &str) -> Result<Self, PageError> {
+impl AuthorizationRequest {
+    async fn begin(browser: &Browser, query: &str) -> Result<Self, PageError> {
         let parameters = Parameters::parse(query.as_bytes());
         let (client_id, redirect_uri) =
             (parameters.required("client_id")?, parameters.optional("redirect_uri")?);
-        let callback = visitor.forge.oauth.callback(client_id, redirect_uri).await?;
+        let callback = browser.forge.oauth.callback(client_id, redirect_uri).await?;
         // Even errors wait for this, or any client would be an open redirect (RFC 9700, 4.11.2).
-        visitor.require_sign_in()?;
-        Ok(Self { parameters, callback, issuer: issuer(visitor.forge.urls()) })
+        browser.require_sign_in()?;
+        Ok(Self { parameters, callback, issuer: issuer(browser.forge.urls()) })
     }
 
     fn request(&self) -> OAuthResult<CodeRequest<'_>> {
@@ -83,26 +84,26 @@ impl Visit {
         self.callback.request(scope, given("code_challenge")?, given("code_challenge_method")?)
     }
 
-    fn question<'a>(
+    fn consent_page<'a>(
         &'a self,
         query: &str,
         scopes: Scopes,
         refused: Option<(&'a Form, Error)>,
-    ) -> Question<'a> {
+    ) -> ConsentPage<'a> {
         let Callback { requester, address, .. } = &self.callback;
         let destination = address.host_str().filter(|_| address.is_special());
         let destination = destination.unwrap_or(address.scheme());
         let context = html! { p.muted { "Either way you go on to " strong { (destination) } "." } };
-        Question { requester, scopes, context, action: format!("{AUTHORIZE}?{query}"), refused }
+        ConsentPage { requester, scopes, context, action: format!("{AUTHORIZE}?{query}"), refused }
     }
 
     fn refuse(&self, error: OAuthError) -> Response {
         let Failure { code, description, .. } = error.into();
-        self.send_back(&[("error", code), ("error_description", &description)])
+        self.redirect(&[("error", code), ("error_description", &description)])
     }
 
     /// `iss` tells a client of several servers which one answers (RFC 9207).
-    fn send_back(&self, answer: &[(&str, &str)]) -> Response {
+    fn redirect(&self, answer: &[(&str, &str)]) -> Response {
         let state = self.parameters.optional("state").ok().flatten();
         let mut address = self.callback.address.clone();
         address

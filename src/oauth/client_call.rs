@@ -1,16 +1,13 @@
 //! A form that a client posts in its own name.
 
 use axum::{
-    Json,
     extract::{FromRequest, FromRequestParts, Request},
     http::{
         HeaderMap,
-        header::{AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, PRAGMA},
+        header::{AUTHORIZATION, CONTENT_TYPE},
     },
-    response::{IntoResponse, Response},
 };
 use percent_encoding::percent_decode_str;
-use serde_json::Value;
 
 use super::{failure::Failure, parameters::Parameters};
 use crate::{
@@ -35,7 +32,7 @@ impl FromRequest<App> for ClientCall {
 
     async fn from_request(request: Request, app: &App) -> Result<Self, Failure> {
         let (mut parts, body) = request.into_parts();
-        // The gate took the client's secret for a bad token. Only its rate limit matters here.
+        // The authenticator took the client's secret for a bad token. Only its rate limit matters here.
         let Ok(credentials) = Credentials::from_request_parts(&mut parts, app).await;
         let forge = app.forge.clone();
         let body = read_body(body, forge.limits().rest_body, Limit::RestBody).await?;
@@ -56,11 +53,6 @@ impl FromRequest<App> for ClientCall {
         let client = forge.oauth.authenticate_client(&id, secret.as_ref()).await?;
         Ok(Self { forge, client, form })
     }
-}
-
-/// JSON that no cache may keep.
-pub fn reply(body: Value) -> Response {
-    ([(CACHE_CONTROL, "no-store"), (PRAGMA, "no-cache")], Json(body)).into_response()
 }
 
 fn is_form(headers: &HeaderMap) -> bool {

@@ -9,13 +9,13 @@ use maud::{Markup, html};
 use crate::{
     forge::oauth::{Consent, RequestingClient},
     http::{
-        page::{Form, PageError, Visitor, reach_fields, sentence},
+        page::{Browser, Form, PageError, permission_fields, sentence},
         status_of,
     },
     model::{Error, Result, Scopes},
 };
 
-pub struct Question<'a> {
+pub struct ConsentPage<'a> {
     pub requester: &'a RequestingClient,
     pub scopes: Scopes,
     /// What helps the user tell that the request is their own.
@@ -27,22 +27,22 @@ pub struct Question<'a> {
     pub refused: Option<(&'a Form, Error)>,
 }
 
-impl Question<'_> {
-    pub async fn put_to(self, visitor: &Visitor) -> Result<Response, PageError> {
-        let user = visitor.require_sign_in()?;
+impl ConsentPage<'_> {
+    pub async fn render(self, browser: &Browser) -> Result<Response, PageError> {
+        let user = browser.require_sign_in()?;
         let RequestingClient { client, owner } = self.requester;
-        let asked = Form::ticking(self.scopes);
+        let asked = Form::with_scopes_checked(self.scopes);
         let (filled, problem) = self.refused.unzip();
-        let reach = reach_fields(visitor, self.scopes, filled.unwrap_or(&asked)).await?;
+        let permissions = permission_fields(browser, self.scopes, filled.unwrap_or(&asked)).await?;
         let content = html! {
             p.lead {
                 strong { (client.name) } ", an application registered by " strong { (owner) }
                 ", asks to use your account " strong { (user.name) } "."
             }
             @if let Some(problem) = &problem { p.error role="alert" { (sentence(problem)) } }
-            form method="post" action=(visitor.path(&self.action)) {
-                (visitor.csrf_field())
-                (reach)
+            form method="post" action=(browser.path(&self.action)) {
+                (browser.csrf_field())
+                (permissions)
                 (self.context)
                 div.actions {
                     button.primary name="decision" value="allow" { "Allow" }
@@ -52,15 +52,15 @@ impl Question<'_> {
             p.muted { "You can take this access away at any time in your settings." }
         };
         let status = problem.as_ref().map_or(StatusCode::OK, status_of);
-        Ok((status, visitor.page(&format!("Authorize {}", client.name), content)).into_response())
+        Ok((status, browser.page(&format!("Authorize {}", client.name), content)).into_response())
     }
 }
 
 /// `None` if the user said no.
-pub async fn answer_in(form: &Form, visitor: &Visitor) -> Result<Option<Consent>> {
+pub async fn consent_in(form: &Form, browser: &Browser) -> Result<Option<Consent>> {
     match form.text("decision") {
         "allow" => {
-            let (scopes, repositories) = form.reach(visitor).await?;
+            let (scopes, repositories) = form.permissions(browser).await?;
             Ok(Some(Consent { scopes, repositories }))
         }
         "deny" => Ok(None),

@@ -8,14 +8,15 @@ use maud::html;
 use serde_json::json;
 
 use super::{
-    DEVICE, DEVICE_DECISION,
-    client_call::{ClientCall, reply},
-    consent::{Question, answer_in},
+    client_call::ClientCall,
+    consent::{ConsentPage, consent_in},
     failure::Failure,
+    paths::{DEVICE, DEVICE_DECISION},
+    reply::reply,
 };
 use crate::{
     http::{
-        page::{Form, PageError, Visitor, sentence},
+        page::{Browser, Form, PageError, sentence},
         status_of,
     },
     model::{
@@ -39,27 +40,27 @@ pub async fn start(ClientCall { forge, client, form }: ClientCall) -> Result<Res
 }
 
 /// Asks for the code, and with a code for consent.
-pub async fn ask(visitor: Visitor) -> Result<Response, PageError> {
-    visitor.require_sign_in()?;
-    match visitor.query().text("user_code") {
-        "" => Ok(code_page(&visitor, "", None)),
-        typed => ask_consent(&visitor, typed, None).await,
+pub async fn ask(browser: Browser) -> Result<Response, PageError> {
+    browser.require_sign_in()?;
+    match browser.query().text("user_code") {
+        "" => Ok(code_page(&browser, "", None)),
+        typed => ask_consent(&browser, typed, None).await,
     }
 }
 
 async fn ask_consent(
-    visitor: &Visitor,
+    browser: &Browser,
     typed: &str,
     refused: Option<(&Form, Error)>,
 ) -> Result<Response, PageError> {
     let lookup = async {
         let code: UserCode = typed.parse()?;
-        Ok((visitor.forge.oauth.device_request(&visitor.caller, &code).await?, code))
+        Ok((browser.forge.oauth.device_request(&browser.caller, &code).await?, code))
     };
     let ((requester, scopes), code) = match lookup.await {
         Ok(found) => found,
         Err(error @ Error::Invalid { .. }) => {
-            return Ok((status_of(&error), code_page(visitor, typed, Some(&error))).into_response());
+            return Ok((status_of(&error), code_page(browser, typed, Some(&error))).into_response());
         }
         Err(error) => return Err(error.into()),
     };
@@ -71,17 +72,17 @@ async fn ask_consent(
         }
     };
     let action = DEVICE_DECISION.to_owned();
-    Question { requester: &requester, scopes, context, action, refused }.put_to(visitor).await
+    ConsentPage { requester: &requester, scopes, context, action, refused }.render(browser).await
 }
 
-pub async fn decide(visitor: Visitor, body: Body) -> Result<Response, PageError> {
-    let form = visitor.form(body).await?;
-    visitor.require_sign_in()?;
-    let (forge, caller) = (&visitor.forge, &visitor.caller);
+pub async fn decide(browser: Browser, body: Body) -> Result<Response, PageError> {
+    let form = browser.form(body).await?;
+    browser.require_sign_in()?;
+    let (forge, caller) = (&browser.forge, &browser.caller);
     let code = form.text("user_code").parse()?;
-    let answer = match answer_in(&form, &visitor).await {
+    let answer = match consent_in(&form, &browser).await {
         Err(error @ Error::Invalid { .. }) => {
-            return ask_consent(&visitor, form.text("user_code"), Some((&form, error))).await;
+            return ask_consent(&browser, form.text("user_code"), Some((&form, error))).await;
         }
         answer => answer?,
     };
@@ -92,19 +93,19 @@ pub async fn decide(visitor: Visitor, body: Body) -> Result<Response, PageError>
         forge.oauth.deny_device(caller, &code).await?;
         ("Request denied", "The device got no access.")
     };
-    Ok(visitor.page(title, html! { p.lead { (outcome) " You can close this page." } }))
+    Ok(browser.page(title, html! { p.lead { (outcome) " You can close this page." } }))
 }
 
-fn code_page(visitor: &Visitor, typed: &str, problem: Option<&Error>) -> Response {
+fn code_page(browser: &Browser, typed: &str, problem: Option<&Error>) -> Response {
     let content = html! {
         p.lead { "Type the code that your device or program shows." }
         @if let Some(problem) = problem { p.error role="alert" { (sentence(problem)) } }
-        form method="get" action=(visitor.path(DEVICE)) {
+        form method="get" action=(browser.path(DEVICE)) {
             label for="user_code" { "Code" }
             input.code id="user_code" type="text" name="user_code" value=(typed) placeholder="XXXX-XXXX"
                 required autofocus autocomplete="off" autocapitalize="characters" spellcheck="false";
             div.actions { button.primary { "Continue" } }
         }
     };
-    visitor.page("Connect a device", content)
+    browser.page("Connect a device", content)
 }

@@ -6,7 +6,7 @@ use axum::{
 };
 use serde_json::json;
 
-use super::client_call::reply;
+use super::reply::reply;
 use crate::{
     http::status_of,
     model::{

@@ -3,18 +3,18 @@
 use axum::{Json, extract::State};
 use serde_json::{Value, json};
 
-use super::{AUTHORIZE, DEVICE, INTROSPECT, REVOKE, TOKEN, failure::Failure, tokens::GRANT_TYPES};
+use super::{
+    failure::Failure,
+    paths::{AUTHORIZE, DEVICE, INTROSPECT, REVOKE, TOKEN, issuer},
+    tokens::GRANT_TYPES,
+};
 use crate::{
     http::{App, Credentials},
-    model::{Scopes, Urls, oauth::pkce},
+    model::{Scopes, oauth::pkce},
 };
 
 const WITH_SECRET: [&str; 2] = ["client_secret_basic", "client_secret_post"];
 const ANY_CLIENT: [&str; 3] = [WITH_SECRET[0], WITH_SECRET[1], "none"];
-
-pub fn issuer(urls: &Urls) -> String {
-    urls.at("")
-}
 
 pub async fn describe(
     State(app): State<App>,

@@ -1,4 +1,7 @@
 //! The OAuth 2 endpoints: pages where users consent, and the calls that clients make.
+//!
+//! It parses requests and renders replies, and may use `http` and `forge`. The grants themselves are
+//! in `forge/oauth`.
 
 mod authorize;
 mod client_call;
@@ -7,6 +10,8 @@ mod device;
 mod failure;
 mod metadata;
 mod parameters;
+mod paths;
+mod reply;
 mod tokens;
 
 use axum::{
@@ -14,25 +19,25 @@ use axum::{
     routing::{get, post},
 };
 
-use crate::http::App;
+use self::paths::{AUTHORIZE, DEVICE, DEVICE_DECISION, INTROSPECT, REVOKE, TOKEN};
+use crate::http::{Interface, RouteGroup};
 
-const AUTHORIZE: &str = "/oauth2/authorize";
-const TOKEN: &str = "/oauth2/token";
-const REVOKE: &str = "/oauth2/revoke";
-const INTROSPECT: &str = "/oauth2/introspect";
-/// A device posts here, and sends its user here.
-const DEVICE: &str = "/oauth2/device";
-const DEVICE_DECISION: &str = "/oauth2/device/decision";
-
-pub fn routes() -> Router<App> {
-    Router::new()
-        .route(AUTHORIZE, get(authorize::ask).post(authorize::decide))
+pub fn routes() -> Vec<RouteGroup> {
+    let authorization = Router::new().route(AUTHORIZE, get(authorize::ask).post(authorize::decide));
+    let endpoints = Router::new()
         .route(TOKEN, post(tokens::exchange))
         .route(REVOKE, post(tokens::revoke))
         .route(INTROSPECT, post(tokens::introspect))
         .route(DEVICE, get(device::ask).post(device::start))
-        .route(DEVICE_DECISION, post(device::decide))
+        .route(DEVICE_DECISION, post(device::decide));
+    let discovery = Router::new()
         .route("/.well-known/oauth-authorization-server", get(metadata::describe))
         // Where RFC 8414 puts it for an issuer with a path.
-        .route("/.well-known/oauth-authorization-server/{*path}", get(metadata::describe))
+        .route("/.well-known/oauth-authorization-server/{*path}", get(metadata::describe));
+    vec![
+        // RFC 9700 forbids CORS at the authorization endpoint.
+        RouteGroup::new(Interface::OAuth, authorization).without_cors(),
+        RouteGroup::new(Interface::OAuth, endpoints),
+        RouteGroup::new(Interface::Other, discovery),
+    ]
 }

@@ -3,11 +3,7 @@
 use axum::response::Response;
 use serde_json::json;
 
-use super::{
-    client_call::{ClientCall, reply},
-    failure::Failure,
-    metadata::issuer,
-};
+use super::{client_call::ClientCall, failure::Failure, paths::issuer, reply::reply};
 use crate::{
     forge::oauth::CodeProof,
     model::oauth::{Refusal, requested_scopes},

@@ -10,6 +10,7 @@ use crate::{
     model::{Action, Error, Result},
 };
 
+#[derive(Clone)]
 pub struct Call {
     pub forge: Forge,
     pub caller: Caller,

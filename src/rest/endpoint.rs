@@ -7,14 +7,14 @@ use super::{
     Dialect,
     call::Call,
     dialect::Failure,
-    input::{Input, Sent},
-    openapi::Operation,
+    input::{Input, RawInput},
+    operation::Operation,
     reply::Reply,
 };
 use crate::model::{Result, Scope};
 
-type Answer = BoxFuture<'static, Result<Response>>;
-type Handler = dyn Fn(Call, &Sent) -> Result<Answer, Failure> + Send + Sync;
+type ResponseFuture = BoxFuture<'static, Result<Response>>;
+type Handler = dyn Fn(Call, &RawInput) -> Result<ResponseFuture, Failure> + Send + Sync;
 
 pub struct Endpoint {
     pub method: Method,
@@ -50,9 +50,9 @@ impl Table {
             path: path.to_owned(),
             scope: scope.into(),
             summary,
-            handler: Box::new(move |call, sent| {
+            handler: Box::new(move |call, input| {
                 let max = call.forge.limits().output;
-                let reply = handler(call, I::read(sent)?);
+                let reply = handler(call, I::read(input)?);
                 Ok(Box::pin(async move { reply.await?.respond(max) }))
             }),
             describe: |operation| {

@@ -11,7 +11,7 @@ use serde_json::{Map, Value};
 use url::form_urlencoded;
 use utoipa::{IntoParams, ToSchema};
 
-use super::{dialect::Failure, openapi::Operation};
+use super::{dialect::Failure, operation::Operation};
 use crate::{
     http::{read_body, strip_bom},
     model::{Limit, Limits},
@@ -20,7 +20,7 @@ use crate::{
 type Fields = Map<String, Value>;
 
 /// The query string and the body.
-pub struct Sent {
+pub struct RawInput {
     query: String,
     body: Content,
 }
@@ -34,7 +34,7 @@ enum Content {
     Multipart(Fields),
 }
 
-impl Sent {
+impl RawInput {
     pub async fn receive(
         head: &Parts,
         body: axum::body::Body,
@@ -114,12 +114,12 @@ fn typed<T: DeserializeOwned>(fields: Fields) -> Result<T, Failure> {
 
 /// What a handler takes besides its path.
 pub trait Input: Sized {
-    fn read(sent: &Sent) -> Result<Self, Failure>;
+    fn read(input: &RawInput) -> Result<Self, Failure>;
     fn describe(operation: &mut Operation);
 }
 
 impl Input for () {
-    fn read(_: &Sent) -> Result<Self, Failure> {
+    fn read(_: &RawInput) -> Result<Self, Failure> {
         Ok(())
     }
 
@@ -130,8 +130,8 @@ impl Input for () {
 pub struct Query<T>(pub T);
 
 impl<T: DeserializeOwned + IntoParams> Input for Query<T> {
-    fn read(sent: &Sent) -> Result<Self, Failure> {
-        let pairs = form_urlencoded::parse(sent.query.as_bytes());
+    fn read(input: &RawInput) -> Result<Self, Failure> {
+        let pairs = form_urlencoded::parse(input.query.as_bytes());
         let given = pairs.filter(|(_, value)| !value.is_empty());
         typed(given.map(|(key, value)| (key.into(), value.into())).collect()).map(Self)
     }
@@ -145,8 +145,8 @@ impl<T: DeserializeOwned + IntoParams> Input for Query<T> {
 pub struct Body<T>(pub T);
 
 impl<T: DeserializeOwned + ToSchema> Input for Body<T> {
-    fn read(sent: &Sent) -> Result<Self, Failure> {
-        typed(sent.fields()?).map(Self)
+    fn read(input: &RawInput) -> Result<Self, Failure> {
+        typed(input.fields()?).map(Self)
     }
 
     fn describe(operation: &mut Operation) {

@@ -2,101 +2,37 @@
 
 use axum::http::{Method, StatusCode};
 use serde_json::{Map, Value, json};
-use utoipa::{IntoParams, ToSchema, openapi::path::ParameterIn};
 
 use super::{
     Dialect,
     dialect::{Problem, Problems},
     endpoint::{Endpoint, Table},
+    operation::Operation,
 };
 use crate::model::Scope;
 
-/// What one endpoint takes and gives, and the schemas that it names.
-#[derive(Default)]
-pub struct Operation {
-    parameters: Vec<Value>,
-    body: Option<Value>,
-    responses: Map<String, Value>,
-    schemas: Map<String, Value>,
-}
-
-impl Operation {
-    pub fn takes_query<T: IntoParams>(&mut self) {
-        let parameters = T::into_params(|| Some(ParameterIn::Query));
-        self.parameters.extend(parameters.iter().map(|parameter| json!(parameter)));
+fn describe(dialect: Dialect, endpoint: &Endpoint) -> Operation {
+    let mut operation = Operation::default();
+    let names = endpoint.path.split('/').filter_map(|part| part.strip_prefix('{'));
+    operation.parameters.extend(names.map(|name| {
+        let name = name.trim_matches(['*', '}']);
+        let schema = json!({ "type": "string", "minLength": 1 });
+        json!({ "name": name, "in": "path", "required": true, "schema": schema })
+    }));
+    (endpoint.describe)(&mut operation);
+    let is_read = endpoint.method == Method::GET;
+    if is_read && endpoint.scope == Some(Scope::ObjectsRead) {
+        operation.gives_nothing(StatusCode::NOT_MODIFIED);
+        operation.gives_nothing(StatusCode::PRECONDITION_FAILED);
     }
-
-    pub fn takes_body<T: ToSchema>(&mut self) {
-        let is_required = json!(T::schema()).get("required").is_some();
-        let content = json!({ "application/json": { "schema": self.refer_to::<T>() } });
-        self.body = Some(json!({ "required": is_required, "content": content }));
-    }
-
-    pub fn gives<T: ToSchema>(&mut self, status: StatusCode) {
-        let schema = self.refer_to::<T>();
-        self.respond(status, json!({ "application/json": { "schema": schema } }));
-    }
-
-    pub fn gives_list<T: ToSchema>(&mut self) {
-        let schema = json!({ "type": "array", "items": self.refer_to::<T>() });
-        self.respond(StatusCode::OK, json!({ "application/json": { "schema": schema } }));
-    }
-
-    /// Every `Wrapper<_>` has the same name, so it is spelled out in place.
-    pub fn gives_generic<Wrapper: ToSchema, T: ToSchema>(&mut self) {
-        self.refer_to::<T>();
-        self.respond(
-            StatusCode::OK,
-            json!({ "application/json": { "schema": Wrapper::schema() } }),
-        );
-    }
-
-    pub fn gives_file(&mut self) {
-        self.respond(StatusCode::OK, json!({ "*/*": {} }));
-        self.respond(StatusCode::PARTIAL_CONTENT, json!({ "*/*": {} }));
-        self.gives_nothing(StatusCode::RANGE_NOT_SATISFIABLE);
-    }
-
-    pub fn gives_nothing(&mut self, status: StatusCode) {
-        let response = json!({ "description": status.canonical_reason() });
-        self.responses.insert(status.as_str().to_owned(), response);
-    }
-
-    fn respond(&mut self, status: StatusCode, content: Value) {
-        let response = json!({ "description": status.canonical_reason(), "content": content });
-        self.responses.insert(status.as_str().to_owned(), response);
-    }
-
-    fn refer_to<T: ToSchema>(&mut self) -> Value {
-        let mut schemas = vec![(T::name().into_owned(), T::schema())];
-        T::schemas(&mut schemas);
-        self.schemas.extend(schemas.into_iter().map(|(name, schema)| (name, json!(schema))));
-        json!({ "$ref": format!("#/components/schemas/{}", T::name()) })
-    }
-
-    fn of(dialect: Dialect, endpoint: &Endpoint) -> Self {
-        let mut operation = Self::default();
-        let names = endpoint.path.split('/').filter_map(|part| part.strip_prefix('{'));
-        operation.parameters.extend(names.map(|name| {
-            let name = name.trim_matches(['*', '}']);
-            let schema = json!({ "type": "string", "minLength": 1 });
-            json!({ "name": name, "in": "path", "required": true, "schema": schema })
-        }));
-        (endpoint.describe)(&mut operation);
-        let is_read = endpoint.method == Method::GET;
-        if is_read && endpoint.scope == Some(Scope::ObjectsRead) {
-            operation.gives_nothing(StatusCode::NOT_MODIFIED);
-            operation.gives_nothing(StatusCode::PRECONDITION_FAILED);
+    let writes_only = [StatusCode::CONFLICT, StatusCode::PAYLOAD_TOO_LARGE];
+    for status in FAILURES.into_iter().chain(writes_only.into_iter().filter(|_| !is_read)) {
+        match dialect {
+            Dialect::Shithub | Dialect::Gogs => operation.gives::<Problem>(status),
+            Dialect::Sourcehut => operation.gives::<Problems>(status),
         }
-        let writes_only = [StatusCode::CONFLICT, StatusCode::PAYLOAD_TOO_LARGE];
-        for status in FAILURES.into_iter().chain(writes_only.into_iter().filter(|_| !is_read)) {
-            match dialect {
-                Dialect::Shithub | Dialect::Gogs => operation.gives::<Problem>(status),
-                Dialect::Sourcehut => operation.gives::<Problems>(status),
-            }
-        }
-        operation
     }
+    operation
 }
 
 const FAILURES: [StatusCode; 7] = [
@@ -113,7 +49,7 @@ pub fn document(tables: impl IntoIterator<Item = Table>, base_url: &str) -> Valu
     let (mut paths, mut schemas, mut failures) = (json!({}), Map::new(), Map::new());
     for Table { dialect, endpoints } in tables {
         for endpoint in endpoints {
-            let mut operation = Operation::of(dialect, &endpoint);
+            let mut operation = describe(dialect, &endpoint);
             schemas.append(&mut operation.schemas);
             for (status, response) in &mut operation.responses {
                 if status.as_str() >= "400" {

@@ -10,7 +10,7 @@ use axum::{
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::openapi::Operation;
+use super::operation::Operation;
 use crate::{http::to_json, model::Result};
 
 pub const JSON: &str = "application/json; charset=utf-8";

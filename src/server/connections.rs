@@ -13,10 +13,10 @@ use tokio::{
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 use tower_service::Service;
 
-use super::pace::{PacedBody, PacedSocket};
+use super::timeouts::{TimeoutBody, TimeoutSocket};
 use crate::{
     concurrency::KeyedSemaphore,
-    http::Gate,
+    http::Authenticator,
     model::{Error, Limit, network_of},
 };
 
@@ -30,7 +30,12 @@ pub struct HttpServer {
 
 impl HttpServer {
     /// Serves until `stop`, and then until the requests under way are done.
-    pub(super) async fn serve(mut self, router: Router, gate: &Gate, stop: &CancellationToken) {
+    pub(super) async fn serve(
+        mut self,
+        router: Router,
+        authenticator: &Authenticator,
+        stop: &CancellationToken,
+    ) {
         let connections = TaskTracker::new();
         let in_all = Arc::new(Semaphore::new(self.max_connections));
         let by_network = KeyedSemaphore::new(self.max_connections.div_ceil(4));
@@ -38,19 +43,19 @@ impl HttpServer {
         while let Some((socket, peer)) =
             stop.run_until_cancelled(Listener::accept(&mut self.listener)).await
         {
-            let mut places = vec![in_all.clone().try_acquire_owned().ok()];
+            let mut permits = vec![in_all.clone().try_acquire_owned().ok()];
             // A proxy's connections are everybody's.
-            if !peer.ip().is_loopback() && !gate.trusts(peer.ip()) {
-                places.push(by_network.try_acquire(network_of(peer.ip())));
+            if !peer.ip().is_loopback() && !authenticator.trusts(peer.ip()) {
+                permits.push(by_network.try_acquire(network_of(peer.ip())));
             }
-            let Some(places) = places.into_iter().collect() else {
-                turn_away(socket, peer);
+            let Some(permits) = permits.into_iter().collect() else {
+                reject(socket, peer);
                 continue;
             };
             socket.set_nodelay(true).ok();
-            let socket = PacedSocket::new(socket, self.idle_time, places);
+            let socket = TimeoutSocket::new(socket, self.idle_time, permits);
             let (router, stop) = (router.clone(), stop.child_token());
-            connections.spawn(converse(socket, peer, router, self.idle_time, stop));
+            connections.spawn(serve_connection(socket, peer, router, self.idle_time, stop));
         }
         drop(self.listener);
         connections.close();
@@ -58,8 +63,8 @@ impl HttpServer {
     }
 }
 
-async fn converse(
-    socket: PacedSocket,
+async fn serve_connection(
+    socket: TimeoutSocket,
     peer: SocketAddr,
     router: Router,
     idle_time: Duration,
@@ -67,7 +72,7 @@ async fn converse(
 ) {
     let service = service_fn(|mut request: Request<Incoming>| {
         request.extensions_mut().insert(ConnectInfo(peer));
-        router.clone().call(request.map(|body| PacedBody::new(body, idle_time)))
+        router.clone().call(request.map(|body| TimeoutBody::new(body, idle_time)))
     });
     let mut connection = pin!(
         http1::Builder::new()
@@ -89,7 +94,7 @@ async fn converse(
 }
 
 /// Says why in one write, which a new socket always has room for.
-fn turn_away(socket: TcpStream, peer: SocketAddr) {
+fn reject(socket: TcpStream, peer: SocketAddr) {
     let error = Error::limit(Limit::Connections, "too many connections are open");
     tracing::warn!(%peer, "{error}");
     let (text, head) = (format!("{error}\n"), "503 Service Unavailable\r\nConnection: close");

@@ -21,11 +21,10 @@ const EXPOSED: [&str; 13] = [
     "x-request-id",
 ];
 
-pub fn layer() -> CorsLayer {
-    // Pages are for people. RFC 9700 forbids CORS at the authorization endpoint.
-    let is_page = |path: &str| path.starts_with("/-/") || path == "/oauth2/authorize";
+/// Answers preflight requests either way, but names the origin only if `is_allowed`.
+pub fn layer(is_allowed: bool) -> CorsLayer {
     CorsLayer::new()
-        .allow_origin(AllowOrigin::predicate(move |_, request| !is_page(request.uri.path())))
+        .allow_origin(AllowOrigin::predicate(move |_, _| is_allowed))
         .allow_methods(AllowMethods::mirror_request())
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers(EXPOSED.map(HeaderName::from_static))

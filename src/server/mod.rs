@@ -1,16 +1,19 @@
-//! Putting the edges together, and running them until told to stop.
+//! The running server: connections, the router and its middleware, logs, metrics and shutdown.
+//!
+//! It joins the interfaces (`graphql`, `rest`, `oauth`, `transport`, `web`), which may not use each
+//! other. Only `cli` uses it.
 
 mod connections;
 mod cors;
 mod first_run;
 mod metrics;
-mod pace;
 mod payloads;
 mod request_log;
+mod router;
+mod timeouts;
 
 use std::{sync::Arc, time::Duration};
 
-use axum::{Router, middleware, routing::get};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
@@ -18,9 +21,9 @@ pub use self::connections::HttpServer;
 use crate::{
     forge::Forge,
     graphql,
-    http::{App, Gate, PlainError},
-    model::{Error, Result},
-    oauth, rest, transport, web,
+    http::{App, Authenticator},
+    model::Result,
+    transport,
 };
 
 /// Serves until SIGTERM or SIGINT, then gives requests under way `drain` to finish.
@@ -31,8 +34,12 @@ pub async fn serve(
     drain: Duration,
 ) -> Result<()> {
     let stop = stop_on_signal()?;
-    let gate = Arc::new(Gate::new(forge.clone(), http.trusted_proxies.clone()));
-    let router = router(App { forge: forge.clone(), stop: stop.clone() }, gate.clone())?;
+    let authenticator = Arc::new(Authenticator::new(forge.clone(), http.trusted_proxies.clone()));
+    let executor = Arc::new(graphql::Executor::new()?);
+    let renderer = payloads::PayloadRenderer { forge: forge.clone(), executor: executor.clone() };
+    forge.webhooks.render_payloads_with(renderer);
+    let router =
+        router::router(App { forge: forge.clone(), stop: stop.clone() }, &authenticator, executor);
     if let Some(token) = forge.accounts.create_first_admin().await? {
         print!("{}", first_run::welcome(forge.urls(), &token));
     }
@@ -42,15 +49,16 @@ pub async fn serve(
     }
     tracing::info!("listening on http://{}", http.listener.local_addr()?);
 
-    let ssh = ssh.map(|ssh| tokio::spawn(ssh.serve(forge.clone(), gate.clone(), stop.clone())));
+    let ssh =
+        ssh.map(|ssh| tokio::spawn(ssh.serve(forge.clone(), authenticator.clone(), stop.clone())));
     let serving = async {
-        http.serve(router, &gate, &stop).await;
+        http.serve(router, &authenticator, &stop).await;
         if let Some(ssh) = ssh {
             ssh.await?;
         }
         forge.close().await
     };
-    let out_of_patience = async {
+    let drain_timeout = async {
         stop.cancelled().await;
         tracing::info!("stopping once the requests under way are done");
         tokio::time::sleep(drain).await;
@@ -58,32 +66,8 @@ pub async fn serve(
     };
     tokio::select! {
         outcome = serving => outcome,
-        () = out_of_patience => Ok(()),
+        () = drain_timeout => Ok(()),
     }
-}
-
-fn router(app: App, gate: Arc<Gate>) -> Result<Router> {
-    let executor = Arc::new(graphql::Executor::new()?);
-    app.forge.webhooks.render_payloads_with(payloads::Edges {
-        forge: app.forge.clone(),
-        executor: executor.clone(),
-    });
-    let router = Router::new()
-        .merge(graphql::routes(executor))
-        .merge(rest::routes()?)
-        .merge(oauth::routes())
-        .merge(transport::routes())
-        .merge(web::routes())
-        .fallback(|| async { PlainError(Error::not_found("page")) })
-        .layer(middleware::from_fn_with_state(app.clone(), web::answer_go_get))
-        .layer(middleware::from_fn_with_state(gate, Gate::pass))
-        .layer(cors::layer())
-        .merge(web::asset_routes())
-        // Outside the gate, so that a probe is never refused.
-        .route("/healthz", get(|| async { "ok\n" }))
-        .route("/metrics", get(metrics::serve))
-        .layer(middleware::from_fn(request_log::trace));
-    Ok(router.with_state(app))
 }
 
 fn stop_on_signal() -> Result<CancellationToken> {

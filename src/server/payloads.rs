@@ -1,4 +1,4 @@
-//! Lends the use cases the edges' ways of wording an event.
+//! Renders webhook payloads for the use cases, which may not import `graphql` or `rest`.
 
 use async_trait::async_trait;
 
@@ -9,13 +9,13 @@ use crate::{
     rest,
 };
 
-pub struct Edges {
+pub struct PayloadRenderer {
     pub forge: Forge,
     pub executor: std::sync::Arc<Executor>,
 }
 
 #[async_trait]
-impl Payloads for Edges {
+impl Payloads for PayloadRenderer {
     async fn check(&self, query: &str) -> Result<()> {
         self.executor.check_webhook_query(self.forge.limits(), query)
     }

@@ -1,9 +1,9 @@
-//! An id and a log line for every request.
+//! An id, a log line and metrics for every request.
 
 use std::{panic::AssertUnwindSafe, time::Instant};
 
 use axum::{
-    extract::Request,
+    extract::{Request, State},
     http::{HeaderName, HeaderValue},
     middleware::Next,
     response::{IntoResponse, Response},
@@ -11,11 +11,12 @@ use axum::{
 use futures_util::FutureExt;
 use tracing::Instrument;
 
+use super::metrics::Recorder;
 use crate::{http::PlainError, model::Error};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-pub async fn trace(request: Request, next: Next) -> Response {
+pub async fn trace(State(metrics): State<Recorder>, request: Request, next: Next) -> Response {
     let id = request_id(&request);
     let (method, uri, started) = (request.method().clone(), request.uri().clone(), Instant::now());
     let span = tracing::error_span!("request", id = %id);
@@ -23,7 +24,7 @@ pub async fn trace(request: Request, next: Next) -> Response {
         let outcome = AssertUnwindSafe(next.run(request)).catch_unwind().await;
         let response = outcome
             .unwrap_or_else(|_| PlainError(Error::internal("the handler panicked")).into_response());
-        super::metrics::record(uri.path(), response.status(), started.elapsed());
+        metrics.record(response.status(), started.elapsed());
         // The path alone: a query string may hold a secret.
         tracing::info!(%method, path = uri.path(), status = response.status().as_u16(), elapsed = ?started.elapsed());
         response

@@ -1,4 +1,6 @@
-//! Git data in bulk: git's own protocol, and downloads.
+//! Git data in bulk: git's protocol over smart HTTP and SSH, and downloads.
+//!
+//! It may use `http`, `forge` and the types of `git`. `forge` checks access and starts each process.
 
 mod files;
 mod smart_http;
@@ -10,7 +12,11 @@ use axum::{
 };
 
 pub use self::ssh::SshServer;
-use crate::{git::Service, http::App, model::Limits};
+use crate::{
+    git::Service,
+    http::{ExtraCredentials::DownloadCookie, Interface, RouteGroup},
+    model::Limits,
+};
 
 /// Room for a request's wants, haves or ref updates, which git holds in memory.
 const MAX_NEGOTIATION: u64 = 64 << 20;
@@ -23,14 +29,21 @@ fn max_input(service: Service, limits: &Limits) -> u64 {
     }
 }
 
-pub fn routes() -> Router<App> {
-    Router::new()
+pub fn routes() -> Vec<RouteGroup> {
+    let protocol = Router::new()
         .route("/{owner}/{repo}/info/refs", get(smart_http::advertise))
         .route("/{owner}/{repo}/git-upload-pack", post(smart_http::exchange))
         .route("/{owner}/{repo}/git-receive-pack", post(smart_http::exchange))
-        .route("/{owner}/{repo}/git-upload-archive", post(smart_http::exchange))
+        .route("/{owner}/{repo}/git-upload-archive", post(smart_http::exchange));
+    let downloads = Router::new()
         .route("/{owner}/{repo}/raw/{*ref_and_path}", get(files::raw))
-        .route("/{owner}/{repo}/archive/{*name}", get(files::archive))
+        .route("/{owner}/{repo}/archive/{*name}", get(files::archive));
+    let graphql_downloads = Router::new()
         .route("/query/artifact/{checksum}/{filename}", get(files::artifact))
-        .route("/query/blob/{repo}/{id}", get(files::blob))
+        .route("/query/blob/{repo}/{id}", get(files::blob));
+    vec![
+        RouteGroup::new(Interface::Git, protocol),
+        RouteGroup::new(Interface::Git, downloads).accepting(DownloadCookie),
+        RouteGroup::new(Interface::Graphql, graphql_downloads).accepting(DownloadCookie),
+    ]
 }

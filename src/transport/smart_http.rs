@@ -26,7 +26,7 @@ use crate::{
 
 const CHUNK: usize = 64 * 1024;
 /// git starts once this much of a request has come, or all of it. The rest is streamed.
-const OPENING: u64 = 64 * 1024;
+const PREFIX: u64 = 64 * 1024;
 
 /// `GET /{owner}/{repo}/info/refs?service=...`
 pub async fn advertise(
@@ -76,14 +76,14 @@ pub async fn exchange(
         return Ok(reply(service, "result", Body::from_stream(output)));
     }
     let request = pack_request(service, Phase::Stateless, &headers);
-    let (mut body, mut opening) = (body.take(max_input(service, app.forge.limits())), Vec::new());
-    let arrival = async {
-        let read = (&mut body).take(OPENING).read_to_end(&mut opening).await;
+    let (mut body, mut prefix) = (body.take(max_input(service, app.forge.limits())), Vec::new());
+    let read_prefix = async {
+        let read = (&mut body).take(PREFIX).read_to_end(&mut prefix).await;
         read.map(drop).map_err(|error| body_failure(&error))
     };
     let GitSession { input, output, client_guard, .. } =
-        start(&app, &caller?, &path, request, arrival).await?;
-    tokio::spawn(feed(io::Cursor::new(opening).chain(body), input));
+        start(&app, &caller?, &path, request, read_prefix).await?;
+    tokio::spawn(pipe_input(io::Cursor::new(prefix).chain(body), input));
     let output = first_output(output, client_guard, false).await?;
     Ok(reply(service, "result", Body::from_stream(output)))
 }
@@ -104,11 +104,11 @@ async fn start(
     caller: &Caller,
     path: &Segments,
     request: PackRequest,
-    arrival: impl Future<Output = Result<()>>,
+    read_prefix: impl Future<Output = Result<()>>,
 ) -> Result<GitSession> {
     or_challenge(
         caller,
-        app.forge.git.serve_git(caller, path.text(0), path.text(1), request, arrival).await,
+        app.forge.git.serve_git(caller, path.text(0), path.text(1), request, read_prefix).await,
     )
 }
 
@@ -132,7 +132,7 @@ fn decoded(body: Body, headers: &HeaderMap) -> Result<Pin<Box<dyn AsyncRead + Se
 }
 
 /// git reports a broken or short request itself, so errors here need no handling.
-async fn feed(body: impl AsyncRead + Unpin, mut input: PackInput) {
+async fn pipe_input(body: impl AsyncRead + Unpin, mut input: PackInput) {
     let mut body = BufReader::with_capacity(CHUNK, body);
     while let Some(Ok(chunk @ [_, ..])) = input.wait_for(body.fill_buf()).await {
         let length = chunk.len();

@@ -10,7 +10,7 @@ use crate::{
     forge::RepoKey,
     http::{
         Credentials, Segments,
-        page::{PageError, Visitor, application},
+        page::{Browser, PageError, application},
     },
     model::{Action, Error},
 };
@@ -19,18 +19,18 @@ use crate::{
 const SECTIONS: [&str; 10] =
     ["", "blame", "blob", "branches", "commit", "fork", "log", "settings", "tags", "tree"];
 
-pub async fn front(visitor: Visitor) -> Response {
-    application(visitor.forge.urls())
+pub async fn front(browser: Browser) -> Response {
+    application(browser.forge.urls())
 }
 
 /// The same page whatever it names, but with a status that programs can trust.
 pub async fn named(
-    visitor: Visitor,
+    browser: Browser,
     Credentials(bearer): Credentials,
     path: Segments,
 ) -> Result<Response, PageError> {
-    let (forge, owner, name) = (&visitor.forge, path.text(0), path.text(1));
-    let caller = Some(bearer?).filter(|it| it.user().is_some()).unwrap_or(visitor.caller.clone());
+    let (forge, owner, name) = (&browser.forge, path.text(0), path.text(1));
+    let caller = Some(bearer?).filter(|it| it.user().is_some()).unwrap_or(browser.caller.clone());
     let found = match name {
         "" => forge.accounts.owner_named(owner).await.map(drop),
         _ if !SECTIONS.contains(&path.text(2)) => Err(Error::not_found("page")),

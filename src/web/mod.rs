@@ -1,4 +1,7 @@
-//! The pages that people see.
+//! The pages that people see: sign-in, settings, and the repository browser, whose scripts are in
+//! `assets/`.
+//!
+//! It may use `http` and `forge`. The scripts use only the public API.
 
 mod assets;
 mod browser;
@@ -13,28 +16,36 @@ use axum::{
 };
 
 pub use self::go_import::answer_go_get;
-use crate::{forge::PROVIDER_CALLBACK, http::App};
+use crate::{
+    forge::PROVIDER_CALLBACK,
+    http::{App, Interface, RouteGroup},
+};
 
-pub fn routes() -> Router<App> {
-    Router::new()
+pub fn routes() -> Vec<RouteGroup> {
+    let owners_and_repositories = Router::new()
         .route("/", get(browser::front))
-        .route("/-/explore", get(browser::front))
-        .route("/-/new", get(browser::front))
         .route("/{owner}", get(browser::named))
         .route("/{owner}/", get(browser::named))
         .route("/{owner}/{repo}", get(browser::named))
         .route("/{owner}/{repo}/", get(browser::named))
-        .route("/{owner}/{repo}/{*page}", get(browser::named))
+        .route("/{owner}/{repo}/{*page}", get(browser::named));
+    let site_pages = Router::new()
+        .route("/-/explore", get(browser::front))
+        .route("/-/new", get(browser::front))
         .route("/-/login", get(sign_in::show).post(sign_in::submit))
         .route("/-/logout", post(sign_in::sign_out))
         .route("/-/provider/login", post(provider::sign_in))
         .route("/-/provider/link", post(provider::link))
         .route("/-/provider/unlink", post(provider::unlink))
         .route(PROVIDER_CALLBACK, get(provider::callback))
-        .route("/-/settings", get(settings::show).post(settings::submit))
+        .route("/-/settings", get(settings::show).post(settings::submit));
+    vec![
+        RouteGroup::new(Interface::Other, owners_and_repositories),
+        RouteGroup::new(Interface::Other, site_pages).without_cors(),
+    ]
 }
 
-/// Files that are the same for everyone, and so are charged to no one.
+/// Files that are the same for everyone, and so count against no rate limit.
 pub fn asset_routes() -> Router<App> {
     Router::new().route("/-/assets/{*name}", get(assets::serve))
 }

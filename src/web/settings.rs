@@ -13,7 +13,7 @@ use super::provider;
 use crate::{
     forge::NewToken,
     http::{
-        page::{Form, PageError, Visitor, in_plain_words, reach_fields, sentence},
+        page::{Browser, Form, PageError, permission_fields, scope_description, sentence},
         status_of,
     },
     model::{Error, RepoSet, Result, Scopes, Timestamp, TokenId},
@@ -22,28 +22,28 @@ use crate::{
 const LIFETIMES: [(&str, &str); 5] =
     [("30", "30 days"), ("7", "7 days"), ("90", "90 days"), ("365", "A year"), ("", "Never")];
 
-pub async fn show(visitor: Visitor) -> Result<Response, PageError> {
-    visitor.require_sign_in()?;
-    Ok(page(&visitor, html! {}, None).await?)
+pub async fn show(browser: Browser) -> Result<Response, PageError> {
+    browser.require_sign_in()?;
+    Ok(page(&browser, html! {}, None).await?)
 }
 
-pub async fn submit(visitor: Visitor, body: Body) -> Result<Response, PageError> {
-    visitor.require_sign_in()?;
-    let form = visitor.form(body).await?;
-    let (status, outcome) = match act(&visitor, &form).await.map_err(Error::logged) {
+pub async fn submit(browser: Browser, body: Body) -> Result<Response, PageError> {
+    browser.require_sign_in()?;
+    let form = browser.form(body).await?;
+    let (status, outcome) = match act(&browser, &form).await.map_err(Error::logged) {
         Ok(notice) => (StatusCode::OK, html! { div.notice role="status" { (notice) } }),
         Err(error) => (status_of(&error), html! { p.error role="alert" { (sentence(&error)) } }),
     };
     let refused = Some(&form).filter(|form| !status.is_success() && form.has("do", "create-token"));
-    Ok((status, page(&visitor, outcome, refused).await?).into_response())
+    Ok((status, page(&browser, outcome, refused).await?).into_response())
 }
 
 /// Does what the form's `do` says, and tells how it went.
-async fn act(visitor: &Visitor, form: &Form) -> Result<Markup> {
-    let Visitor { forge, caller, .. } = visitor;
+async fn act(browser: &Browser, form: &Form) -> Result<Markup> {
+    let Browser { forge, caller, .. } = browser;
     let id = || form.text("id").parse().map_err(|_| Error::invalid("id", "id must be a number"));
     match form.text("do") {
-        "create-token" => create_token(visitor, form).await,
+        "create-token" => create_token(browser, form).await,
         "revoke-token" => {
             forge.auth.revoke_token(caller, TokenId(id()?)).await?;
             Ok(html! { "The token is revoked." })
@@ -61,17 +61,17 @@ async fn act(visitor: &Visitor, form: &Form) -> Result<Markup> {
     }
 }
 
-async fn create_token(visitor: &Visitor, form: &Form) -> Result<Markup> {
-    let (scopes, repositories) = form.reach(visitor).await?;
+async fn create_token(browser: &Browser, form: &Form) -> Result<Markup> {
+    let (scopes, repositories) = form.permissions(browser).await?;
     if scopes == Scopes::NONE {
         return Err(Error::invalid("scope", "tick at least one permission"));
     }
     let days = Some(form.text("days")).filter(|days| !days.is_empty()).map(str::parse::<u16>);
     let days = days.transpose().map_err(|_| Error::invalid("days", "days must be a number"))?;
-    let expires = days.map(|days| visitor.forge.now() + Duration::from_hours(24) * days.into());
+    let expires = days.map(|days| browser.forge.now() + Duration::from_hours(24) * days.into());
     let new =
         NewToken { scopes, label: Some(form.text("label").to_owned()), repositories, expires };
-    let (secret, _) = visitor.forge.auth.create_token(&visitor.caller, new).await?;
+    let (secret, _) = browser.forge.auth.create_token(&browser.caller, new).await?;
     Ok(html! {
         "Copy your new token now. It is not shown again."
         code.code id="new-token" { (secret.expose()) }
@@ -79,21 +79,21 @@ async fn create_token(visitor: &Visitor, form: &Form) -> Result<Markup> {
 }
 
 /// `refused` is a request for a token, to be shown again for correcting.
-async fn page(visitor: &Visitor, outcome: Markup, refused: Option<&Form>) -> Result<Response> {
+async fn page(browser: &Browser, outcome: Markup, refused: Option<&Form>) -> Result<Response> {
     let content = html! {
         (outcome)
-        (tokens(visitor, refused).await?)
-        (applications(visitor).await?)
-        (password(visitor))
-        (provider::section(visitor).await?)
+        (tokens(browser, refused).await?)
+        (applications(browser).await?)
+        (password(browser))
+        (provider::section(browser).await?)
     };
-    Ok(visitor.page("Settings", content))
+    Ok(browser.page("Settings", content))
 }
 
-async fn tokens(visitor: &Visitor, refused: Option<&Form>) -> Result<Markup> {
-    let usual = Form::ticking(Scopes::READ);
+async fn tokens(browser: &Browser, refused: Option<&Form>) -> Result<Markup> {
+    let usual = Form::with_scopes_checked(Scopes::READ);
     let filled = refused.unwrap_or(&usual);
-    let tokens = visitor.forge.auth.tokens(&visitor.caller).await?;
+    let tokens = browser.forge.auth.tokens(&browser.caller).await?;
     let fields = html! {
         label { "What it is for" input name="label" value=(filled.text("label")) maxlength="255"; }
         label {
@@ -104,11 +104,11 @@ async fn tokens(visitor: &Visitor, refused: Option<&Form>) -> Result<Markup> {
                 }
             }
         }
-        (reach_fields(visitor, Scopes::FULL, filled).await?)
+        (permission_fields(browser, Scopes::FULL, filled).await?)
         div.actions { button.primary { "Create token" } }
     };
     let expiry = |expires: Option<Timestamp>| match expires {
-        Some(time) if time <= visitor.forge.now() => "Expired".to_owned(),
+        Some(time) if time <= browser.forge.now() => "Expired".to_owned(),
         Some(time) => format!("Expires {}", day(time)),
         None => "Never expires".to_owned(),
     };
@@ -121,22 +121,22 @@ async fn tokens(visitor: &Visitor, refused: Option<&Form>) -> Result<Markup> {
                     li {
                         div {
                             strong { (token.label.as_deref().unwrap_or("Unnamed token")) }
-                            (reach(token.scopes, token.repositories.as_ref(), &expiry(token.expires)))
+                            (permissions_summary(token.scopes, token.repositories.as_ref(), &expiry(token.expires)))
                         }
-                        (revoke_button(visitor, "revoke-token", token.id.0))
+                        (revoke_button(browser, "revoke-token", token.id.0))
                     }
                 }
             }
             details open[refused.is_some()] {
                 summary { "New token" }
-                (form(visitor, "create-token", &fields))
+                (form(browser, "create-token", &fields))
             }
         }
     })
 }
 
-async fn applications(visitor: &Visitor) -> Result<Markup> {
-    let grants = visitor.forge.oauth.authorized_applications(&visitor.caller).await?;
+async fn applications(browser: &Browser) -> Result<Markup> {
+    let grants = browser.forge.oauth.authorized_applications(&browser.caller).await?;
     Ok(html! {
         section id="applications" {
             h2 { "Applications" }
@@ -147,9 +147,9 @@ async fn applications(visitor: &Visitor) -> Result<Markup> {
                     li {
                         div {
                             strong { (grant.client_name) }
-                            (reach(grant.scopes, grant.repositories.as_ref(), &since))
+                            (permissions_summary(grant.scopes, grant.repositories.as_ref(), &since))
                         }
-                        (revoke_button(visitor, "revoke-application", grant.id))
+                        (revoke_button(browser, "revoke-application", grant.id))
                     }
                 }
             }
@@ -157,7 +157,7 @@ async fn applications(visitor: &Visitor) -> Result<Markup> {
     })
 }
 
-fn password(visitor: &Visitor) -> Markup {
+fn password(browser: &Browser) -> Markup {
     let fields = html! {
         label {
             "Current password, if you have one"
@@ -169,27 +169,27 @@ fn password(visitor: &Visitor) -> Markup {
         }
         div.actions { button { "Change password" } }
     };
-    html! { section id="password" { h2 { "Password" } (form(visitor, "change-password", &fields)) } }
+    html! { section id="password" { h2 { "Password" } (form(browser, "change-password", &fields)) } }
 }
 
-fn form(visitor: &Visitor, action: &str, fields: &Markup) -> Markup {
+fn form(browser: &Browser, action: &str, fields: &Markup) -> Markup {
     html! {
-        form method="post" action=(visitor.path("/-/settings")) {
-            (visitor.csrf_field())
+        form method="post" action=(browser.path("/-/settings")) {
+            (browser.csrf_field())
             input type="hidden" name="do" value=(action);
             (fields)
         }
     }
 }
 
-fn revoke_button(visitor: &Visitor, action: &str, id: i64) -> Markup {
+fn revoke_button(browser: &Browser, action: &str, id: i64) -> Markup {
     let fields = html! { input type="hidden" name="id" value=(id); button.danger { "Revoke" } };
-    form(visitor, action, &fields)
+    form(browser, action, &fields)
 }
 
-fn reach(scopes: Scopes, repositories: Option<&RepoSet>, when: &str) -> Markup {
+fn permissions_summary(scopes: Scopes, repositories: Option<&RepoSet>, when: &str) -> Markup {
     html! {
-        p.tags { @for scope in scopes.iter() { span.tag title=(in_plain_words(scope)) { (scope) } " " } }
+        p.tags { @for scope in scopes.iter() { span.tag title=(scope_description(scope)) { (scope) } " " } }
         p.muted {
             (when)
             @match repositories.map(|chosen| chosen.iter().count()) {

@@ -9,42 +9,42 @@ use maud::html;
 use super::provider;
 use crate::{
     http::{
-        page::{Form, PageError, Visitor, sentence},
+        page::{Browser, Form, PageError, sentence},
         status_of,
     },
     model::Error,
 };
 
-pub async fn show(visitor: Visitor) -> Response {
-    page(&visitor, &visitor.query(), None)
+pub async fn show(browser: Browser) -> Response {
+    page(&browser, &browser.query(), None)
 }
 
-pub async fn submit(visitor: Visitor, body: Body) -> Result<Response, PageError> {
-    let form = visitor.form(body).await?;
+pub async fn submit(browser: Browser, body: Body) -> Result<Response, PageError> {
+    let form = browser.form(body).await?;
     let (name, password) = (form.text("username").trim(), form.text("password").to_owned());
-    match visitor.forge.auth.sign_in(name, password.into(), visitor.address).await {
+    match browser.forge.auth.sign_in(name, password.into(), browser.address).await {
         Ok(session) => {
-            visitor.forge.auth.sign_out(&visitor.caller).await?;
-            Ok(visitor.enter(session, form.text("return_to")))
+            browser.forge.auth.sign_out(&browser.caller).await?;
+            Ok(browser.start_session(session, form.text("return_to")))
         }
         Err(error @ (Error::Unauthenticated(_) | Error::LimitExceeded { .. })) => {
-            Ok((status_of(&error), page(&visitor, &form, Some(&error))).into_response())
+            Ok((status_of(&error), page(&browser, &form, Some(&error))).into_response())
         }
         Err(error) => Err(error.into()),
     }
 }
 
-pub async fn sign_out(visitor: Visitor, body: Body) -> Result<Response, PageError> {
-    visitor.form(body).await?;
-    visitor.forge.auth.sign_out(&visitor.caller).await?;
-    Ok(visitor.leave())
+pub async fn sign_out(browser: Browser, body: Body) -> Result<Response, PageError> {
+    browser.form(body).await?;
+    browser.forge.auth.sign_out(&browser.caller).await?;
+    Ok(browser.end_session())
 }
 
-fn page(visitor: &Visitor, sent: &Form, error: Option<&Error>) -> Response {
+fn page(browser: &Browser, sent: &Form, error: Option<&Error>) -> Response {
     let content = html! {
         @if let Some(error) = error { p.error role="alert" { (sentence(error)) } }
-        form method="post" action=(visitor.path("/-/login")) {
-            (visitor.csrf_field())
+        form method="post" action=(browser.path("/-/login")) {
+            (browser.csrf_field())
             input type="hidden" name="return_to" value=(sent.text("return_to"));
             label {
                 "User name"
@@ -57,11 +57,11 @@ fn page(visitor: &Visitor, sent: &Form, error: Option<&Error>) -> Response {
             }
             div.actions { button.primary { "Sign in" } }
         }
-        (provider::button(visitor, sent.text("return_to")))
+        (provider::button(browser, sent.text("return_to")))
         p.muted {
             "No password yet? Whoever runs this server sets one with "
             code { "spinney user passwd" } "."
         }
     };
-    visitor.page("Sign in", content)
+    browser.page("Sign in", content)
 }

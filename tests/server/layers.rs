@@ -1,6 +1,8 @@
-//! Imports point down the layers of `docs/architecture.md`.
+//! Imports point down the layers of `docs/architecture.md`, and never form a cycle.
 
-use std::{fs, path::Path};
+mod cycles;
+
+use std::{collections::BTreeMap, fs, path::Path};
 
 const LAYERS: &[&[&str]] = &[
     &["model"],
@@ -87,4 +89,39 @@ fn imports_point_down() {
             assert!(!mentions(&source, name), "{folder} uses {name}");
         }
     }
+}
+
+/// The text of each Rust file, by its path below `src/`.
+fn sources() -> BTreeMap<String, String> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let (mut sources, mut pending) = (BTreeMap::new(), vec![root.clone()]);
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            pending.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension().is_some_and(|it| it == "rs") {
+            let name = path.strip_prefix(&root).unwrap().to_str().unwrap();
+            sources.insert(name.to_owned(), fs::read_to_string(&path).unwrap());
+        }
+    }
+    sources
+}
+
+#[test]
+fn every_folder_says_what_it_holds() {
+    let sources = sources();
+    for path in sources.keys() {
+        for (end, _) in path.match_indices('/') {
+            let index = format!("{}/mod.rs", &path[..end]);
+            let is_described = sources.get(&index).is_some_and(|text| text.starts_with("//! "));
+            assert!(is_described, "{index} must begin with a doc comment");
+        }
+    }
+}
+
+#[test]
+fn only_graphql_types_import_each_other() {
+    let mut cycles = cycles::find(&sources());
+    // The schema is a graph: a repository has an owner, who has repositories.
+    cycles.retain(|files| !files.iter().all(|file| file.starts_with("graphql/schema/")));
+    assert!(cycles.is_empty(), "these files import each other: {cycles:#?}");
 }

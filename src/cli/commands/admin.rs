@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::{
-    cli::{print_line, progress::Progress, settings::Settings},
+    cli::{output::print_line, progress::Progress, settings::Settings},
     forge::{Finding, Forge, restore_backup},
     model::{Error, Result},
 };

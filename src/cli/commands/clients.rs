@@ -4,7 +4,7 @@ use clap::Subcommand;
 use serde_json::json;
 
 use crate::{
-    cli::print_line,
+    cli::output::print_line,
     forge::{
         Caller, Forge,
         oauth::{NewClient, OAuthClient},

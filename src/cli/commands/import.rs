@@ -6,7 +6,7 @@ use clap::Args;
 use indicatif::ProgressBar;
 
 use crate::{
-    cli::print_line,
+    cli::output::print_line,
     forge::{Caller, Forge, ImportSource, NewRepo},
     model::{Credentials, Error, Result, Visibility},
 };

@@ -8,7 +8,7 @@ use std::{
 use clap::Subcommand;
 
 use crate::{
-    cli::print_line,
+    cli::output::print_line,
     forge::{Caller, Forge, UserKey},
     model::{Error, Result},
 };

@@ -7,7 +7,7 @@ use clap::Subcommand;
 
 use super::import::split_full_name;
 use crate::{
-    cli::print_line,
+    cli::output::print_line,
     forge::{Caller, Forge, NewToken, RepoKey, Token},
     model::{Action, Error, RepoId, Result, TokenId},
 };

@@ -5,7 +5,7 @@ use std::io::{self, BufRead};
 use clap::Subcommand;
 
 use crate::{
-    cli::print_line,
+    cli::output::print_line,
     forge::{Account, Caller, Forge, NewUser, UserChanges},
     model::{Result, Secret},
     render::markup,

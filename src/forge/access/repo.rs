@@ -7,7 +7,7 @@ use crate::{
     concurrency::Shared,
     forge::{Account, Caller, RepoPosition},
     git::{self, Objects, RefSummary},
-    model::{Action, Result, Role, Standing},
+    model::{Action, RepoAccess, Result, Role},
     store::{RepoRow, entity::repository},
 };
 
@@ -76,7 +76,7 @@ impl Repo {
     }
 
     pub fn require(&self, action: Action) -> Result<()> {
-        self.caller().rights().require(action, self.standing())
+        self.caller().rights().require(action, self.access())
     }
 
     /// The git data, for a caller who may read it.
@@ -102,8 +102,8 @@ impl Repo {
         self.0.row.has_forks
     }
 
-    pub(in crate::forge) fn standing(&self) -> Standing {
-        Standing {
+    pub(in crate::forge) fn access(&self) -> RepoAccess {
+        RepoAccess {
             role: self.0.role,
             visibility: self.visibility,
             archived: self.archived,

@@ -117,7 +117,7 @@ impl GitService {
     ) -> Result<GitSession> {
         let disk = match &target {
             Target::Existing(repo) => {
-                repo.standing().require_ready().map(|()| repo.disk().clone())?
+                repo.access().require_ready().map(|()| repo.disk().clone())?
             }
             Target::Placeholder(staged) => staged.repository().for_client(caller.client()),
         };

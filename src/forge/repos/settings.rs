@@ -7,7 +7,7 @@ use crate::{
     concurrency::Cancel,
     forge::{Caller, Repo, RepoKey, access::lookup::ids_for},
     git::{BranchName, Reader, WriteLock},
-    model::{Action, Error, RepoId, RepoName, Result, Standing, Topics, Visibility, field, text},
+    model::{Action, Error, RepoAccess, RepoId, RepoName, Result, Topics, Visibility, field, text},
     store::{Tx, entity::repository},
 };
 
@@ -64,10 +64,10 @@ fn require_each_change(old: &Repo, new: &repository::Model, changes_more: bool) 
         (Action::Maintain, changes_more || settings(new) != settings(old)),
     ];
     // One request may edit and then archive, or unarchive and then edit.
-    let standing = Standing { archived: old.archived && new.archived, ..old.standing() };
+    let access = RepoAccess { archived: old.archived && new.archived, ..old.access() };
     let mut needed =
         actions.into_iter().filter_map(|(action, is_needed)| is_needed.then_some(action));
-    needed.try_for_each(|action| old.caller().rights().require(action, standing))
+    needed.try_for_each(|action| old.caller().rights().require(action, access))
 }
 
 pub(super) fn require_visibility_within(visibility: Visibility, most: Visibility) -> Result<()> {

@@ -23,28 +23,29 @@ use super::{
 };
 use crate::{
     graphql::{engine::Executor, session::Session},
-    http::{Admission, App, Credentials, read_body_within},
+    http::{App, Credentials, Interface, RemoteClient, RouteGroup, read_body_within},
     model::{Error, Limit, Result, Scopes},
 };
 
-pub fn routes(executor: Arc<Executor>) -> Router<App> {
+pub fn routes(executor: Arc<Executor>) -> Vec<RouteGroup> {
     let endpoint = get(by_get).post(by_post).layer(Extension(executor));
     let meta = get(async |State(app): State<App>| {
         let key = app.forge.webhooks.webhook_public_key();
         axum::Json(json!({ "scopes": Scopes::area_names(), "webhook-pubkey": key }))
     });
-    Router::new()
+    let api = Router::new()
         .route("/query", endpoint.clone())
         .route("/graphql", endpoint)
-        .route("/graphiql", get(explorer::page))
-        .route("/query/api-meta.json", meta)
+        .route("/query/api-meta.json", meta);
+    let explorer = Router::new().route("/graphiql", get(explorer::page));
+    vec![RouteGroup::new(Interface::Graphql, api), RouteGroup::new(Interface::Other, explorer)]
 }
 
 async fn by_get(
     State(app): State<App>,
     Extension(executor): Extension<Arc<Executor>>,
     Credentials(caller): Credentials,
-    Extension(admission): Extension<Admission>,
+    Extension(remote): Extension<RemoteClient>,
     media_type: MediaType,
     handshake: Option<Handshake>,
     RawQuery(parameters): RawQuery,
@@ -52,7 +53,7 @@ async fn by_get(
     let reply = async {
         let caller = caller?;
         if let Some(handshake) = handshake {
-            return websocket::accept(handshake, app, executor, admission, caller);
+            return websocket::accept(handshake, app, executor, remote, caller);
         }
         let request = from_parameters(&parameters.unwrap_or_default())?;
         let session = Session::new(app.forge, caller);

@@ -37,7 +37,7 @@ use crate::{
     concurrency::{Lane, Slot},
     forge::Caller,
     graphql::engine::{Executor, Refusal},
-    http::{Admission, App},
+    http::{App, RemoteClient},
     model::{Client, Error, Limit, Result},
 };
 
@@ -67,7 +67,7 @@ pub fn accept(
     Handshake(mut upgrade, protocol): Handshake,
     app: App,
     executor: Arc<Executor>,
-    admission: Admission,
+    remote: RemoteClient,
     caller: Caller,
 ) -> Result<axum::response::Response> {
     let lane = &app.forge.lanes().websockets;
@@ -89,7 +89,7 @@ pub fn accept(
         let connection = Connection(Arc::new(Shared {
             app,
             executor,
-            admission,
+            remote,
             sink: sink.into(),
             // The library calls `graphql-transport-ws` by the name of its npm package.
             state: (kind == WebSocketProtocols::GraphQLWS).then(Mutex::default),
@@ -116,7 +116,7 @@ struct Connection(Arc<Shared>);
 struct Shared {
     app: App,
     executor: Arc<Executor>,
-    admission: Admission,
+    remote: RemoteClient,
     sink: tokio::sync::Mutex<SplitSink<WebSocket, Message>>,
     /// `None` for the older protocol.
     state: Option<Mutex<ProtocolState>>,
@@ -241,7 +241,7 @@ impl Shared {
                 _ => None,
             });
         let caller = match named {
-            Some(authorization) => self.admission.identify(&authorization).await,
+            Some(authorization) => self.remote.identify(&authorization).await,
             None => Ok(caller),
         };
         let caller = caller.and_then(|caller| {
@@ -264,7 +264,7 @@ impl Shared {
     /// once, so that no request waits in memory without being counted.
     fn start(self: Arc<Self>, request: Request) -> Result<BoxStream<'static, Response>, Refusal> {
         let (caller, operations) = self.caller.get().ok_or_else(Error::sign_in_required)?.clone();
-        self.admission.charge(&caller)?;
+        self.remote.charge(&caller)?;
         let operation = self.executor.prepare(self.app.forge.limits(), request)?;
         let running = operations.admit(operation.bytes())?;
         let responses = stream::once(async move {

@@ -101,7 +101,7 @@ pub fn sentence(error: &Error) -> String {
 #[derive(Clone)]
 pub enum PageError {
     Failed(Error),
-    /// The visitor must sign in, at this address.
+    /// The user must sign in, at this address.
     SignIn(String),
 }
 
@@ -111,7 +111,7 @@ impl From<Error> for PageError {
     }
 }
 
-/// The page needs the server's addresses, so [`PageError::draw`] finishes it further out.
+/// The page needs the server's addresses, so [`PageError::render`] finishes it further out.
 impl IntoResponse for PageError {
     fn into_response(self) -> Response {
         match self {
@@ -123,7 +123,7 @@ impl IntoResponse for PageError {
 
 impl PageError {
     /// Turns the response of a failed page into its error page, and leaves any other alone.
-    pub fn draw(urls: &Urls, mut response: Response) -> Response {
+    pub fn render(urls: &Urls, mut response: Response) -> Response {
         let Some(Self::Failed(error)) = response.extensions_mut().remove() else { return response };
         let error = error.logged();
         let content = html! {

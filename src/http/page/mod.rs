@@ -1,13 +1,13 @@
 //! Plain HTML pages and forms, which need no script.
 
+mod browser;
 mod form;
 mod layout;
-mod reach;
-mod visitor;
+mod permissions;
 
 pub use self::{
+    browser::Browser,
     form::Form,
     layout::{PageError, application, see_other, sentence},
-    reach::{in_plain_words, reach_fields},
-    visitor::Visitor,
+    permissions::{permission_fields, scope_description},
 };

@@ -18,14 +18,14 @@ impl Rights {
         Err(Error::forbidden(Denial::Policy, "you cannot create repositories for another user"))
     }
 
-    /// `place` is the caller's place in the organization. A site admin needs none, nor the
+    /// `membership` is the caller's role in the organization. A site admin needs none, nor the
     /// `admin` scope.
     pub fn require_creation_in_org(
         &self,
-        place: Option<OrgRole>,
+        membership: Option<OrgRole>,
         members_create: bool,
     ) -> Result<()> {
-        match place {
+        match membership {
             _ if self.is_site_admin => Ok(()),
             Some(OrgRole::Owner) => Ok(()),
             Some(OrgRole::Member) if members_create => Ok(()),
@@ -39,16 +39,16 @@ impl Rights {
         }
     }
 
-    pub fn require_org_owner(&self, place: Option<OrgRole>) -> Result<()> {
-        if place == Some(OrgRole::Owner) || self.administers_site() {
+    pub fn require_org_owner(&self, membership: Option<OrgRole>) -> Result<()> {
+        if membership == Some(OrgRole::Owner) || self.administers_site() {
             return Ok(());
         }
         Err(Error::forbidden(Denial::Policy, "only the organization's owners may do this"))
     }
 
     /// Gogs' rule, under which no role in a repository stands in for owning it.
-    pub fn require_owner(&self, owner: AccountId, place: Option<OrgRole>) -> Result<()> {
-        if self.controls(owner) || place == Some(OrgRole::Owner) {
+    pub fn require_owner(&self, owner: AccountId, membership: Option<OrgRole>) -> Result<()> {
+        if self.controls(owner) || membership == Some(OrgRole::Owner) {
             return Ok(());
         }
         Err(Error::forbidden(Denial::Policy, "only the owner may do this"))

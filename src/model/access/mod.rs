@@ -5,3 +5,4 @@ pub mod action;
 pub mod rights;
 pub mod role;
 pub mod scope;
+pub mod scopes;

@@ -42,14 +42,14 @@ pub struct Rights {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Ties {
     pub owns: bool,
-    /// Their place in the organization that owns it.
+    /// Their role in the organization that owns it.
     pub membership: Option<OrgRole>,
     pub collaboration: Option<Role>,
 }
 
-/// Where a caller stands in a repository that they can see.
+/// A caller's role in a repository that they can see, and the state that the rules ask about.
 #[derive(Debug, Clone, Copy)]
-pub struct Standing {
+pub struct RepoAccess {
     pub role: Option<Role>,
     pub visibility: Visibility,
     pub archived: bool,
@@ -105,7 +105,7 @@ impl Rights {
         self.credential == Some(CredentialKind::DeployKey)
     }
 
-    /// A site admin's powers sleep unless the credential has the `admin` scope.
+    /// A site admin acts as one only with a credential that has the `admin` scope.
     pub fn administers_site(&self) -> bool {
         self.is_site_admin && self.scopes.has(Scope::Admin)
     }
@@ -165,27 +165,27 @@ impl Rights {
     }
 
     /// The whole check.
-    pub fn require(&self, action: Action, standing: Standing) -> Result<()> {
+    pub fn require(&self, action: Action, access: RepoAccess) -> Result<()> {
         self.require_attempt(action)?;
-        if !self.sees(standing.visibility, standing.role) && action != Action::ReadMetadata {
+        if !self.sees(access.visibility, access.role) && action != Action::ReadMetadata {
             // The caller's own change took their access away, and they see only its outcome.
             return Err(Error::not_found("repository"));
         }
         let Rule { role, while_archived, verb, .. } = action.rule();
-        if let Some(needed) = role.filter(|needed| standing.role < Some(*needed)) {
+        if let Some(needed) = role.filter(|needed| access.role < Some(*needed)) {
             let problem = format!("you need the {needed} role on this repository to {verb}");
             return Err(Error::forbidden(Denial::Role, problem));
         }
-        if standing.archived && !while_archived {
+        if access.archived && !while_archived {
             let problem = format!("the repository is archived; unarchive it to {verb}");
             return Err(Error::forbidden(Denial::Archived, problem));
         }
-        if standing.mirror && action == Action::Push {
+        if access.mirror && action == Action::Push {
             let problem = "the repository is a mirror; push to its source instead";
             return Err(Error::forbidden(Denial::Policy, problem));
         }
         if matches!(action, Action::Push | Action::SyncMirror | Action::Fork) {
-            standing.require_ready()?;
+            access.require_ready()?;
         }
         Ok(())
     }
@@ -202,7 +202,7 @@ fn objects_scope(role: Role) -> Scope {
     if role >= Role::Write { Scope::ObjectsWrite } else { Scope::ObjectsRead }
 }
 
-impl Standing {
+impl RepoAccess {
     pub fn require_ready(self) -> Result<()> {
         let problem = match self.status {
             RepoStatus::Ready => return Ok(()),

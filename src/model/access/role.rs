@@ -71,7 +71,7 @@ vocabulary! {
 }
 
 vocabulary! {
-    /// A user's place in an organization.
+    /// A user's role in an organization.
     OrgRole as "role" {
         Member = "member",
         Owner = "owner",

@@ -7,7 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 use crate::{
     model::{Error, Page, Result},
     rest::{
-        openapi::Operation,
+        operation::Operation,
         reply::{Json, Reply},
     },
 };

@@ -11,7 +11,7 @@ use super::command::Command;
 use crate::{
     forge::{Caller, Forge, GitSession, RepoKey},
     git::{ArchiveRequest, PackInput, PackOutput, PackRequest, Phase, Service},
-    http::Admission,
+    http::RemoteClient,
     model::{Error, Limit},
     transport::max_input,
 };
@@ -22,7 +22,7 @@ const FATAL: u32 = 128;
 /// Sent in place of commands by a push that changes nothing.
 const FLUSH: &[u8] = b"0000";
 /// How long a client that has stopped reading may hold up the message that says why it failed.
-const FAREWELL: Duration = Duration::from_secs(5);
+const ERROR_SEND_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Why a command did not succeed.
 enum Failure {
@@ -41,13 +41,13 @@ impl From<Error> for Failure {
 /// Runs the channel's command for the holder of the key with this fingerprint.
 pub async fn serve(
     forge: Forge,
-    admission: Admission,
+    remote: RemoteClient,
     fingerprint: String,
     channel: Channel<Msg>,
     idle_time: Duration,
 ) {
     let (reader, writer) = channel.split();
-    let pipe = Pipe { forge, admission, fingerprint, writer, idle_time, progress: Notify::new() };
+    let pipe = Pipe { forge, remote, fingerprint, writer, idle_time, progress: Notify::new() };
     let stalled = async {
         while timeout(idle_time, pipe.progress.notified()).await.is_ok() {}
         Error::limit(Limit::SshIdleTime, "nothing was sent for too long")
@@ -61,7 +61,7 @@ pub async fn serve(
 
 struct Pipe {
     forge: Forge,
-    admission: Admission,
+    remote: RemoteClient,
     fingerprint: String,
     writer: ChannelWriteHalf<Msg>,
     idle_time: Duration,
@@ -78,13 +78,13 @@ impl Pipe {
             let request = PackRequest { service, phase, protocol: protocol.clone() };
             self.start(owner, name, request)
         };
-        let mut opening = Vec::new();
+        let mut prefix = Vec::new();
         let session = match service {
             Service::UploadPack => start(Phase::Whole).await?,
             Service::UploadArchive => {
                 let repo = RepoKey::Name { owner, name };
                 let request = ArchiveRequest::read(BufReader::new(reader.make_reader())).await?;
-                let caller = self.admit(repo, service).await?;
+                let caller = self.authenticate(repo, service).await?;
                 self.forge.git.serve_archive(&caller, repo, request).await?
             }
             // In two steps as over HTTP, so that a dry run creates no repository.
@@ -94,20 +94,20 @@ impl Pipe {
                 if !advertisement.success.await.map_err(Error::from)? {
                     return Err(Error::internal("git could not open the repository").into());
                 }
-                while opening.len() < FLUSH.len() {
-                    opening.extend(read_data(&mut reader).await?.ok_or(Failure::Git)?);
+                while prefix.len() < FLUSH.len() {
+                    prefix.extend(read_data(&mut reader).await?.ok_or(Failure::Git)?);
                 }
-                if opening.starts_with(FLUSH) {
+                if prefix.starts_with(FLUSH) {
                     return Ok(());
                 }
                 start(Phase::Stateless).await?
             }
         };
         let GitSession { input, output, success, client_guard: _client_guard } = session;
-        let allowance = max_input(service, self.forge.limits());
+        let remaining = max_input(service, self.forge.limits());
         tokio::select! {
             sent = self.send(output) => sent?,
-            Err(failure) = self.feed(opening.into(), &mut reader, input, allowance) => {
+            Err(failure) = self.pipe_input(prefix.into(), &mut reader, input, remaining) => {
                 return Err(failure);
             }
         }
@@ -120,13 +120,13 @@ impl Pipe {
         name: &str,
         request: PackRequest,
     ) -> Result<GitSession, Error> {
-        let caller = self.admit(RepoKey::Name { owner, name }, request.service).await?;
+        let caller = self.authenticate(RepoKey::Name { owner, name }, request.service).await?;
         self.forge.git.serve_git(&caller, owner, name, request, ready(Ok(()))).await
     }
 
-    async fn admit(&self, repo: RepoKey<'_>, service: Service) -> Result<Caller, Error> {
+    async fn authenticate(&self, repo: RepoKey<'_>, service: Service) -> Result<Caller, Error> {
         let caller = self.forge.auth.authenticate_key(&self.fingerprint, repo, service).await?;
-        self.admission.charge(&caller).map(|()| caller)
+        self.remote.charge(&caller).map(|()| caller)
     }
 
     /// Reads from git only as fast as the client's window opens.
@@ -140,19 +140,19 @@ impl Pipe {
 
     /// Reads from the client only as fast as git takes it, and ends only when the client leaves.
     /// git reports a short request itself.
-    async fn feed(
+    async fn pipe_input(
         &self,
-        opening: Bytes,
+        prefix: Bytes,
         reader: &mut ChannelReadHalf,
         mut input: PackInput,
-        mut allowance: u64,
+        mut remaining: u64,
     ) -> Result<(), Failure> {
-        let mut next = Some(opening);
+        let mut next = Some(prefix);
         while let Some(data) = next
-            && let Some(left) = allowance.checked_sub(data.len() as u64)
+            && let Some(left) = remaining.checked_sub(data.len() as u64)
             && input.write_all(&data).await.is_ok()
         {
-            allowance = left;
+            remaining = left;
             self.progress.notify_one();
             next = input.wait_for(read_data(reader)).await.transpose()?.flatten();
         }
@@ -170,16 +170,18 @@ impl Pipe {
             Err(Failure::Git) => FATAL,
             Err(Failure::Refused(error)) => {
                 let message = format!("spinney: {}\n", error.logged());
-                timeout(FAREWELL, self.writer.extended_data_bytes(STDERR, message)).await.ok();
+                timeout(ERROR_SEND_TIMEOUT, self.writer.extended_data_bytes(STDERR, message))
+                    .await
+                    .ok();
                 FATAL
             }
         };
-        let goodbye = async {
+        let shutdown = async {
             self.writer.exit_status(status).await?;
             self.writer.eof().await?;
             self.writer.close().await
         };
-        timeout(self.idle_time, goodbye).await.ok();
+        timeout(self.idle_time, shutdown).await.ok();
     }
 }
 

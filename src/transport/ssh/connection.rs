@@ -20,7 +20,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use super::channel;
-use crate::{forge::Forge, http::Admission, model::SshKey};
+use crate::{forge::Forge, http::RemoteClient, model::SshKey};
 
 const MAX_CHANNELS: usize = 10;
 /// When the server stops, a client has this long to read the end of its last answer.
@@ -30,7 +30,7 @@ type Outcome<T = ()> = Result<T, russh::Error>;
 
 pub struct Connection {
     pub forge: Forge,
-    pub admission: Admission,
+    pub remote: RemoteClient,
     pub config: Arc<Config>,
     pub handshake_time: Duration,
     pub idle_time: Duration,
@@ -38,15 +38,15 @@ pub struct Connection {
 }
 
 impl Connection {
-    /// `place` is given up once the client has signed in.
-    pub async fn serve(self, socket: TcpStream, place: OwnedSemaphorePermit) {
-        if let Err(error) = self.converse(socket, place).await {
+    /// `permit` is released once the client has signed in.
+    pub async fn serve(self, socket: TcpStream, permit: OwnedSemaphorePermit) {
+        if let Err(error) = self.run(socket, permit).await {
             tracing::debug!(%error, "an SSH connection broke off");
         }
     }
 
     /// Returning closes the socket and ends the connection's commands.
-    async fn converse(&self, socket: TcpStream, place: OwnedSemaphorePermit) -> Outcome {
+    async fn run(&self, socket: TcpStream, permit: OwnedSemaphorePermit) -> Outcome {
         socket.set_nodelay(true)?;
         let (signed_in, fingerprint) = oneshot::channel();
         let (opened, mut channels) = mpsc::channel(MAX_CHANNELS);
@@ -59,7 +59,7 @@ impl Connection {
             () = sleep(self.handshake_time) => return Err(russh::Error::ConnectionTimeout),
             () = self.stop.cancelled() => return Ok(()),
         };
-        drop(place);
+        drop(permit);
 
         let mut commands = JoinSet::new();
         loop {
@@ -72,7 +72,7 @@ impl Connection {
                     }
                     reply.accept().await;
                     let (forge, key) = (self.forge.clone(), fingerprint.clone());
-                    let command = channel::serve(forge, self.admission.clone(), key, channel, self.idle_time);
+                    let command = channel::serve(forge, self.remote.clone(), key, channel, self.idle_time);
                     commands.spawn(command.in_current_span());
                 }
                 Some(_) = commands.join_next() => {}
@@ -95,7 +95,7 @@ struct Client {
 }
 
 impl Client {
-    async fn judge(&self, key: &PublicKey) -> Auth {
+    async fn check_key(&self, key: &PublicKey) -> Auth {
         match self.forge.auth.knows_key(&SshKey::fingerprint_of(key)).await {
             Ok(true) => Auth::Accept,
             Ok(false) => Auth::reject(),
@@ -111,12 +111,12 @@ impl Handler for Client {
     type Error = russh::Error;
 
     async fn auth_publickey_offered(&mut self, _: &str, key: PublicKeyOffer<'_>) -> Outcome<Auth> {
-        Ok(self.judge(key.public_key).await)
+        Ok(self.check_key(key.public_key).await)
     }
 
     /// The key alone says who it is, whatever the user name.
     async fn auth_publickey(&mut self, _: &str, key: VerifiedPublicKey<'_>) -> Outcome<Auth> {
-        let verdict = self.judge(key.public_key).await;
+        let verdict = self.check_key(key.public_key).await;
         if let Some(signed_in) = self.signed_in.take_if(|_| verdict == Auth::Accept) {
             let fingerprint = SshKey::fingerprint_of(key.public_key);
             signed_in.send(fingerprint).map_err(|_| russh::Error::Disconnect)?;

@@ -20,7 +20,7 @@ use self::connection::Connection;
 use crate::{
     concurrency::KeyedSemaphore,
     forge::Forge,
-    http::{Admission, Gate},
+    http::{Authenticator, RemoteClient},
     model::{Result, SshKey, network_of},
 };
 
@@ -49,30 +49,35 @@ impl SshServer {
     }
 
     /// Serves until `stop`, and then until the commands under way are done.
-    pub async fn serve(mut self, forge: Forge, gate: Arc<Gate>, stop: CancellationToken) {
+    pub async fn serve(
+        mut self,
+        forge: Forge,
+        authenticator: Arc<Authenticator>,
+        stop: CancellationToken,
+    ) {
         let config = Arc::new(config(&forge));
         let connections = TaskTracker::new();
-        // Strangers from one network must not take every place.
+        // Unauthenticated clients of one network must not take every connection.
         let handshakes = KeyedSemaphore::new(self.max_connections.div_ceil(4));
         // axum's `accept` waits out errors such as a lack of file descriptors.
         while let Some((socket, peer)) =
             stop.run_until_cancelled(Listener::accept(&mut self.listener)).await
         {
-            let place = handshakes.try_acquire(network_of(peer.ip()));
-            let Some(place) = place.filter(|_| connections.len() < self.max_connections) else {
+            let permit = handshakes.try_acquire(network_of(peer.ip()));
+            let Some(permit) = permit.filter(|_| connections.len() < self.max_connections) else {
                 tracing::warn!(%peer, "too many SSH connections (limit: max-ssh-connections)");
                 continue;
             };
             let connection = Connection {
                 forge: forge.clone(),
-                admission: Admission::new(gate.clone(), peer.ip()),
+                remote: RemoteClient::new(authenticator.clone(), peer.ip()),
                 config: config.clone(),
                 handshake_time: self.handshake_time,
                 idle_time: self.idle_time,
                 stop: stop.clone(),
             };
             let span = tracing::info_span!("ssh", %peer);
-            connections.spawn(connection.serve(socket, place).instrument(span));
+            connections.spawn(connection.serve(socket, permit).instrument(span));
         }
         drop(self.listener);
         connections.close();

@@ -18,6 +18,29 @@ fn metrics_count_requests_and_name_no_repository() {
 }
 
 #[test]
+fn each_interface_has_its_series_from_the_start() {
+    let (server, alice, ..) = site(&[]);
+    for (interface, path) in [
+        ("graphql", "/query/blob/0/0"),
+        ("rest", "/gogs/absent"),
+        ("oauth", "/oauth2/token"),
+        ("git", "/alice/nope/raw/trunk/a"),
+        ("other", "/alice/nope"),
+    ] {
+        let series =
+            format!(r#"spinney_http_requests_total{{interface="{interface}",status="4xx"}}"#);
+        let before = server.metric(&series);
+        assert!(alice.get(path).status().is_client_error(), "{path}");
+        assert_eq!(server.metric(&series), before + 1, "{path}");
+    }
+    let metrics = alice.get("/metrics").text().unwrap();
+    assert_contains(&metrics, "# TYPE spinney_http_requests_total counter\n");
+    for bound in ["0.001", "0.005", "0.025", "0.1", "0.5", "2.5", "10", "+Inf"] {
+        assert_contains(&metrics, &format!(r#"_seconds_bucket{{interface="git",le="{bound}"}} "#));
+    }
+}
+
+#[test]
 fn json_logs_carry_the_request_id_and_no_secret() {
     let (server, alice, ..) = site(&[("log-format", "json"), ("log", "info,spinney=debug")]);
     let request = alice.request(Method::GET, &format!("/gogs/api/v1/user?token={}", alice.token()));

@@ -12,6 +12,7 @@ mod imports;
 mod lists;
 mod oddities;
 mod repositories;
+mod routing;
 mod sourcehut;
 mod sourcehut_git;
 

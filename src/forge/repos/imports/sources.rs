@@ -109,7 +109,7 @@ impl Imports {
     ) -> Result<Source> {
         let source = self.access.find(caller, key, Action::ReadObjects).await?;
         let source = source.ok_or_else(|| bad_source("there is no such repository here"))?;
-        source.standing().require_ready()?;
+        source.access().require_ready()?;
         // It would go on publishing what its source's owner has chosen to hide.
         if repo.mirror && repo.visibility > source.visibility {
             return Err(bad_source("a mirror cannot be more visible than its source here"));

@@ -14,14 +14,14 @@ use url::{Url, form_urlencoded};
 use super::{Form, PageError, layout, see_other};
 use crate::{
     forge::{Account, Caller, Forge},
-    http::{Admission, App, Credentials, cookie, read_body},
+    http::{App, Credentials, RemoteClient, cookie, read_body},
     model::{Denial, Error, Limit, Result, Secret},
 };
 
 const CSRF_FIELD: &str = "csrf";
 const HOME: &str = "/-/settings";
 
-pub struct Visitor {
+pub struct Browser {
     pub forge: Forge,
     /// From the cookie alone. No token opens a page.
     pub caller: Caller,
@@ -30,21 +30,21 @@ pub struct Visitor {
     cookie: Secret,
     /// Whether the browser has yet to be given `cookie`.
     is_new: bool,
-    is_from_elsewhere: bool,
+    is_cross_origin: bool,
 }
 
-impl FromRequestParts<App> for Visitor {
+impl FromRequestParts<App> for Browser {
     type Rejection = PageError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, PageError> {
         let Ok(credentials) = Credentials::from_request_parts(parts, app).await;
         credentials.within_rate()?;
-        let address = parts.extensions.get::<Admission>();
+        let address = parts.extensions.get::<RemoteClient>();
         let address =
-            address.ok_or_else(|| Error::internal("the page is outside the gate"))?.address;
+            address.ok_or_else(|| Error::internal("the page has no authenticator"))?.address;
         let sent = cookie::read(app.forge.urls(), &parts.headers);
         let is_new = sent.is_none();
-        let cookie = sent.unwrap_or_else(stranger);
+        let cookie = sent.unwrap_or_else(anonymous_cookie);
         Ok(Self {
             forge: app.forge.clone(),
             caller: app.forge.auth.resume_session(&cookie).await?,
@@ -52,18 +52,17 @@ impl FromRequestParts<App> for Visitor {
             uri: parts.uri.clone(),
             cookie,
             is_new,
-            is_from_elsewhere: cookie::is_own_origin(app.forge.urls(), &parts.headers)
-                == Some(false),
+            is_cross_origin: cookie::is_own_origin(app.forge.urls(), &parts.headers) == Some(false),
         })
     }
 }
 
-fn stranger() -> Secret {
+fn anonymous_cookie() -> Secret {
     Secret::generate("spv_")
 }
 
-impl Visitor {
-    /// Sends a stranger to sign in, and then back here.
+impl Browser {
+    /// Sends an anonymous user to sign in, and then back here.
     pub fn require_sign_in(&self) -> Result<&Account, PageError> {
         self.caller.user().ok_or_else(|| {
             let here = self.uri.path_and_query().map_or(HOME, |here| here.as_str());
@@ -90,7 +89,7 @@ impl Visitor {
         Secret::from(format!("csrf {}", self.cookie.expose())).hash().0.into()
     }
 
-    /// Goes in every form that [`Visitor::form`] is to accept.
+    /// Goes in every form that [`Browser::form`] is to accept.
     pub fn csrf_field(&self) -> Markup {
         html! { input type="hidden" name=(CSRF_FIELD) value=(self.csrf_token().expose()); }
     }
@@ -99,9 +98,9 @@ impl Visitor {
     pub async fn form(&self, body: Body) -> Result<Form, PageError> {
         let body = read_body(body, self.forge.limits().rest_body, Limit::RestBody).await?;
         let form = Form::parse(&body);
-        // Comparing hashes gives a timer nothing to go on.
+        // Comparing hashes leaks nothing through timing.
         let sent = Secret::from(form.text(CSRF_FIELD).to_owned());
-        if self.is_from_elsewhere || sent.hash() != self.csrf_token().hash() {
+        if self.is_cross_origin || sent.hash() != self.csrf_token().hash() {
             let problem = "the form is stale or comes from another site; go back and reload it";
             return Err(Error::forbidden(Denial::Policy, problem).into());
         }
@@ -123,7 +122,7 @@ impl Visitor {
     }
 
     /// Signs the browser in, and sends it on to `return_to` if that is a path of ours.
-    pub fn enter(&self, session: Secret, return_to: &str) -> Response {
+    pub fn start_session(&self, session: Secret, return_to: &str) -> Response {
         // Browsers read `//host` and `/\host` as another site, and `/..` leaves a sub-path.
         let is_ours = return_to.strip_prefix('/').is_some_and(|rest| {
             !rest.starts_with(['/', '\\']) && rest.bytes().all(|byte| byte.is_ascii_graphic())
@@ -135,8 +134,8 @@ impl Visitor {
     }
 
     /// Takes the session's cookie away.
-    pub fn leave(&self) -> Response {
-        self.with_cookie(&stranger(), see_other(self.path("/-/login")))
+    pub fn end_session(&self) -> Response {
+        self.with_cookie(&anonymous_cookie(), see_other(self.path("/-/login")))
     }
 
     fn with_cookie(&self, value: &Secret, response: Response) -> Response {

@@ -1,4 +1,4 @@
-//! Giving up on clients that keep the server waiting.
+//! Timeouts for clients that send or receive too slowly.
 
 use std::{
     io::{self, IoSlice},
@@ -20,23 +20,23 @@ use crate::{
     model::{Error, Limit, Result},
 };
 
-/// What each byte earns. So a client must average about 1 KB a second, and a trickle does not keep
+/// The time that each byte adds to the budget. So a client must average about 1 KB a second, and a trickle does not keep
 /// a connection alive.
 const PER_BYTE: Duration = Duration::from_millis(1);
 
-/// Time that waiting for the client uses up, and that bytes earn back.
-struct Patience {
+/// Time that waiting for the client uses up, and that each byte adds to.
+struct TimeBudget {
     left: Duration,
-    most: Duration,
+    max: Duration,
     waiting: Option<Pin<Box<Sleep>>>,
 }
 
-impl Patience {
-    fn new(most: Duration) -> Self {
-        Self { left: most, most, waiting: None }
+impl TimeBudget {
+    fn new(max: Duration) -> Self {
+        Self { left: max, max, waiting: None }
     }
 
-    fn watch<T>(
+    fn track<T>(
         &mut self,
         cx: &mut Context<'_>,
         poll: Poll<T>,
@@ -52,21 +52,21 @@ impl Patience {
             self.left = waiting.deadline().saturating_duration_since(Instant::now());
         }
         let earned = PER_BYTE * u32::try_from(bytes_in(&moved)).unwrap_or(u32::MAX);
-        self.left = self.left.saturating_add(earned).min(self.most);
+        self.left = self.left.saturating_add(earned).min(self.max);
         Poll::Ready(Ok(moved))
     }
 }
 
 /// A request's body, which fails if it comes too slowly.
-pub struct PacedBody(Incoming, Patience);
+pub struct TimeoutBody(Incoming, TimeBudget);
 
-impl PacedBody {
+impl TimeoutBody {
     pub fn new(body: Incoming, idle_time: Duration) -> Self {
-        Self(body, Patience::new(idle_time))
+        Self(body, TimeBudget::new(idle_time))
     }
 }
 
-impl Body for PacedBody {
+impl Body for TimeoutBody {
     type Data = Bytes;
     type Error = BoxError;
 
@@ -74,9 +74,9 @@ impl Body for PacedBody {
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
-        let Self(body, patience) = self.get_mut();
+        let Self(body, budget) = self.get_mut();
         let poll = Pin::new(body).poll_frame(cx);
-        let frame = ready!(patience.watch(cx, poll, |frame| {
+        let frame = ready!(budget.track(cx, poll, |frame| {
             frame.iter().flatten().filter_map(Frame::data_ref).map(Bytes::len).sum()
         }))?;
         Poll::Ready(frame.map(|frame| Ok(frame?)))
@@ -92,20 +92,20 @@ impl Body for PacedBody {
 }
 
 /// A connection, whose writes fail if the client takes them too slowly.
-pub struct PacedSocket {
+pub struct TimeoutSocket {
     socket: TcpStream,
-    patience: Patience,
+    budget: TimeBudget,
     /// Held here, since a WebSocket takes the socket along.
-    _places: Vec<Permit>,
+    _permits: Vec<Permit>,
 }
 
-impl PacedSocket {
-    pub fn new(socket: TcpStream, idle_time: Duration, places: Vec<Permit>) -> Self {
-        Self { socket, patience: Patience::new(idle_time), _places: places }
+impl TimeoutSocket {
+    pub fn new(socket: TcpStream, idle_time: Duration, permits: Vec<Permit>) -> Self {
+        Self { socket, budget: TimeBudget::new(idle_time), _permits: permits }
     }
 }
 
-impl AsyncRead for PacedSocket {
+impl AsyncRead for TimeoutSocket {
     fn poll_read(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -115,7 +115,7 @@ impl AsyncRead for PacedSocket {
     }
 }
 
-impl AsyncWrite for PacedSocket {
+impl AsyncWrite for TimeoutSocket {
     fn poll_write(
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -130,7 +130,7 @@ impl AsyncWrite for PacedSocket {
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
         let poll = Pin::new(&mut self.socket).poll_write_vectored(cx, slices);
-        let poll = self.patience.watch(cx, poll, |written| *written.as_ref().unwrap_or(&0));
+        let poll = self.budget.track(cx, poll, |written| *written.as_ref().unwrap_or(&0));
         poll.map(|written| written.map_err(io::Error::other)?)
     }
 

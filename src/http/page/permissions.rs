@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{Form, Visitor};
+use super::{Browser, Form};
 use crate::{
     forge::{RepoFilter, RepoKey, Start},
     model::{Action, Error, RepoId, Result, Scope, Scopes},
@@ -23,17 +23,21 @@ const SCOPES: [(Scope, &str); 8] = [
     (Scope::AclsWrite, "See, give and take away access to your repositories"),
 ];
 
-pub fn in_plain_words(scope: Scope) -> &'static str {
+pub fn scope_description(scope: Scope) -> &'static str {
     let described = SCOPES.iter().find(|(each, _)| *each == scope);
     described.map_or("Administer the whole site", |(_, words)| words)
 }
 
 /// A box for each scope within `offered`, so that RW can also be lowered to RO. `filled` is what
-/// was sent before, or [`Form::ticking`].
-pub async fn reach_fields(visitor: &Visitor, offered: Scopes, filled: &Form) -> Result<Markup> {
+/// was sent before, or [`Form::with_scopes_checked`].
+pub async fn permission_fields(
+    browser: &Browser,
+    offered: Scopes,
+    filled: &Form,
+) -> Result<Markup> {
     let filter = RepoFilter { tied: true, ..RepoFilter::default() };
-    let repos = visitor.forge.access.repositories(
-        &visitor.caller,
+    let repos = browser.forge.access.repositories(
+        &browser.caller,
         &filter,
         Start::Top,
         OFFERED_REPOSITORIES,
@@ -73,12 +77,12 @@ pub async fn reach_fields(visitor: &Visitor, offered: Scopes, filled: &Form) -> 
 }
 
 impl Form {
-    pub fn ticking(scopes: Scopes) -> Self {
+    pub fn with_scopes_checked(scopes: Scopes) -> Self {
         Self(scopes.iter().map(|scope| ("scope".to_owned(), scope.to_string())).collect())
     }
 
-    /// What was chosen in [`reach_fields`]. `None` for the repositories means all.
-    pub async fn reach(&self, visitor: &Visitor) -> Result<(Scopes, Option<Vec<RepoId>>)> {
+    /// What was chosen in [`permission_fields`]. `None` for the repositories means all.
+    pub async fn permissions(&self, browser: &Browser) -> Result<(Scopes, Option<Vec<RepoId>>)> {
         let scopes = self.all("scope").collect::<Vec<_>>().join(" ").parse()?;
         let ids = self.all("repo").map(|id| id.parse().map(RepoId));
         let mut ids: Vec<_> =
@@ -92,7 +96,7 @@ impl Form {
             let (owner, name) = full_name.split_once('/').unwrap_or_default();
             let key = RepoKey::Name { owner, name };
             let repo =
-                visitor.forge.access.find(&visitor.caller, key, Action::ReadMetadata).await?;
+                browser.forge.access.find(&browser.caller, key, Action::ReadMetadata).await?;
             let unknown = || Error::invalid("other_repos", format!("there is no {full_name:?}"));
             ids.push(repo.ok_or_else(unknown)?.id);
         }

@@ -17,14 +17,14 @@ use crate::model::{Client, Error, Limit, Limits, Timestamp};
 /// How many users and addresses are remembered. One that is forgotten starts afresh.
 const REMEMBERED: usize = 100_000;
 
-pub struct Rates {
+pub struct RateLimits {
     per_user: Option<NonZeroU32>,
     per_network: Option<NonZeroU32>,
     buckets: Cache<Client, Arc<DefaultDirectRateLimiter<StateInformationMiddleware>>>,
 }
 
-/// Where a client stands after one request.
-pub struct Allowance {
+/// What is left of a client's limit after one request.
+pub struct RateLimitStatus {
     limit: Limit,
     per_minute: u32,
     remaining: u32,
@@ -33,7 +33,7 @@ pub struct Allowance {
     retry_after: Option<u64>,
 }
 
-impl Rates {
+impl RateLimits {
     pub fn new(limits: &Limits) -> Self {
         let per_user = NonZeroU32::new(limits.requests);
         let per_network = per_user.and(NonZeroU32::new(limits.anonymous_requests));
@@ -41,7 +41,7 @@ impl Rates {
     }
 
     /// `None` where there is no limit.
-    pub fn charge(&self, client: Client) -> Option<Allowance> {
+    pub fn charge(&self, client: Client) -> Option<RateLimitStatus> {
         let (limit, per_minute) = match client {
             Client::User(_) => (Limit::Requests, self.per_user?),
             _ => (Limit::AnonymousRequests, self.per_network?),
@@ -56,11 +56,11 @@ impl Rates {
         };
         let full_in = step * per_minute.saturating_sub(remaining);
         let retry_after = wait.map(|wait| wait.as_secs() + 1);
-        Some(Allowance { limit, per_minute, remaining, full_in, retry_after })
+        Some(RateLimitStatus { limit, per_minute, remaining, full_in, retry_after })
     }
 }
 
-impl Allowance {
+impl RateLimitStatus {
     pub fn refusal(&self) -> Option<Error> {
         let (rate, wait) = (self.per_minute, self.retry_after?);
         let problem = format!("rate limit exceeded: {rate} requests a minute; retry in {wait} s");
@@ -86,7 +86,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_ipv6_network_pays_as_one() {
+    fn an_ipv6_network_counts_as_one() {
         let client = |address: &str| Client::at(address.parse().unwrap());
         assert_eq!(client("2001:db8:0:1::1"), client("2001:db8:0:1:ffff::2"));
         assert_ne!(client("2001:db8:0:1::1"), client("2001:db8:0:2::1"));
