@@ -90,7 +90,7 @@ impl Writer<'_> {
 fn require_replaceable(target: &Path) -> io::Result<()> {
     let mut start = Vec::new();
     if target.exists() {
-        File::open(target)?.take(DUMP.len() as u64).read_to_end(&mut start)?;
+        File::open(target).with_path(target)?.take(DUMP.len() as u64).read_to_end(&mut start)?;
     }
     if start.is_empty() || start == DUMP.as_bytes() {
         return Ok(());

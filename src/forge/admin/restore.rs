@@ -47,7 +47,8 @@ pub async fn restore_backup(config: &Config, backup: &Path, progress: impl Fn(&s
     progress("Loading the database");
     let database = Database::connect(&config.database).await?;
     let tx = database.begin().await?;
-    tx.restore(schema, File::open(unpacked.path().join(DUMP))?).await?;
+    let dump = unpacked.path().join(DUMP);
+    tx.restore(schema, File::open(&dump).with_path(&dump)?).await?;
     for id in deleted_artifacts {
         if let Some(artifact) = tx.artifact(id).await? {
             tx.delete(artifact).await?;

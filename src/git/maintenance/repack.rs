@@ -8,7 +8,7 @@ use crate::{
         Repository,
         disk::{self, blocking, if_present},
     },
-    model::Result,
+    model::{Result, WithPath},
 };
 
 const MAX_PACKS: usize = 8;
@@ -44,8 +44,8 @@ impl Repository {
         // git cannot write over a damaged graph, and all that it holds can be computed again.
         let info = self.path.join("objects/info");
         blocking(move || {
-            if_present(fs::remove_file(info.join("commit-graph")))?;
-            if_present(fs::remove_dir_all(info.join("commit-graphs")))
+            if_present(fs::remove_file(info.join("commit-graph"))).with_path(&info)?;
+            if_present(fs::remove_dir_all(info.join("commit-graphs"))).with_path(&info)
         })
         .await?;
         self.extend_graph().await

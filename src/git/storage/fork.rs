@@ -43,7 +43,9 @@ impl Storage {
                 .stage(tokio::fs::read(source.path.join("HEAD")).await.with_path(&source.path)?)
                 .await?;
             let target = staged.repository().path;
-            tokio::fs::write(target.join("packed-refs"), packed_refs(source, kinds).await?).await?;
+            tokio::fs::write(target.join("packed-refs"), packed_refs(source, kinds).await?)
+                .await
+                .with_path(&target)?;
             let linker =
                 Linker { from: source.path.join("objects"), to: target.join("objects"), copy };
             match blocking(move || Ok(linker.link_objects())).await? {
@@ -100,7 +102,7 @@ impl Linker {
     fn link_objects(&self) -> Result<(), Stop> {
         self.link_commit_graph()?;
         for folder in disk::loose_folders(&self.from)? {
-            fs::create_dir(self.to.join(&folder))?;
+            fs::create_dir(self.to.join(&folder)).with_path(&self.to)?;
             for name in disk::names(&self.from.join(&folder))? {
                 if name.bytes().all(|byte| byte.is_ascii_hexdigit()) {
                     self.link_if_present(&format!("{folder}/{name}"))?;
@@ -122,14 +124,16 @@ impl Linker {
 
     fn link_commit_graph(&self) -> Result<(), Stop> {
         self.link_if_present("info/commit-graph")?;
-        let Some(chain) = if_present(fs::read_to_string(self.from.join(GRAPH_CHAIN)))? else {
+        let Some(chain) =
+            if_present(fs::read_to_string(self.from.join(GRAPH_CHAIN))).with_path(&self.from)?
+        else {
             return Ok(());
         };
-        fs::create_dir(self.to.join("info/commit-graphs"))?;
+        fs::create_dir(self.to.join("info/commit-graphs")).with_path(&self.to)?;
         for hash in chain.lines() {
             self.link(&format!("info/commit-graphs/graph-{hash}.graph"))?;
         }
-        Ok(fs::write(self.to.join(GRAPH_CHAIN), chain)?)
+        Ok(fs::write(self.to.join(GRAPH_CHAIN), chain).with_path(&self.to)?)
     }
 
     /// The packs that are complete: git writes the index last.

@@ -57,7 +57,8 @@ impl Drop for Scratch {
 fn is_abandoned(folder: &Path) -> io::Result<bool> {
     let is_used = disk::names(folder)?.len() > 1;
     let is_old = disk::age(folder) > Some(Duration::from_mins(1));
-    let lock = disk::if_present(File::options().append(true).open(folder.join("lock")))?;
+    let lock = disk::if_present(File::options().append(true).open(folder.join("lock")))
+        .with_path(folder)?;
     Ok(lock.map_or(is_old, |lock| (is_used || is_old) && lock.try_lock().is_ok()))
 }
 
@@ -74,8 +75,9 @@ impl Storage {
         let scratch = Scratch::new(self).await?;
         blocking(move || {
             let removed = scratch.path().join("removed");
-            disk::if_present(fs::rename(path, &removed))?
-                .map_or(Ok(()), |()| fs::remove_dir_all(removed))
+            disk::if_present(fs::rename(&path, &removed))
+                .with_path(&path)?
+                .map_or(Ok(()), |()| fs::remove_dir_all(&removed).with_path(&removed))
         })
         .await?;
         self.0.readers.forget(rid);

@@ -11,7 +11,7 @@ use crate::{
         BString, BranchName, ByteSlice, Quarantine, RefUpdate, Repository, Source,
         process::command::Git,
     },
-    model::{Error, Result},
+    model::{Error, Result, WithPath},
 };
 
 /// What a mirror lacks. Nothing in it has happened to the mirror yet.
@@ -37,8 +37,10 @@ impl Repository {
             // for what is new.
             let scratch = self.storage.stage_empty("unused").await?;
             let (info, borrowed) = (objects.folder().join("info"), self.path.join("objects"));
-            tokio::fs::create_dir(&info).await?;
-            tokio::fs::write(info.join("alternates"), borrowed.as_os_str().as_bytes()).await?;
+            tokio::fs::create_dir(&info).await.with_path(&info)?;
+            tokio::fs::write(info.join("alternates"), borrowed.as_os_str().as_bytes())
+                .await
+                .with_path(&info)?;
             let git = || scratch.repository().git().env("GIT_OBJECT_DIRECTORY", objects.folder());
             let is_checked = remote.fetch(git(), PUBLISHED, &mut |_| ()).await?;
             if !is_checked && !objects.is_empty().await? {

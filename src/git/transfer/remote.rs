@@ -16,7 +16,7 @@ use crate::{
         process::{command::Git, fsck},
         storage::staging::Scratch,
     },
-    model::{Credentials, Result, bad_source},
+    model::{Credentials, Result, WithPath, bad_source},
     net::{Guard, Relay, Route},
 };
 
@@ -156,7 +156,7 @@ impl Remote {
         }
         self.check(&exit, UNFETCHABLE)?;
         let Some(trace) = trace else { return Ok(true) };
-        Ok(tokio::fs::read(trace).await?.contains_str(" --strict"))
+        Ok(tokio::fs::read(&trace).await.with_path(&trace)?.contains_str(" --strict"))
     }
 
     /// Checks the objects of a fetch that did not.

@@ -12,7 +12,7 @@ use crate::{
         process::{command::Git, fsck},
         storage::staging::Scratch,
     },
-    model::Result,
+    model::{Result, WithPath},
 };
 
 /// Dropping it discards the objects.
@@ -25,7 +25,8 @@ impl Repository {
     pub async fn quarantine(&self) -> Result<Quarantine> {
         let scratch = Scratch::new(&self.storage).await?;
         let quarantine = Quarantine { repository: self.clone(), scratch };
-        tokio::fs::create_dir_all(quarantine.folder().join("pack")).await?;
+        let packs = quarantine.folder().join("pack");
+        tokio::fs::create_dir_all(&packs).await.with_path(&packs)?;
         Ok(quarantine)
     }
 
@@ -101,7 +102,7 @@ fn move_files(from: &Path, to: &Path) -> io::Result<()> {
 /// Makes `to` if need be, and again if a repack removes it, as it does every folder it finds empty.
 fn move_file(from: &Path, to: &Path, name: &str) -> io::Result<()> {
     const ATTEMPTS: usize = 10;
-    let rename = || fs::rename(from.join(name), to.join(name));
+    let rename = || fs::rename(from.join(name), to.join(name)).with_path(to);
     for _ in 1..ATTEMPTS {
         if if_present(rename())?.is_some() {
             return Ok(());
