@@ -24,7 +24,7 @@ mod topics;
 pub use self::{
     access::{
         action::Action,
-        rights::{CredentialKind, RepoAccess, Rights, Ties},
+        rights::{CredentialKind, Relationship, RepoAccess, Rights},
         role::{AccountKind, FollowKind, OrgRole, RepoStatus, Role, Visibility, WatchLevel},
         scope::Scope,
         scopes::Scopes,

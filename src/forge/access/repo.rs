@@ -37,7 +37,7 @@ impl Deref for Repo {
 impl Access {
     /// The access check. `None` means that, for this caller, there is no such repository.
     pub(in crate::forge) fn admit(&self, caller: &Caller, row: RepoRow) -> Option<Repo> {
-        let role = caller.rights().role(row.repository.id, row.ties);
+        let role = caller.rights().role(row.repository.id, row.relationship);
         let exists = row.repository.deleted.is_none()
             && caller.rights().sees(row.repository.visibility, role);
         exists.then(|| self.admit_unchecked(caller, row))
@@ -46,7 +46,7 @@ impl Access {
     /// Shows a caller the outcome of their own change, or a site admin what is deleted, where
     /// [`Self::admit`] would hide it.
     pub(in crate::forge) fn admit_unchecked(&self, caller: &Caller, row: RepoRow) -> Repo {
-        let role = caller.rights().role(row.repository.id, row.ties);
+        let role = caller.rights().role(row.repository.id, row.relationship);
         let disk = self.storage.repository(row.repository.rid).for_client(caller.client());
         Repo(Shared::new(Admitted { row, caller: caller.clone(), role, disk, incoming: None }))
     }

@@ -35,7 +35,7 @@ pub async fn permission_fields(
     offered: Scopes,
     filled: &Form,
 ) -> Result<Markup> {
-    let filter = RepoFilter { tied: true, ..RepoFilter::default() };
+    let filter = RepoFilter { with_role: true, ..RepoFilter::default() };
     let repos = browser.forge.access.repositories(
         &browser.caller,
         &filter,

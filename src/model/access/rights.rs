@@ -38,9 +38,9 @@ pub struct Rights {
     pub credential: Option<CredentialKind>,
 }
 
-/// How one user is tied to one repository.
+/// What connects one user with one repository.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Ties {
+pub struct Relationship {
     pub owns: bool,
     /// Their role in the organization that owns it.
     pub membership: Option<OrgRole>,
@@ -57,7 +57,7 @@ pub struct RepoAccess {
     pub status: RepoStatus,
 }
 
-impl Ties {
+impl Relationship {
     /// The highest role that any tie gives.
     pub fn role(self) -> Option<Role> {
         let through_organization = self.membership.map(|membership| match membership {
@@ -111,7 +111,7 @@ impl Rights {
     }
 
     /// Outside its repositories a limited token has no role, like an anonymous caller.
-    pub fn role(&self, repo: RepoId, ties: Ties) -> Option<Role> {
+    pub fn role(&self, repo: RepoId, relationship: Relationship) -> Option<Role> {
         if self.only.as_ref().is_some_and(|only| !only.contains(repo)) {
             None
         } else if self.is_deploy_key() {
@@ -119,7 +119,7 @@ impl Rights {
         } else if self.administers_site() {
             Some(Role::Admin)
         } else {
-            ties.role()
+            relationship.role()
         }
     }
 

@@ -51,7 +51,7 @@ pub async fn of_user(call: Call, Query(paging): Query<Paging>) -> Result<Paged<R
     };
     let is_own = call.caller.user().is_some_and(|user| user.id == owner);
     let filter = if is_own && call.is_gogs() {
-        RepoFilter { tied: true, ..RepoFilter::default() }
+        RepoFilter { with_role: true, ..RepoFilter::default() }
     } else {
         RepoFilter { owner: Some(owner), public: !is_own, ..RepoFilter::default() }
     };

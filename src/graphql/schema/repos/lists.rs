@@ -70,7 +70,11 @@ pub async fn list_own(
 ) -> Result<Paged<Repository>> {
     let user = Session::of(ctx)?.caller.require_user()?;
     let select = |accessible| {
-        if accessible { RepoFilter { tied: true, ..RepoFilter::default() } } else { owned_by(user) }
+        if accessible {
+            RepoFilter { with_role: true, ..RepoFilter::default() }
+        } else {
+            owned_by(user)
+        }
     };
     list_filtered(ctx, cursor, count, filter, accessible, select).await
 }

@@ -31,7 +31,7 @@ pub struct RepoFilter {
     /// Only public ones, whatever else the caller may see.
     pub public: bool,
     /// Only those that the caller owns, collaborates on or has through an organization.
-    pub tied: bool,
+    pub with_role: bool,
     /// Part of the name or of the description.
     pub text: Option<String>,
     /// Words, each part of the name, the owner's name, the description or a topic.
@@ -64,7 +64,7 @@ pub(super) fn joined_for(user: Expr) -> Select<Entity> {
         .join(JoinType::LeftJoin, membership.into())
 }
 
-fn is_tied(rights: &Rights) -> Condition {
+fn has_role(rights: &Rights) -> Condition {
     Condition::any()
         .add_option(rights.user.map(|user| Column::OwnerId.eq(user)))
         .add(collaborator::Column::Id.is_not_null())
@@ -73,11 +73,11 @@ fn is_tied(rights: &Rights) -> Condition {
 
 /// The one condition that filters every list: public, or `Rights::role` is some role.
 fn is_listed(rights: &Rights) -> Condition {
-    let is_tied = if rights.administers_site() { Condition::all() } else { is_tied(rights) };
+    let has_role = if rights.administers_site() { Condition::all() } else { has_role(rights) };
     let is_reached = rights.only.as_ref().map(|only| Column::Id.is_in(only.iter()));
     Condition::any()
         .add(Column::Visibility.eq(Visibility::Public))
-        .add(Condition::all().add(is_tied).add_option(is_reached))
+        .add(Condition::all().add(has_role).add_option(is_reached))
 }
 
 /// Whether `column`, which is in lower case, contains `text` taken literally.
@@ -116,7 +116,7 @@ pub(in crate::store) fn listed(rights: &Rights, filter: &RepoFilter) -> Select<E
         .add_option(filter.parent.map(|parent| Column::ParentId.eq(parent)))
         .add_option(filter.starred_by.map(|user| Column::Id.in_subquery(starred_by(user))))
         .add_option(filter.public.then(|| Column::Visibility.eq(Visibility::Public)))
-        .add_option(filter.tied.then(|| is_tied(rights)))
+        .add_option(filter.with_role.then(|| has_role(rights)))
         .add_option(filter.text.as_deref().map(|text| contains(Column::SearchText, text)))
         .add_option(filter.keywords.as_deref().map(has_keywords))
         .add_option(filter.topic.as_deref().map(has_topic));

@@ -13,7 +13,7 @@ use super::filter::{RepoFilter, joined, joined_for, listed};
 use crate::{
     boxed,
     model::{
-        AccountId, Page, RepoId, Result, Rid, Rights, Ties, Timestamp, lookup_key,
+        AccountId, Page, Relationship, RepoId, Result, Rid, Rights, Timestamp, lookup_key,
         without_git_suffix,
     },
     store::{
@@ -34,12 +34,12 @@ use crate::{
 /// Up to this many rows are read on the caller's thread, where an index leads straight to them.
 const SHORT_PAGE: usize = 50;
 
-/// A repository with its owner, and how the caller is tied to it.
+/// A repository with its owner, and the caller's relationship with it.
 #[derive(Debug, Clone)]
 pub struct RepoRow {
     pub repository: repository::Model,
     pub owner: account::Model,
-    pub ties: Ties,
+    pub relationship: Relationship,
     /// Hidden ones too. It spares most requests the query that counts them.
     pub has_forks: bool,
 }
@@ -236,11 +236,12 @@ impl Db {
     ) -> Result<Vec<RepoRow>> {
         let decode = |row: &mut Cells<'_>| {
             let (repository, owner) = (row.model()?, row.model()?);
-            let ties = Ties { owns: false, membership: row.cell()?, collaboration: row.cell()? };
-            Ok(RepoRow { repository, owner, ties, has_forks: row.cell()? })
+            let relationship =
+                Relationship { owns: false, membership: row.cell()?, collaboration: row.cell()? };
+            Ok(RepoRow { repository, owner, relationship, has_forks: row.cell()? })
         };
         let mut rows = self.select(query, cost, decode).await?;
-        rows.iter_mut().for_each(|row| row.ties.owns = user == Some(row.owner.id));
+        rows.iter_mut().for_each(|row| row.relationship.owns = user == Some(row.owner.id));
         Ok(rows)
     }
 }
