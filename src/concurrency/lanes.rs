@@ -33,7 +33,7 @@ impl Lanes {
             grace: Duration::MAX,
             grace_over_share: Duration::MAX,
         };
-        // Their holders always count as stalled, so only the shares decide who must give way.
+        // A client over its share loses a slot at once, and any other never does.
         let revocable =
             |capacity| Policy { grace_over_share: Duration::ZERO, ..plain(capacity, 0) };
         let git = plain(limits.git_processes, limits.git_processes.div_ceil(8));

@@ -85,7 +85,7 @@ impl<W, H> Schedule<W, H> {
         self.queues.get(&claim).is_some_and(|queue| queue.contains_key(&ticket))
     }
 
-    /// Nobody who waits is admitted, so one who is passes nobody with an equal right.
+    /// Whether `claim` may have a slot now. No waiting claim may, so granting it skips nobody.
     pub fn admits(&self, claim: Claim) -> bool {
         let Policy { capacity, reserve, for_pushes, .. } = self.policy;
         let max = match claim {

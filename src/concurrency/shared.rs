@@ -1,4 +1,4 @@
-//! A shared value whose insides the compiler does not look at.
+//! A type-erased `Arc`, which shortens builds.
 
 use std::{borrow::Borrow, ops::Deref, sync::Arc};
 

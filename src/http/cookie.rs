@@ -59,7 +59,7 @@ pub fn is_own_origin(urls: &Urls, headers: &HeaderMap) -> Option<bool> {
 pub fn is_accepted(urls: &Urls, request: &Parts, is_download: bool) -> bool {
     let header = |name| request.headers.get(name).map(HeaderValue::as_bytes);
     is_own_origin(urls, &request.headers).unwrap_or_else(|| {
-        // A picture or a script in a sibling site's page is no download.
+        // Ignored when another origin's page embeds the address, as a picture or a script.
         let is_embedded = matches!(header("sec-fetch-site"), Some(b"same-site" | b"cross-site"))
             && header("sec-fetch-dest") != Some(b"document");
         matches!(request.method, Method::GET | Method::HEAD) && is_download && !is_embedded

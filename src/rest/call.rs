@@ -29,7 +29,7 @@ impl Call {
         self.parameters.iter().find(|(key, _)| key == name).map_or(&[], |(_, value)| value)
     }
 
-    /// Bytes that are not text read as a character that no name has.
+    /// Invalid UTF-8 becomes U+FFFD, which matches no name.
     pub fn text(&self, name: &str) -> &str {
         str::from_utf8(self.bytes(name)).unwrap_or("\u{fffd}")
     }

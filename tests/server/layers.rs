@@ -29,7 +29,7 @@ const KEPT_IN: &[(&str, &[&str])] = &[
     ("Objects", &["git", "forge"]),
     ("read_heavy", &["git", "forge"]),
     ("read_cache_first", &["git", "forge"]),
-    ("read_beside", &["git", "forge"]),
+    ("read_with_other", &["git", "forge"]),
 ];
 
 fn source_of(path: &Path) -> String {

@@ -169,7 +169,7 @@ impl Caller {
         self.rights().require_scope(Scope::RepositoriesRead)
     }
 
-    /// `account`, if the caller may see its email address and its standing.
+    /// `account`, if the caller may see its email address and whether it is an admin or suspended.
     pub fn private_profile<'a>(&self, account: &'a Account) -> Option<&'a Account> {
         (self.rights().controls(account.id) && self.require_profiles().is_ok()).then_some(account)
     }

@@ -20,8 +20,7 @@ impl Access {
         self.find_in(self.database.read(), caller, key, action).await
     }
 
-    /// Like [`Self::find`] to read, but blind to what no list shows the caller. Ids can be counted
-    /// through, which would reveal every unlisted repository.
+    /// Like [`Self::find`] to read, but an unlisted repository takes a role, since ids can be guessed.
     pub async fn find_listed(&self, caller: &Caller, id: RepoId) -> Result<Option<Repo>> {
         let repo = self.find(caller, RepoKey::Id(id), Action::ReadMetadata).await?;
         Ok(repo.filter(|repo| repo.visibility == Visibility::Public || repo.role().is_some()))
@@ -46,7 +45,7 @@ impl Access {
     ) -> Result<Option<Repo>> {
         caller.rights().require_attempt(action)?;
         let row = db.repository(caller.rights().user, key).await?;
-        let repo = row.and_then(|row| self.admit(caller, row));
+        let repo = row.and_then(|row| self.check_visible(caller, row));
         repo.map(|repo| repo.require(action).map(|()| repo)).transpose()
     }
 
@@ -81,7 +80,7 @@ impl Access {
         id: RepoId,
     ) -> Result<Repo> {
         let row = db.repository(caller.rights().user, RepoKey::Id(id)).await?;
-        Ok(self.admit_unchecked(caller, row.ok_or_else(|| Error::not_found("repository"))?))
+        Ok(self.without_access_check(caller, row.ok_or_else(|| Error::not_found("repository"))?))
     }
 
     /// Those of `ids` that exist for the caller.
@@ -92,7 +91,7 @@ impl Access {
         ids: Vec<RepoId>,
     ) -> Result<Vec<Repo>> {
         let rows = db.repositories_by_id(caller.rights().user, ids).await?;
-        Ok(rows.into_iter().filter_map(|row| self.admit(caller, row)).collect())
+        Ok(rows.into_iter().filter_map(|row| self.check_visible(caller, row)).collect())
     }
 
     /// Like [`Self::find`] to read, for many ids in one query.
@@ -117,8 +116,8 @@ impl Access {
         require_listing(caller, filter)?;
         let rows = self.database.read().repositories(caller.rights(), filter, start, size).await?;
         let items = rows.items.into_iter().filter_map(|row| match filter.deleted_since {
-            Some(_) => Some(self.admit_unchecked(caller, row)),
-            None => self.admit(caller, row),
+            Some(_) => Some(self.without_access_check(caller, row)),
+            None => self.check_visible(caller, row),
         });
         Ok(Page { items: items.collect(), more: rows.more })
     }

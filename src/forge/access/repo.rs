@@ -36,16 +36,16 @@ impl Deref for Repo {
 
 impl Access {
     /// The access check. `None` means that, for this caller, there is no such repository.
-    pub(in crate::forge) fn admit(&self, caller: &Caller, row: RepoRow) -> Option<Repo> {
+    pub(in crate::forge) fn check_visible(&self, caller: &Caller, row: RepoRow) -> Option<Repo> {
         let role = caller.rights().role(row.repository.id, row.relationship);
         let exists = row.repository.deleted.is_none()
             && caller.rights().sees(row.repository.visibility, role);
-        exists.then(|| self.admit_unchecked(caller, row))
+        exists.then(|| self.without_access_check(caller, row))
     }
 
     /// Shows a caller the outcome of their own change, or a site admin what is deleted, where
-    /// [`Self::admit`] would hide it.
-    pub(in crate::forge) fn admit_unchecked(&self, caller: &Caller, row: RepoRow) -> Repo {
+    /// [`Self::check_visible`] would hide it.
+    pub(in crate::forge) fn without_access_check(&self, caller: &Caller, row: RepoRow) -> Repo {
         let role = caller.rights().role(row.repository.id, row.relationship);
         let disk = self.storage.repository(row.repository.rid).for_client(caller.client());
         Repo(Shared::new(Admitted { row, caller: caller.clone(), role, disk, incoming: None }))
@@ -85,7 +85,7 @@ impl Repo {
         Ok(self.0.incoming.clone().unwrap_or_else(|| self.0.disk.objects()))
     }
 
-    pub(in crate::forge) fn seeing(&self, incoming: &Objects) -> Self {
+    pub(in crate::forge) fn with_quarantined_objects(&self, incoming: &Objects) -> Self {
         Self(Shared::new(Admitted { incoming: Some(incoming.clone()), ..Admitted::clone(&self.0) }))
     }
 

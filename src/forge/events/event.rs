@@ -143,14 +143,14 @@ impl EventRecord {
 impl Access {
     /// The repository as it was at the event. `None` unless `listener` may see it both as it is and
     /// as it was. Its deletion alone hides no event.
-    pub(super) fn admit_to_event(
+    pub(super) fn repo_at_event(
         &self,
         listener: &Caller,
         mut row: RepoRow,
         record: &EventRecord,
     ) -> Result<Option<Repo>> {
         row.repository.deleted = None;
-        if self.admit(listener, row.clone()).is_none() {
+        if self.check_visible(listener, row.clone()).is_none() {
             return Ok(None);
         }
         row.repository = repository::Model {
@@ -160,7 +160,9 @@ impl Access {
             updated: record.date,
             ..row.repository
         };
-        Ok(self.admit(listener, row).filter(|repo| repo.require(record.kind.action()).is_ok()))
+        Ok(self
+            .check_visible(listener, row)
+            .filter(|repo| repo.require(record.kind.action()).is_ok()))
     }
 
     /// The event as `listener` sees it, if they may.
@@ -172,7 +174,7 @@ impl Access {
     ) -> Result<Option<Event>> {
         let row = db.repository(listener.rights().user, RepoKey::Id(record.repo)).await?;
         let Some(row) = row else { return Ok(None) };
-        let Some(repo) = self.admit_to_event(listener, row, &record)? else { return Ok(None) };
+        let Some(repo) = self.repo_at_event(listener, row, &record)? else { return Ok(None) };
         let EventRecord { uuid, kind, date, push, .. } = record;
         let Push { pusher, updates, options, known } = push.unwrap_or_default();
         let known = known.iter().filter_map(|hex| parse_id(hex)).collect();

@@ -13,7 +13,7 @@ use std::time::Duration;
 pub use self::{event::Event, feed::Feed};
 use self::{
     event::EventRecord,
-    webhooks::{Awaited, Webhooks},
+    webhooks::{SyncDeliveries, Webhooks},
 };
 pub(super) use self::{event::Push, poller::EventPoller};
 use super::{access::Access, auth::Auth, config::Config};
@@ -80,10 +80,10 @@ impl Events {
         repo: &repository::Model,
         push: Push,
         pusher_waits: bool,
-    ) -> Result<Awaited> {
+    ) -> Result<SyncDeliveries> {
         let record = EventRecord::new(EventKind::PostReceive, repo, Some(push), self.clock.now());
         if !insert(tx, &record).await? {
-            return Ok(Awaited::default());
+            return Ok(SyncDeliveries::default());
         }
         self.webhooks.queue_synchronous(tx, record, pusher_waits).await
     }

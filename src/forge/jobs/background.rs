@@ -5,7 +5,7 @@ use std::time::Duration;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use super::{Lane, runner::JobRunner, worker::Worker};
+use super::{Queue, runner::JobRunner, worker::Worker};
 
 const RECOVER_EVERY: Duration = Duration::from_secs(10);
 const EXPIRE_EVERY: Duration = Duration::from_hours(1);
@@ -14,8 +14,8 @@ impl JobRunner {
     /// Runs jobs, feeds and webhooks in the background until `stop`.
     pub fn start_workers(&self, stop: &CancellationToken) {
         // These have something left to write when they are stopped.
-        for lane in Lane::ALL {
-            self.tasks.spawn(Worker::new(self.clone(), lane).run(stop.clone()));
+        for queue in Queue::ALL {
+            self.tasks.spawn(Worker::new(self.clone(), queue).run(stop.clone()));
         }
         let (webhooks, stopped) = (self.webhooks.clone(), stop.clone());
         self.tasks.spawn(async move { webhooks.run_recorder(&stopped).await });

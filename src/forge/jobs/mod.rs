@@ -3,7 +3,7 @@
 //! [`runner`] says which use case does each, so it alone uses the other services.
 
 mod background;
-mod lane;
+mod queue;
 pub mod runner;
 mod worker;
 
@@ -11,7 +11,7 @@ use std::{collections::BTreeMap, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::lane::Lane;
+pub(super) use self::queue::Queue;
 use crate::{
     model::{AccountId, Error, RepoId, Result, Rid, Timestamp},
     store::{Db, Tx, UNSAVED, entity::job},
@@ -43,20 +43,20 @@ pub(super) enum Job {
 }
 
 impl Job {
-    fn lane(&self) -> Lane {
+    fn queue(&self) -> Queue {
         match self {
             Self::Purge { .. }
             | Self::CopyFork { .. }
             | Self::DiscardArtifactFile { .. }
-            | Self::DiscardFolder { .. } => Lane::DISK,
-            Self::Import { .. } => Lane::IMPORT,
-            Self::MirrorDue { .. } | Self::SyncMirror { .. } => Lane::MIRROR,
-            Self::Deliver { .. } => Lane::WEBHOOK,
-            Self::Maintain { .. } => Lane::MAINTENANCE,
+            | Self::DiscardFolder { .. } => Queue::DISK,
+            Self::Import { .. } => Queue::IMPORT,
+            Self::MirrorDue { .. } | Self::SyncMirror { .. } => Queue::MIRROR,
+            Self::Deliver { .. } => Queue::WEBHOOK,
+            Self::Maintain { .. } => Queue::MAINTENANCE,
         }
     }
 
-    /// Whose share of the lane it counts against: whoever chose the server that it waits for.
+    /// Whose share of the queue it counts against: the user who gave the remote address.
     async fn user(&self, db: &Db) -> Result<Option<AccountId>> {
         Ok(match *self {
             Self::Import { repo } | Self::MirrorDue { repo } | Self::SyncMirror { repo } => {
@@ -114,7 +114,7 @@ impl Job {
     fn to_row(&self, user_id: Option<AccountId>, run_at: Timestamp) -> Result<job::Model> {
         Ok(job::Model {
             id: UNSAVED,
-            lane: self.lane().name.to_owned(),
+            lane: self.queue().name.to_owned(),
             payload: self.payload()?,
             run_at,
             requests: 1,

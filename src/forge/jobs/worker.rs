@@ -1,7 +1,7 @@
-//! Running one lane's jobs.
+//! Running one queue's jobs.
 //!
 //! A run holds its job by a short lease that is renewed. When a server dies its leases run out, and
-//! any server takes the jobs up again. One transaction releases, renews and claims for a whole lane.
+//! any server takes the jobs up again. One transaction releases, renews and claims for a whole queue.
 
 use std::{collections::HashMap, time::Duration};
 
@@ -13,7 +13,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::{
     Job, backoff,
-    lane::{Lane, Slots},
+    queue::{Queue, Slots},
     runner::JobRunner,
 };
 use crate::{
@@ -39,7 +39,7 @@ enum Outcome {
 
 pub(super) struct Worker {
     runner: JobRunner,
-    lane: Lane,
+    queue: Queue,
     tasks: JoinSet<Outcome>,
     /// Each job as it was claimed.
     running: HashMap<task::Id, (job::Model, AbortHandle)>,
@@ -49,9 +49,9 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn new(runner: JobRunner, lane: Lane) -> Self {
+    pub fn new(runner: JobRunner, queue: Queue) -> Self {
         let (tasks, running, ended) = (JoinSet::new(), HashMap::new(), Vec::new());
-        Self { runner, lane, tasks, running, ended, renewed: Instant::now() }
+        Self { runner, queue, tasks, running, ended, renewed: Instant::now() }
     }
 
     pub async fn run(mut self, stop: CancellationToken) {
@@ -61,7 +61,7 @@ impl Worker {
             self.end(result);
         }
         if let Err(error) = self.write(Vec::new()).await {
-            tracing::error!(lane = self.lane.name, cause = error.detail(), "cannot release jobs");
+            tracing::error!(queue = self.queue.name, cause = error.detail(), "cannot release jobs");
         }
     }
 
@@ -77,8 +77,8 @@ impl Worker {
                     () = sleep(POLL_EVERY) => {}
                 },
                 Err(error) => {
-                    let (lane, cause) = (self.lane.name, error.detail());
-                    tracing::error!(lane, cause, "cannot claim or release jobs");
+                    let (queue, cause) = (self.queue.name, error.detail());
+                    tracing::error!(queue, cause, "cannot claim or release jobs");
                     sleep(POLL_EVERY).await;
                 }
             }
@@ -106,12 +106,12 @@ impl Worker {
 
     /// The longest-waiting jobs for which there are slots.
     async fn choose(&self) -> Result<Vec<i64>> {
-        let mut slots = Slots::new(self.lane, self.running.values().map(|(job, _)| job.user_id));
+        let mut slots = Slots::new(self.queue, self.running.values().map(|(job, _)| job.user_id));
         let (db, now, mut chosen) =
             (self.runner.database.read(), self.runner.clock.now(), Vec::new());
         while slots.free() > 0 {
             let (users, limit) = (slots.users_at_limit(), slots.free());
-            let due = db.due_jobs(self.lane.name, now, chosen.clone(), users, limit).await?;
+            let due = db.due_jobs(self.queue.name, now, chosen.clone(), users, limit).await?;
             chosen.extend(due.iter().filter(|job| slots.try_take(job.user_id)).map(|job| job.id));
             if due.len() < limit {
                 break;

@@ -110,7 +110,7 @@ impl Repo {
                 ..Divergence::default()
             })),
         };
-        self.objects()?.read_beside(source.objects()?, cancel, compare).await.map(Some)
+        self.objects()?.read_with_other(source.objects()?, cancel, compare).await.map(Some)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Everything that moves a ref: pushes, commits, ref updates, and the sync of a fork or mirror.
+//! Every change to an existing repository's refs: pushes, commits, ref updates, and the sync of a fork or mirror.
 //!
 //! All of it passes through [`pipeline`], which uses `access` and `events`. Whether a change is
 //! allowed is decided in [`admission`] alone.

@@ -86,7 +86,7 @@ impl RefWriter {
 /// Reads the refs once, for what admission needs and for the intent as it will be stored.
 async fn inspect(locked: &LockedRepo, push: Push) -> Result<(RefState, String)> {
     let read = move |git: &Reader| {
-        // git will refuse the others, and they must not pass for ours if the ref is already there.
+        // git will refuse an update with a stale old id, so it must not be recorded as applied.
         let updates = currently_at(git, push.updates, |update| update.old)?;
         let intent = serde_json::to_string(&Push { updates, ..push }).map_err(Error::internal)?;
         Ok((RefState::read(git)?, intent))

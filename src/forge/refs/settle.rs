@@ -1,7 +1,7 @@
 //! The pipeline's last step: recording what a change did to the refs.
 //!
 //! Refs and SQL share no transaction, so an intent is settled against the refs as they really are.
-//! An intent whose lock is free was left by a crash, and is settled the same way.
+//! If a repository has an intent but nobody holds its lock, a crash left it. It is settled alike.
 
 use super::{
     RefWriter,
@@ -10,7 +10,7 @@ use super::{
 use crate::{
     concurrency::Cancel,
     forge::{
-        events::{Push, webhooks::Awaited},
+        events::{Push, webhooks::SyncDeliveries},
         jobs::Job,
     },
     git::{BranchName, Reader, RefFilter, RefKind, RefName, RefUpdate},
@@ -48,16 +48,20 @@ impl RefWriter {
     }
 
     /// A failure here never fails a change that git has made: the intent stays, to be settled later.
-    async fn settle_and_unlock(&self, locked: LockedRepo, pusher_waits: bool) -> Awaited {
+    async fn settle_and_unlock(&self, locked: LockedRepo, pusher_waits: bool) -> SyncDeliveries {
         self.settle(&locked, pusher_waits).await.unwrap_or_else(|error| {
             tracing::error!(repo = %locked.id, cause = error.detail(), "cannot settle a ref change yet");
-            Awaited::default()
+            SyncDeliveries::default()
         })
     }
 
     /// Repairs HEAD, records one event for the refs that moved, and deletes the intent, if any.
-    pub(super) async fn settle(&self, locked: &LockedRepo, pusher_waits: bool) -> Result<Awaited> {
-        let mut awaited = Awaited::default();
+    pub(super) async fn settle(
+        &self,
+        locked: &LockedRepo,
+        pusher_waits: bool,
+    ) -> Result<SyncDeliveries> {
+        let mut awaited = SyncDeliveries::default();
         let Some(row) = self.database.read().ref_intent(locked.id).await? else {
             return Ok(awaited);
         };

@@ -99,7 +99,7 @@ impl Objects {
     }
 
     /// Like [`Self::read_heavy`], with a second repository open beside this one.
-    pub async fn read_beside<T: Send + 'static>(
+    pub async fn read_with_other<T: Send + 'static>(
         &self,
         other: Self,
         cancel: &Cancel,

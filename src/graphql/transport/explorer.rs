@@ -1,4 +1,4 @@
-//! GraphiQL. It loads scripts from other hosts, so it runs in a sandbox, as nobody.
+//! GraphiQL. It loads scripts from other hosts, so it runs in a sandbox, without the cookie.
 
 use async_graphql::http::{Credentials, GraphiQLSource};
 use axum::{

@@ -12,20 +12,18 @@ use crate::{
 const OFFERED_REPOSITORIES: usize = 100;
 const MAX_TYPED: usize = 100;
 
-const SCOPES: [(Scope, &str); 8] = [
-    (Scope::ProfileRead, "See your profile and email address"),
-    (Scope::ProfileWrite, "See and edit your profile, stars and watching"),
-    (Scope::RepositoriesRead, "List your repositories, private ones too"),
-    (Scope::RepositoriesWrite, "List, create, change and delete repositories"),
-    (Scope::ObjectsRead, "Read code and history, private ones too"),
-    (Scope::ObjectsWrite, "Read and push code and history"),
-    (Scope::AclsRead, "See who has access to your repositories"),
-    (Scope::AclsWrite, "See, give and take away access to your repositories"),
-];
-
 pub fn scope_description(scope: Scope) -> &'static str {
-    let described = SCOPES.iter().find(|(each, _)| *each == scope);
-    described.map_or("Administer the whole site", |(_, words)| words)
+    match scope {
+        Scope::ProfileRead => "See your profile and email address",
+        Scope::ProfileWrite => "See and edit your profile, stars and watching",
+        Scope::RepositoriesRead => "List your repositories, private ones too",
+        Scope::RepositoriesWrite => "List, create, change and delete repositories",
+        Scope::ObjectsRead => "Read code and history, private ones too",
+        Scope::ObjectsWrite => "Read and push code and history",
+        Scope::AclsRead => "See who has access to your repositories",
+        Scope::AclsWrite => "See, give and take away access to your repositories",
+        Scope::Admin => "Administer the whole site",
+    }
 }
 
 /// A box for each scope within `offered`, so that RW can also be lowered to RO. `filled` is what
@@ -46,11 +44,11 @@ pub async fn permission_fields(
     Ok(html! {
         fieldset.choices {
             legend { "Permissions" }
-            @for (scope, words) in SCOPES.into_iter().filter(|(scope, _)| offered.has(*scope)) {
+            @for scope in Scope::of_areas().filter(|scope| offered.has(*scope)) {
                 label {
                     input type="checkbox" name="scope" value=(scope)
                         checked[filled.has("scope", scope.as_str())];
-                    span { (words) " " small.muted { (scope) } }
+                    span { (scope_description(scope)) " " small.muted { (scope) } }
                 }
             }
             @if offered == Scopes::NONE { p.muted { "Only your user name." } }

@@ -25,6 +25,11 @@ pub(super) const AREAS: [(&str, &str, Scope, Scope); 4] = [
 ];
 
 impl Scope {
+    /// Every scope but `admin`, each area's read scope first.
+    pub fn of_areas() -> impl Iterator<Item = Self> {
+        AREAS.into_iter().flat_map(|(.., read, write)| [read, write])
+    }
+
     /// A write scope holds its read scope's bit too, so inclusion is a subset test.
     pub(super) const fn bits(self) -> u16 {
         match self {

@@ -5,8 +5,8 @@ use utoipa::ToSchema;
 
 use super::{
     accounts::User,
-    envelope::Permissions,
     paging::{Paged, Paging},
+    repository_reply::Permissions,
 };
 use crate::{
     forge::{self, Account},

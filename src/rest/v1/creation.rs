@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::envelope::Repository;
+use super::repository_reply::Repository;
 use crate::{
     forge::{ImportSource, Init, NewRepo},
     model::{AccountId, Denial, Error, RepoName, Result, Visibility},

@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::{
     creation::{Created, repo_name, visibility},
-    envelope::Repository,
+    repository_reply::Repository,
 };
 use crate::{
     forge::NewFork,

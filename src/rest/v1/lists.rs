@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::{
-    envelope::Repository,
     paging::{Paged, Paging, Window, positive},
+    repository_reply::Repository,
 };
 use crate::{
     forge::{RepoFilter, Start},

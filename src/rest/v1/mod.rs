@@ -5,7 +5,6 @@ mod collaborators;
 mod commit;
 mod contents;
 mod creation;
-mod envelope;
 mod followers;
 mod forks;
 mod lists;
@@ -14,6 +13,7 @@ mod meta;
 mod paging;
 mod refs;
 mod repositories;
+mod repository_reply;
 
 use axum::http::Method;
 use chrono::{DateTime, SecondsFormat, TimeZone, Utc};

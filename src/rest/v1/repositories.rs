@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::{
     creation::{repo_name, visibility},
-    envelope::Repository,
+    repository_reply::Repository,
 };
 use crate::{
     forge::{Repo, RepoChanges, RepoKey},

@@ -1,4 +1,4 @@
-//! SQLite, read in place.
+//! Reading SQLite through rusqlite, on the caller's thread.
 //!
 //! sqlx hands each query, and then each row, to a thread of its own, which costs several times what
 //! SQLite takes to answer. The few queries that every request makes come here instead.

@@ -99,7 +99,7 @@ export class Reference {
 
 /**
  * @param {{data?: any, errors?: any[]}} reply
- * @param {Awaited<ReturnType<Reference["run"]>>} expected
+ * @param {SyncDeliveries<ReturnType<Reference["run"]>>} expected
  */
 export function assertSameResult(reply, { data, errors, failures, nullable }) {
   assert.equal(JSON.stringify(reply.data), JSON.stringify(data), "the data differs");

@@ -8,7 +8,7 @@ use crate::{
     forge::{
         Caller, Repo, RepoFilter, RepoKey, Start,
         events::{EventRecord, Push},
-        jobs::{Job, Lane},
+        jobs::{Job, Queue},
     },
     git::{Reader, RefUpdate},
     model::{Error, EventKind, Page, Result},
@@ -93,7 +93,7 @@ impl Webhooks {
     /// After a restart nothing waits out its back-off: what stopped may have been the receiver too.
     pub(in crate::forge) async fn make_retries_due(&self) -> Result<()> {
         let tx = self.database.begin().await?;
-        tx.make_retries_due(Lane::WEBHOOK.name, self.clock.now()).await?;
+        tx.make_retries_due(Queue::WEBHOOK.name, self.clock.now()).await?;
         tx.commit().await
     }
 

@@ -20,7 +20,7 @@ use tokio::sync::Mutex;
 use tokio_util::sync::CancellationToken;
 
 use self::sender::WebhookSender;
-pub(in crate::forge) use self::synchronous::Awaited;
+pub(in crate::forge) use self::synchronous::SyncDeliveries;
 pub use self::{
     api::WebhookApi,
     payloads::Payloads,

@@ -104,7 +104,7 @@ impl Outbox {
                 };
                 let is_synchronous = webhook.is_synchronous(record.kind, &repo);
                 match record.kind {
-                    // It was asked before the refs moved.
+                    // This webhook already ran, before the refs moved.
                     EventKind::PreReceive if is_synchronous => {}
                     EventKind::Updated if is_push && webhook.api() == WebhookApi::Rest => {}
                     _ => self.deliveries.push(NewDelivery {
@@ -139,7 +139,7 @@ impl Outbox {
         };
         self.repositories.insert(id, row.clone());
         let Some(row) = row else { return Ok(None) };
-        service.access.admit_to_event(&webhook.caller(kind, user), row, record)
+        service.access.repo_at_event(&webhook.caller(kind, user), row, record)
     }
 
     /// Whether one transaction should take no more.

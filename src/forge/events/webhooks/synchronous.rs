@@ -25,7 +25,7 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Deliveries that a pusher waits for, by UUID. If they are dropped, the job sends them later.
 #[derive(Default)]
-pub(in crate::forge) struct Awaited(Vec<(webhook::Model, String)>);
+pub(in crate::forge) struct SyncDeliveries(Vec<(webhook::Model, String)>);
 
 impl webhook::Model {
     /// `repo` has its creator's rights. One who is not an admin there has a plain webhook.
@@ -74,7 +74,8 @@ impl Webhooks {
             EventRecord::new(EventKind::PreReceive, repo, Some(push.clone()), self.clock.now());
         let hooks = self.pre_receive_hooks(&record).await?;
         let calls = hooks.iter().map(|(webhook, event)| {
-            let event = Event { repo: event.repo.seeing(objects), ..event.clone() };
+            let event =
+                Event { repo: event.repo.with_quarantined_objects(objects), ..event.clone() };
             self.call_pre_receive(webhook, &record, event)
         });
         let deliveries = join_all(calls).await;
@@ -112,7 +113,7 @@ impl Webhooks {
         tx: &Tx,
         record: EventRecord,
         pusher_waits: bool,
-    ) -> Result<Awaited> {
+    ) -> Result<SyncDeliveries> {
         let webhooks = tx.webhooks_for(record.repo, record.owner, true).await?;
         let mut outbox = Outbox::default();
         outbox.add(self, tx, record, &webhooks, pusher_waits).await?;
@@ -122,11 +123,11 @@ impl Webhooks {
             let delivery = deliveries.find(|it| it.is_awaited && it.webhook == webhook.id)?;
             Some((webhook, delivery.uuid.clone()))
         });
-        Ok(Awaited(awaited.collect()))
+        Ok(SyncDeliveries(awaited.collect()))
     }
 
     /// Sends the deliveries that a pusher waits for, and returns what to show them.
-    pub(in crate::forge) async fn run_post_receive(&self, awaited: Awaited) -> String {
+    pub(in crate::forge) async fn run_post_receive(&self, awaited: SyncDeliveries) -> String {
         let messages = awaited.0.into_iter().map(async |(webhook, uuid)| {
             let message = self.call_post_receive(&webhook, &uuid).await;
             message.unwrap_or_else(|error| format!("{}\n", error.logged()))

@@ -1,29 +1,29 @@
-//! The lanes that jobs run in, and how users share one.
+//! The queues that jobs run in, and how users share one.
 
 use std::collections::HashMap;
 
 use crate::model::AccountId;
 
-/// Jobs wait only for others in their lane.
+/// Jobs wait only for others in their queue.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::forge) struct Lane {
+pub(in crate::forge) struct Queue {
     pub name: &'static str,
     /// How many one server runs at a time.
-    width: usize,
+    max_running: usize,
 }
 
-impl Lane {
-    pub const DISK: Self = Self { name: "disk", width: 2 };
-    pub const IMPORT: Self = Self { name: "import", width: 8 };
-    pub const MIRROR: Self = Self { name: "mirror", width: 8 };
+impl Queue {
+    pub const DISK: Self = Self { name: "disk", max_running: 2 };
+    pub const IMPORT: Self = Self { name: "import", max_running: 8 };
+    pub const MIRROR: Self = Self { name: "mirror", max_running: 8 };
     /// Wide, since its jobs mostly wait for receivers.
-    pub const WEBHOOK: Self = Self { name: "webhook", width: 256 };
-    pub const MAINTENANCE: Self = Self { name: "maintenance", width: 1 };
+    pub const WEBHOOK: Self = Self { name: "webhook", max_running: 256 };
+    pub const MAINTENANCE: Self = Self { name: "maintenance", max_running: 1 };
     pub const ALL: [Self; 5] =
         [Self::MAINTENANCE, Self::DISK, Self::IMPORT, Self::MIRROR, Self::WEBHOOK];
 }
 
-/// Who holds a lane's slots.
+/// Who holds a queue's slots.
 ///
 /// A running job cannot be made to give way, so room is kept in advance: a user gets another slot
 /// only while they hold fewer than are free. One user gets half, the next a quarter, and so on.
@@ -34,8 +34,8 @@ pub(super) struct Slots {
 
 impl Slots {
     /// `running` has the user of each job that is under way.
-    pub fn new(lane: Lane, running: impl Iterator<Item = Option<AccountId>>) -> Self {
-        let mut slots = Self { free: lane.width, held: HashMap::new() };
+    pub fn new(queue: Queue, running: impl Iterator<Item = Option<AccountId>>) -> Self {
+        let mut slots = Self { free: queue.max_running, held: HashMap::new() };
         running.for_each(|user| slots.take(user));
         slots
     }
@@ -73,7 +73,7 @@ mod tests {
 
     #[test]
     fn each_user_leaves_half_of_what_they_find() {
-        let mut slots = Slots::new(Lane::IMPORT, std::iter::empty());
+        let mut slots = Slots::new(Queue::IMPORT, std::iter::empty());
         let taken = [1, 2, 3, 4, 5]
             .map(|user| (0..100).filter(|_| slots.try_take(Some(AccountId(user)))).count());
         assert_eq!(taken, [4, 2, 1, 1, 0]);
