@@ -17,9 +17,11 @@ use axum::{
 use serde_json::json;
 
 use super::{
-    explorer, json, multipart,
+    explorer,
+    handshake::Handshake,
+    json, multipart,
     reply::{MediaType, Outcome},
-    websocket::{self, Handshake},
+    websocket,
 };
 use crate::{
     graphql::{engine::Executor, session::Session},

@@ -1,6 +1,7 @@
 //! How requests reach the engine: over HTTP, with files, and over a WebSocket.
 
 mod explorer;
+mod handshake;
 mod http;
 mod json;
 mod multipart;

@@ -1,7 +1,6 @@
 //! GraphQL over a WebSocket, in both `graphql-transport-ws` and the older `graphql-ws`.
 
 use std::{
-    convert::Infallible,
     future::ready,
     sync::{
         Arc, Mutex, OnceLock, PoisonError,
@@ -12,13 +11,7 @@ use std::{
 
 use async_graphql::{Data, Request, Response, http::WebSocketProtocols};
 use async_graphql_axum::{GraphQLProtocol, GraphQLWebSocket};
-use axum::{
-    extract::{
-        FromRequestParts, OptionalFromRequestParts,
-        ws::{CloseFrame, Message, WebSocket, WebSocketUpgrade, close_code},
-    },
-    http::request::Parts,
-};
+use axum::extract::ws::{CloseFrame, Message, WebSocket, close_code};
 use futures_util::{
     SinkExt, StreamExt, sink,
     stream::{self, BoxStream, SplitSink},
@@ -30,6 +23,7 @@ use tokio::{
 };
 
 use super::{
+    handshake::Handshake,
     operations::Operations,
     transport_ws::{self, ProtocolState},
 };
@@ -48,23 +42,10 @@ const PING_EVERY: Duration = Duration::from_secs(30);
 /// Room beside the query's text for its variables.
 const ENVELOPE: u64 = 256 << 10;
 
-/// A request to upgrade, and the first subprotocol of ours that it offers.
-pub struct Handshake(WebSocketUpgrade, Option<GraphQLProtocol>);
-
-impl<S: Send + Sync> OptionalFromRequestParts<S> for Handshake {
-    type Rejection = Infallible;
-
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Option<Self>, Infallible> {
-        let upgrade = <WebSocketUpgrade as FromRequestParts<S>>::from_request_parts(parts, state);
-        let Ok(upgrade) = upgrade.await else { return Ok(None) };
-        Ok(Some(Self(upgrade, GraphQLProtocol::from_request_parts(parts, state).await.ok())))
-    }
-}
-
 /// `caller` is who the upgrade came from. `connection_init` may name a token in their place, since a
 /// browser cannot set a WebSocket's headers.
 pub fn accept(
-    Handshake(mut upgrade, protocol): Handshake,
+    handshake: Handshake,
     app: App,
     executor: Arc<Executor>,
     remote: RemoteClient,
@@ -75,13 +56,7 @@ pub fn accept(
     // Anonymous callers have had their share, but this one may yet sign in with `connection_init`.
     let may_sign_in = caller.client().is_anonymous() && lane.held() < lane.capacity();
     let slot = if may_sign_in { slot.ok() } else { Some(slot?) };
-    let chosen = upgrade.requested_protocols().find_map(|name| {
-        Some((name.clone(), name.to_str().ok()?.parse::<WebSocketProtocols>().ok()?))
-    });
-    let (protocol, (name, kind)) = protocol.zip(chosen).ok_or_else(|| {
-        Error::invalid("Sec-WebSocket-Protocol", "ask for the subprotocol graphql-transport-ws")
-    })?;
-    upgrade.set_selected_protocol(name);
+    let (upgrade, protocol, kind) = handshake.negotiate()?;
     let max = usize::try_from(app.forge.limits().query_text.saturating_add(ENVELOPE));
     let max = max.unwrap_or(usize::MAX);
     Ok(upgrade.max_message_size(max).max_frame_size(max).on_upgrade(async move |socket| {
