@@ -28,7 +28,6 @@ const KEPT_IN: &[(&str, &[&str])] = &[
     ("Reader", &["git", "forge"]),
     ("Objects", &["git", "forge"]),
     ("read_heavy", &["git", "forge"]),
-    ("read_cache_first", &["git", "forge"]),
     ("read_with_other", &["git", "forge"]),
 ];
 

@@ -47,12 +47,12 @@ impl RepoContent {
 impl Repo {
     /// The blob that `{ref}/{path}` names, or that a revision alone does.
     pub async fn download(&self, name: Vec<u8>) -> Result<Option<Download>> {
-        let read = |git: &Reader, name: &[u8]| {
-            git.file_at(name)?.map(|id| Ok((id, git.blob(id, LARGEST_BUFFERED)?))).transpose()
+        let read = move |git: &Reader| {
+            git.file_at(&name)?.map(|id| Ok((id, git.blob(id, LARGEST_BUFFERED)?))).transpose()
         };
         let cancel = Cancel::default();
         let _stop_reading = cancel.on_drop();
-        let Some((id, start)) = self.objects()?.read_cache_first(&cancel, name, read).await? else {
+        let Some((id, start)) = self.objects()?.read(&cancel, read).await? else {
             return Ok(None);
         };
         match start {

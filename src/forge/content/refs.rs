@@ -76,13 +76,13 @@ impl RepoContent {
     }
 
     pub async fn branch(&self, name: &[u8]) -> Result<Branch> {
-        let read = |git: &Reader, full_name: &[u8]| {
-            let found = git.reference(full_name)?.ok_or_else(|| Error::not_found("branch"))?;
+        let full_name = BranchName::from(name).to_ref();
+        let read = move |git: &Reader| {
+            let found = git.reference(&full_name)?.ok_or_else(|| Error::not_found("branch"))?;
             let is_default = *found.short_name() == *git.default_branch()?;
             Ok(Branch { tip: peel(git, found)?, is_default })
         };
-        let full_name = BranchName::from(name).to_ref().to_vec();
-        self.objects.read_cache_first(&self.cancel, full_name, read).await
+        self.objects.read(&self.cancel, read).await
     }
 
     /// A page of the branches by name, and how many there are in all.

@@ -55,11 +55,6 @@ impl HandlePool {
         Ok(self.take_idle(&open).unwrap_or_else(|| Handle::new(open)))
     }
 
-    /// For a read that touches no pack, and so need not ask whether they have changed.
-    pub fn check_out_idle(&self, rid: Rid) -> Option<Handle> {
-        self.take_idle(&self.open.get(&rid)?)
-    }
-
     fn take_idle(&self, open: &Arc<Open>) -> Option<Handle> {
         let mut idle = lock(&self.idle);
         let at = idle.iter().position(|(_, handle)| Arc::ptr_eq(&handle.open, open))?;

@@ -7,7 +7,6 @@
 mod cache;
 mod commit_graph;
 mod diff;
-mod fast_path;
 mod file_stat;
 mod handles;
 mod history;

@@ -25,12 +25,12 @@ impl Reader {
         Ok(header.map(|it| (it.kind(), it.size(), it.num_deltas().unwrap_or(0).into())))
     }
 
-    pub(super) fn header_from_disk(&self, id: ObjectId) -> Result<Option<(Kind, u64)>> {
+    pub(super) fn header(&self, id: ObjectId) -> Result<Option<(Kind, u64)>> {
         Ok(self.stored(id)?.map(|(kind, size, _)| (kind, size)))
     }
 
     /// `None` if it takes too much memory or time.
-    pub(super) fn load_from_disk(&self, id: ObjectId, kind: Kind) -> Result<Option<Vec<u8>>> {
+    pub(super) fn try_load(&self, id: ObjectId, kind: Kind) -> Result<Option<Vec<u8>>> {
         let missing = || Error::not_found(kind.to_string());
         // The header comes first, lest an id that names a huge blob be loaded as a tree.
         let (_, size, deltas) = self.stored(id)?.filter(|it| it.0 == kind).ok_or_else(missing)?;

@@ -154,41 +154,11 @@ impl Objects {
             handle,
             quarantine,
             cancel,
-            source: Cell::new(ObjectSource::Disk),
             taken: Cell::new(0),
             client,
             room: Cell::new(None),
         })
     }
-
-    /// A reader that loads no object from disk, if an idle handle is at hand.
-    pub(super) fn already_open(&self, cancel: &Cancel) -> Option<Reader> {
-        let handle = self.shared()?.handles.check_out_idle(self.rid)?;
-        let Self { readers, rid, path, .. } = self.clone();
-        let (cancel, source) = (cancel.clone(), Cell::new(ObjectSource::Cache));
-        Some(Reader {
-            readers,
-            rid,
-            path,
-            handle,
-            quarantine: None,
-            cancel,
-            source,
-            taken: Cell::new(0),
-            client: self.client,
-            room: Cell::new(None),
-        })
-    }
-}
-
-/// Where a read gets undecoded objects and their headers.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum ObjectSource {
-    Disk,
-    /// A miss is an error.
-    Cache,
-    /// What comes from disk is added to the cache.
-    CacheThenDisk,
 }
 
 /// An open repository, for the length of one read. Its methods block.
@@ -199,7 +169,6 @@ pub struct Reader {
     pub(super) handle: Handle,
     pub(super) quarantine: Option<gix::odb::Handle>,
     pub(super) cancel: Cancel,
-    pub(super) source: Cell<ObjectSource>,
     /// The bytes that it has handed over, which `max-output` bounds.
     pub(super) taken: Cell<u64>,
     client: Client,
@@ -252,7 +221,6 @@ impl Reader {
     pub(super) fn for_another_thread(&self) -> Result<Self> {
         Ok(Self {
             readers: self.readers.clone(),
-            source: Cell::new(ObjectSource::Disk),
             taken: Cell::new(0),
             client: self.client,
             room: Cell::new(None),
