@@ -31,12 +31,15 @@ pub fn router(
         .layer(log(Interface::Other));
 
     let not_found = Router::new().fallback(|| async { PlainError(Error::not_found("page")) });
+    // Only these can be below a repository's address.
+    let go_get = from_fn_with_state(app.clone(), web::answer_go_get);
+    let with_go_get = (transport::routes().into_iter().chain(web::routes()))
+        .map(|group| RouteGroup { router: group.router.layer(go_get.clone()), ..group });
     let groups = [
         graphql::routes(executor),
         rest::routes(),
         oauth::routes(),
-        transport::routes(),
-        web::routes(),
+        with_go_get.collect(),
         vec![RouteGroup::new(Interface::Other, not_found)],
     ];
     for group in groups.into_iter().flatten() {
@@ -44,7 +47,6 @@ pub fn router(
         // A request meets the last layer first.
         let routes = group
             .router
-            .layer(from_fn_with_state(app.clone(), web::answer_go_get))
             .layer(from_fn_with_state(authentication, Authenticator::middleware))
             .layer(cors::layer(group.allows_cors))
             .layer(log(group.interface));
