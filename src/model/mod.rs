@@ -14,6 +14,7 @@ mod limits;
 mod names;
 pub mod oauth;
 mod page;
+mod ref_pattern;
 mod search_query;
 mod secret;
 mod ssh_key;
@@ -42,6 +43,7 @@ pub use self::{
     limits::{Limit, Limits},
     names::{AccountName, Email, RepoName, lookup_key, without_git_suffix},
     page::{Page, PageSize},
+    ref_pattern::RefPattern,
     search_query::{Case, SearchQuery, Subject, Term, bad_query},
     secret::{Secret, SecretHash},
     ssh_key::SshKey,

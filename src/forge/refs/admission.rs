@@ -36,7 +36,7 @@ impl RefWriter {
         state: &RefState,
     ) -> Result<()> {
         let action = match change.origin {
-            Origin::Caller => Action::Push,
+            Origin::Caller | Origin::Merge { .. } => Action::Push,
             Origin::Mirror => Action::SyncMirror,
         };
         let (caller, key) = (change.repo.caller(), RepoKey::Id(change.repo.id));

@@ -22,6 +22,8 @@ pub(super) struct RefChange<'a> {
 pub(super) enum Origin {
     /// A push, a write through the API, or the sync of a fork.
     Caller,
+    /// A caller's `merge` that brings in `head` with no resolutions, so `head`'s checks count.
+    Merge { head: ObjectId },
     /// A mirror that follows its source.
     Mirror,
 }

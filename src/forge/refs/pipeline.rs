@@ -66,7 +66,7 @@ impl RefWriter {
 
     async fn ask_pre_receive_hooks(&self, change: &RefChange<'_>, push: &Push) -> Result<String> {
         match change.origin {
-            Origin::Caller => {
+            Origin::Caller | Origin::Merge { .. } => {
                 self.webhooks.run_pre_receive(change.repo, push, change.objects).await
             }
             Origin::Mirror => Ok(String::new()),

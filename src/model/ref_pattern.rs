@@ -1,0 +1,133 @@
+//! Patterns that choose refs, for rules and for tokens.
+
+use std::{fmt, str::FromStr};
+
+use super::{Error, Result};
+
+const MAX_LENGTH: usize = 255;
+const ANY_SEGMENTS: &[u8] = b"**";
+
+/// A full ref name in which `*` stands for part of one segment, and `**` for any number of segments.
+/// At the end, `**` stands for at least one, as in gitignore.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RefPattern(String);
+
+impl RefPattern {
+    /// `name` is a full ref name, which need not be UTF-8.
+    pub fn matches(&self, name: &[u8]) -> bool {
+        let mut pattern = segments(self.0.as_bytes());
+        if pattern.last() == Some(&ANY_SEGMENTS) {
+            pattern.push(b"*");
+        }
+        let matches_segment = |wanted: &&[u8], segment: &&[u8]| {
+            wildcard_match(wanted, segment, |byte| *byte == b'*', u8::eq)
+        };
+        wildcard_match(&pattern, &segments(name), |it| *it == ANY_SEGMENTS, matches_segment)
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+fn segments(name: &[u8]) -> Vec<&[u8]> {
+    name.split(|byte| *byte == b'/').collect()
+}
+
+/// Only the latest wildcard is ever retried, so the time is at most the product of the lengths.
+fn wildcard_match<T>(
+    pattern: &[T],
+    text: &[T],
+    is_wildcard: impl Fn(&T) -> bool,
+    matches: impl Fn(&T, &T) -> bool,
+) -> bool {
+    let (mut in_pattern, mut in_text, mut retry) = (0, 0, None);
+    while let Some(item) = text.get(in_text) {
+        match (pattern.get(in_pattern), retry) {
+            (Some(wanted), _) if is_wildcard(wanted) => {
+                in_pattern += 1;
+                retry = Some((in_pattern, in_text + 1));
+            }
+            (Some(wanted), _) if matches(wanted, item) => {
+                (in_pattern, in_text) = (in_pattern + 1, in_text + 1);
+            }
+            (_, Some((after_wildcard, next))) => {
+                (in_pattern, in_text) = (after_wildcard, next);
+                retry = Some((after_wildcard, next + 1));
+            }
+            (_, None) => return false,
+        }
+    }
+    pattern[in_pattern..].iter().all(is_wildcard)
+}
+
+/// Refuses a pattern that no ref can match, since a rule with it would seem to protect something.
+impl FromStr for RefPattern {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match problem_of(text) {
+            None => Ok(Self(text.to_owned())),
+            Some(problem) => {
+                Err(Error::invalid("pattern", format!("invalid pattern {text:.80?}: {problem}")))
+            }
+        }
+    }
+}
+
+fn problem_of(text: &str) -> Option<String> {
+    let is_forbidden = |it: &char| it.is_ascii_control() || " ~^:?[\\".contains(*it);
+    let is_bad_segment = |it: &str| it.is_empty() || it.starts_with('.') || it.ends_with(".lock");
+    Some(if text.len() > MAX_LENGTH {
+        format!("it is longer than {MAX_LENGTH} bytes")
+    } else if !text.starts_with("refs/") {
+        "give a full ref name, such as refs/heads/main or refs/tags/v*".to_owned()
+    } else if let Some(found) = text.chars().find(is_forbidden) {
+        format!("no ref's name holds {found:?}, and the only wildcards are * and **")
+    } else if text.split('/').any(|segment| segment.contains("**") && segment != "**") {
+        "** must be a whole segment, as in refs/heads/release/**".to_owned()
+    } else if text.split('/').any(is_bad_segment) {
+        "no segment of a ref's name is empty, starts with a dot or ends with .lock".to_owned()
+    } else if text.contains("..") || text.contains("@{") || text.ends_with('.') {
+        "no ref's name holds .. or @{, or ends with a dot".to_owned()
+    } else {
+        return None;
+    })
+}
+
+impl fmt::Display for RefPattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pattern_that_no_ref_can_match_is_refused() {
+        let tails = ["", "a/", "a//b", "a b", "a?", "[ab]", "a**", "***", ".a", "a.lock", "a..b"];
+        let patterns = tails.map(|tail| format!("refs/heads/{tail}"));
+        for text in patterns.iter().map(String::as_str).chain(["", "main", "**", "heads/main"]) {
+            assert!(text.parse::<RefPattern>().is_err(), "{text:?}");
+        }
+    }
+
+    #[test]
+    fn a_star_stays_in_its_segment_and_two_cross_segments() {
+        let cases: [(&str, &[&str], &[&str]); 6] = [
+            ("heads/main", &["heads/main"], &["heads/main2", "heads/main/a", "heads/Main"]),
+            ("heads/*", &["heads/a"], &["heads/a/b", "tags/a"]),
+            ("tags/v*.*", &["tags/v1.2", "tags/v.1.2"], &["tags/v1", "tags/v1/a.2"]),
+            ("heads/a/**", &["heads/a/b", "heads/a/b/c"], &["heads/a", "heads/ab/c"]),
+            ("**/wip", &["wip", "heads/wip", "heads/wip/a/wip"], &["heads/wip/a", "heads/awip"]),
+            ("heads/*ab", &["heads/ab", "heads/aabab"], &["heads/aba"]),
+        ];
+        for (tail, matching, others) in cases {
+            let pattern: RefPattern = format!("refs/{tail}").parse().unwrap();
+            let matches = |name: &&str| pattern.matches(format!("refs/{name}").as_bytes());
+            assert!(matching.iter().all(matches) && !others.iter().any(matches), "{pattern}");
+        }
+    }
+}
