@@ -1,6 +1,7 @@
 //! Stops blocking work whose request has ended.
 
 use std::{
+    pin::pin,
     sync::{
         Arc, Mutex, MutexGuard, TryLockError,
         atomic::{AtomicBool, Ordering},
@@ -28,6 +29,17 @@ impl Cancel {
             return Err(Error::limit(Limit::RequestTime, "the request took too long"));
         }
         Ok(())
+    }
+
+    /// Drops `work` once the request has ended, which also ends the processes that it started.
+    pub async fn run<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        let mut work = pin!(work);
+        loop {
+            self.check()?;
+            if let Ok(outcome) = tokio::time::timeout(CHECK_INTERVAL, &mut work).await {
+                return outcome;
+            }
+        }
     }
 
     /// Waits for a lock that another request may hold for long.

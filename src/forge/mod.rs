@@ -48,6 +48,7 @@ pub use self::{
     },
     events::{Event, Feed, webhooks},
     refs::{
+        branch_update::BranchUpdate,
         commits::{CommitRequest, RefRequest},
         fork_sync::ForkSync,
         git_service::GitSession,

@@ -4,6 +4,7 @@
 //! allowed is decided in [`admission`] alone.
 
 mod admission;
+pub mod branch_update;
 mod change;
 pub mod commits;
 pub mod fork_sync;

@@ -58,8 +58,18 @@ impl RefWriter {
         updates: &[RefUpdate],
         quarantine: Quarantine,
     ) -> Result<Repo> {
+        self.apply_with_origin(repo, Origin::Caller, updates, quarantine).await
+    }
+
+    pub(super) async fn apply_with_origin(
+        &self,
+        repo: &Repo,
+        origin: Origin,
+        updates: &[RefUpdate],
+        quarantine: Quarantine,
+    ) -> Result<Repo> {
         let objects = &quarantine.objects();
-        let change = RefChange { repo, origin: Origin::Caller, updates, options: &[], objects };
+        let change = RefChange { repo, origin, updates, options: &[], objects };
         self.apply(&change, Some(quarantine)).await?;
         self.access.reload(self.database.read(), repo.caller(), repo.id).await
     }

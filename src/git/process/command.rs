@@ -138,16 +138,27 @@ impl Git {
 
     /// Runs to the end and returns standard output, whether or not git succeeded.
     pub async fn attempt(self, input: &[u8]) -> Result<(Exit, Vec<u8>)> {
-        let (mut stdin, mut stdout, mut process) = self.spawn()?;
-        let mut output = Vec::new();
+        self.attempt_within(input, u64::MAX).await
+    }
+
+    /// Like [`Self::attempt`], but ends git once it has written over `max` bytes.
+    pub async fn attempt_within(self, input: &[u8], max: u64) -> Result<(Exit, Vec<u8>)> {
+        let (mut stdin, stdout, mut process) = self.spawn()?;
         let feed = async move {
             match stdin.write_all(input).await {
                 // git gave up early, and its exit says why.
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-                other => other,
+                other => other.map_err(Error::from),
             }
         };
-        tokio::try_join!(feed, stdout.read_to_end(&mut output))?;
+        let collect = async move {
+            let mut output = Vec::new();
+            if stdout.take(max.saturating_add(1)).read_to_end(&mut output).await? as u64 > max {
+                return Err(Error::too_much_output(max));
+            }
+            Ok(output)
+        };
+        let ((), output) = tokio::try_join!(feed, collect)?;
         Ok((process.wait().await?, output))
     }
 

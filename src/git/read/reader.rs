@@ -27,7 +27,7 @@ pub struct Readers {
     handles: HandlePool,
     pub(super) caches: Caches,
     /// The most bytes that one read may return.
-    pub(super) max_output: u64,
+    pub(in crate::git) max_output: u64,
     /// The most bytes that a listing of a whole tree may take.
     pub(super) max_listing: u64,
     pub(in crate::git) lanes: Lanes,

@@ -27,7 +27,6 @@ pub struct NewCommit {
 /// A commit and all that it adds, ready to be stored.
 pub struct PackedCommit {
     pub id: ObjectId,
-    pub parent: Option<ObjectId>,
     pack: Pack,
 }
 
@@ -56,7 +55,7 @@ impl NewCommit {
         let message = self.message.trim_end();
         let commit = format!("tree {tree}\n{parent}author {who}\ncommitter {who}\n\n{message}\n");
         let id = pack.add(Kind::Commit, commit.as_bytes())?;
-        Ok(PackedCommit { id, parent: self.parent, pack: pack.finish()? })
+        Ok(PackedCommit { id, pack: pack.finish()? })
     }
 }
 
@@ -106,21 +105,21 @@ impl Quarantine {
         self.store(&commit.pack).await
     }
 
-    /// Checks what `commit` adds to `parent` as git checks a push.
-    pub async fn fsck(&self, commit: ObjectId, parent: Option<ObjectId>) -> Result<()> {
-        let hidden = parent.map(|parent| format!("^{parent}\n")).unwrap_or_default();
-        let pack =
-            ["pack-objects", "--quiet", "--revs", "--stdout", "--window=0", "--compression=0"];
-        let (exit, pack) =
-            self.git().args(pack).attempt(format!("{commit}\n{hidden}").as_bytes()).await?;
+    /// Checks the objects in here that `commit` adds to the history of `checked`, as git checks a
+    /// push.
+    pub async fn fsck(&self, commit: ObjectId, checked: &[ObjectId]) -> Result<()> {
+        let hidden = String::from_iter(checked.iter().map(|id| format!("^{id}\n")));
+        let list = self.git().args(["pack-objects", "--quiet", "--revs", "--local", "--stdout"]);
+        let list = list.args(["--window=0", "--compression=0"]);
+        let (exit, pack) = list.attempt(format!("{commit}\n{hidden}").as_bytes()).await?;
         exit.check()?;
-        let scratch = self.repository.quarantine().await?;
         // index-pack reads no rules from the configuration.
         let allowed = self.repository.storage.0.settings.allowed_flaws.iter().map(String::as_str);
         let rules = allowed.chain(fsck::HARMLESS).map(|flaw| format!("{flaw}=ignore"));
         let strict = format!("--strict={}", Vec::from_iter(rules).join(","));
-        let (exit, _) =
-            scratch.git().args(["index-pack", "--stdin", &strict]).attempt(&pack).await?;
+        // The pack is only read, so it goes beside the objects and not among them.
+        let index = self.git().args(["index-pack", "--stdin", &strict]);
+        let (exit, _) = index.arg(self.folder().with_extension("pack")).attempt(&pack).await?;
         fsck::check(&exit, "changes", "git refuses this commit")
     }
 }

@@ -7,7 +7,7 @@ use std::{
 
 use crate::{
     git::{
-        ObjectId, Objects, Repository,
+        Exit, ObjectId, Objects, Repository,
         disk::{self, blocking, if_present},
         process::{command::Git, fsck},
         storage::staging::Scratch,
@@ -79,6 +79,18 @@ impl Quarantine {
 
     pub(in crate::git) fn git(&self) -> Git {
         self.repository.git_writing_to(&self.folder())
+    }
+
+    /// Runs a git whose work grows with users' content: in the lane of heavy reads, on the client's
+    /// share of it, and with its output bounded.
+    pub(in crate::git) async fn run_heavy(
+        &self,
+        git: Git,
+        input: &[u8],
+    ) -> Result<(Exit, Vec<u8>)> {
+        let Repository { storage, client, .. } = &self.repository;
+        let slot = storage.lanes().heavy_reads.acquire(*client).await;
+        git.holding(slot).attempt_within(input, storage.0.readers.max_output).await
     }
 
     pub(in crate::git) fn folder(&self) -> PathBuf {

@@ -1,4 +1,5 @@
 //! Refs, and the mutations that move them.
 
+pub mod branch_update;
 pub mod mutations;
 pub mod reference;
