@@ -5,6 +5,7 @@
 mod access;
 mod addresses;
 mod cause;
+mod check_state;
 mod client;
 mod error;
 mod events;
@@ -36,6 +37,7 @@ pub use self::{
         urls::{Bases, LinkBase, Urls, is_open_web_url},
     },
     cause::WithPath,
+    check_state::CheckState,
     client::{Client, network_of},
     error::{Conflict, Denial, Error, Result},
     events::{EventKind, EventKinds},

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     git::{
-        BranchName, ByteSlice, Exit, ObjectId, RefName, Repository, WriteLock,
+        BranchName, ByteSlice, Exit, Object, ObjectId, Reader, RefKind, RefName, Repository,
+        WriteLock,
         disk::{self, blocking, if_present},
     },
     model::{Conflict, Error, Result},
@@ -66,6 +67,22 @@ impl TryFrom<String> for RefUpdate {
 
 fn or_null(id: Option<ObjectId>) -> ObjectId {
     id.unwrap_or(ObjectId::null(gix::hash::Kind::Sha1))
+}
+
+impl Reader {
+    /// Whether `git push` would need `--force` for `update`: it drops commits, moves a tag, or moves
+    /// from or to anything but a commit. Creating or deleting a ref is not forced.
+    ///
+    /// It walks no further back than the commit-graph requires, and stops when cancelled.
+    pub fn is_forced(&self, update: &RefUpdate) -> Result<bool> {
+        let (Some(old), Some(new)) = (update.old, update.new) else { return Ok(false) };
+        if old == new {
+            return Ok(false);
+        }
+        let is_commit = |id| self.object(id).map(|it| matches!(it, Some(Object::Commit { .. })));
+        Ok(RefKind::of(&update.name) == RefKind::Tag
+            || !(is_commit(old)? && is_commit(new)? && self.is_ancestor(old, new)?))
+    }
 }
 
 impl Repository {

@@ -8,8 +8,8 @@ use sea_orm::{
 };
 
 use crate::model::{
-    AccountId, AccountKind, CredentialKind, EventKind, EventKinds, FollowKind, OrgRole, RepoId,
-    RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, Timestamp, TokenId, Topics,
+    AccountId, AccountKind, CheckState, CredentialKind, EventKind, EventKinds, FollowKind, OrgRole,
+    RepoId, RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, Timestamp, TokenId, Topics,
     Visibility, WatchLevel,
     oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
@@ -80,6 +80,7 @@ fn parse<T: FromStr<Err: fmt::Display>>(text: String) -> Result<T, DbErr> {
 stored_as_integer!(AccountId, RepoId, Timestamp, TokenId);
 stored_as_text!(
     AccountKind,
+    CheckState,
     CredentialKind,
     EventKind,
     EventKinds,

@@ -82,6 +82,7 @@ fn tables() -> Vec<Table> {
         table::<follow::Entity>(),
         table::<deploy_key::Entity>(),
         table::<artifact::Entity>(),
+        table::<commit_status::Entity>(),
         table::<webhook::Entity>(),
         table::<delivery::Entity>(),
         table::<event::Entity>(),

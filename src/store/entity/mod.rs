@@ -5,6 +5,7 @@ pub mod account;
 pub mod artifact;
 pub mod audit_entry;
 pub mod collaborator;
+pub mod commit_status;
 pub mod delivery;
 pub mod deploy_key;
 pub mod event;

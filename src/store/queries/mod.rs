@@ -3,6 +3,7 @@
 mod access_changes;
 mod accounts;
 mod artifacts;
+mod commit_statuses;
 mod deliveries;
 mod events;
 mod identities;

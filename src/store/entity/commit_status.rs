@@ -1,0 +1,28 @@
+use sea_orm::entity::prelude::*;
+
+use crate::model::{AccountId, CheckState, RepoId, Timestamp};
+
+/// What one check reported of a commit.
+#[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
+#[sea_orm(table_name = "commit_statuses")]
+pub struct Model {
+    #[sea_orm(primary_key, auto_increment = true)]
+    pub id: i64,
+    pub repo_id: RepoId,
+    pub commit_id: String,
+    /// The check's name.
+    pub context: String,
+    /// False once its context has reported of the commit again.
+    pub latest: bool,
+    pub state: CheckState,
+    pub description: Option<String>,
+    pub target_url: Option<String>,
+    /// Null once the account is gone.
+    pub creator_id: Option<AccountId>,
+    pub created: Timestamp,
+}
+
+#[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]
+pub enum Relation {}
+
+impl ActiveModelBehavior for ActiveModel {}
