@@ -15,6 +15,7 @@
 
 mod browser;
 mod caller;
+mod diverged;
 mod edits;
 mod git;
 mod history;
@@ -23,6 +24,7 @@ mod oddities;
 mod postgres;
 mod process;
 mod receiver;
+mod recipe;
 mod reply;
 mod rest;
 mod server;
@@ -43,6 +45,7 @@ pub use self::{
     git::Git,
     process::{Run, isolated},
     receiver::{Post, Receiver},
+    recipe::recipe,
     reply::{Reply, column, text},
     rest::{RestReply, assert_includes},
     server::{ALL_SCOPES, Server, spinney},
