@@ -16,6 +16,7 @@ mod m0009_artifacts;
 mod m0010_webhooks;
 mod m0011_events;
 mod m0012_event_queue;
+mod m0013_ref_rules;
 mod m0014_commit_statuses;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
@@ -37,6 +38,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0010_webhooks::Migration),
             Box::new(m0011_events::Migration),
             Box::new(m0012_event_queue::Migration),
+            Box::new(m0013_ref_rules::Migration),
             Box::new(m0014_commit_statuses::Migration),
         ]
     }

@@ -52,6 +52,7 @@ pub use self::{
         commits::{CommitRequest, RefRequest},
         fork_sync::ForkSync,
         git_service::GitSession,
+        rules::RuleRequest,
     },
     repos::{
         audit::AuditEntry,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use async_graphql::{ErrorExtensionValues, Pos, ServerError};
 
-use crate::model::{Error, field};
+use crate::model::{Denial, Error, field};
 
 impl From<Error> for async_graphql::Error {
     fn from(error: Error) -> Self {
@@ -13,6 +13,9 @@ impl From<Error> for async_graphql::Error {
             Error::Unauthenticated(_) => ("UNAUTHENTICATED", None),
             Error::InsufficientScope(scope) => {
                 ("INSUFFICIENT_SCOPE", Some(("scope", scope.as_str())))
+            }
+            Error::Forbidden { denial: Denial::RefRule(pattern), .. } => {
+                ("FORBIDDEN", Some(("rule", pattern.as_str())))
             }
             Error::Forbidden { .. } => ("FORBIDDEN", None),
             Error::NotFound(_) => ("NOT_FOUND", None),

@@ -14,7 +14,7 @@ use futures_util::future::BoxFuture;
 
 use crate::{
     forge::{Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo},
-    model::{Error, PageSize, RepoId, Result},
+    model::{Error, PageSize, RefRule, RepoId, Result},
 };
 
 pub struct Loaders {
@@ -25,6 +25,7 @@ pub struct Loaders {
     pub interests: RepoLoader<Interest>,
     pub mirrors: RepoLoader<Mirror>,
     pub fork_counts: RepoLoader<i64>,
+    pub ref_rules: RepoLoader<Arc<[RefRule]>>,
 }
 
 impl Loaders {
@@ -39,6 +40,9 @@ impl Loaders {
             }),
             artifacts: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.artifacts.artifacts(&repos).await?))
+            }),
+            ref_rules: RepoLoader::new(forge.clone(), |forge, repos| async move {
+                Ok(shared(forge.refs.ref_rules(&repos).await?))
             }),
             readmes: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.repos.custom_readmes(&repos).await?))

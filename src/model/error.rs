@@ -3,7 +3,7 @@
 use std::{error::Error as StdError, fmt::Display, io, sync::Arc};
 
 use super::{
-    Limit, Scope,
+    Limit, RefPattern, Scope,
     cause::{self, Cause, WithContext},
 };
 
@@ -38,7 +38,7 @@ pub enum Error {
 }
 
 /// Which rule refused a caller who can see the thing.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Denial {
     /// The caller's role is too low.
     Role,
@@ -49,6 +49,8 @@ pub enum Denial {
     Archived,
     /// The user's email address is not verified.
     Unverified,
+    /// The repository's rule with this pattern.
+    RefRule(RefPattern),
     /// Any other rule of the site or of an organization.
     Policy,
 }

@@ -16,6 +16,7 @@ mod names;
 pub mod oauth;
 mod page;
 mod ref_pattern;
+mod ref_rule;
 mod search_query;
 mod secret;
 mod ssh_key;
@@ -46,6 +47,7 @@ pub use self::{
     names::{AccountName, Email, RepoName, lookup_key, without_git_suffix},
     page::{Page, PageSize},
     ref_pattern::RefPattern,
+    ref_rule::{AllowedUser, RefRule},
     search_query::{Case, SearchQuery, Subject, Term, bad_query},
     secret::{Secret, SecretHash},
     ssh_key::SshKey,

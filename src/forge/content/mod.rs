@@ -14,5 +14,6 @@ pub mod refs;
 mod rendering;
 pub mod repo_content;
 pub mod revisions;
+mod rules;
 pub mod search;
 pub mod trees;

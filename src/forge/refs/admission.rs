@@ -1,31 +1,21 @@
-//! Whether a change of refs may go ahead. Every rule on refs belongs here.
+//! Whether a change of refs may go ahead. Every rule on refs is applied here.
 //!
 //! It is decided under the repository's lock, and in the transaction that records the intent, so
-//! neither the refs nor the caller's role can change between the decision and the record.
+//! neither the refs, the rules nor the caller's role can change between the decision and the record.
+
+use std::collections::{BTreeSet, HashMap};
 
 use super::{
     RefWriter,
-    change::{Origin, RefChange},
+    change::{Origin, RefChange, Rename},
+    ref_state::{RefState, RuledUpdate},
 };
 use crate::{
     forge::{Repo, RepoKey},
-    git::{Reader, RefName, RefUpdate},
-    model::{Action, Denial, Error, Result},
+    git::{ObjectId, RefUpdate},
+    model::{Action, CheckState, Conflict, Denial, Error, RefPattern, RefRule, Result, field},
     store::Tx,
 };
-
-/// What the rules need to know from git. It is read before the transaction begins, so that other
-/// writers to the database do not wait for git.
-pub(super) struct RefState {
-    /// The default branch, if it exists.
-    head: Option<RefName>,
-}
-
-impl RefState {
-    pub fn read(git: &Reader) -> Result<Self> {
-        Ok(Self { head: git.head()?.map(|head| head.name.into()) })
-    }
-}
 
 impl RefWriter {
     /// Checks access afresh, since a long upload may have come since the first check.
@@ -36,11 +26,24 @@ impl RefWriter {
         state: &RefState,
     ) -> Result<()> {
         let action = match change.origin {
-            Origin::Caller | Origin::Merge { .. } => Action::Push,
+            Origin::Caller | Origin::Merge { .. } | Origin::Rename => Action::Push,
             Origin::Mirror => Action::SyncMirror,
         };
         let (caller, key) = (change.repo.caller(), RepoKey::Id(change.repo.id));
         let repo = self.access.authorize_in(tx, caller, key, action).await?;
+        let moving_rule = match change.rename() {
+            Some(rename) => admit_moving_rule(&repo, &rename, state)?,
+            None => None,
+        };
+        let checks = Checks::load(tx, &repo, change.origin, state).await?;
+        for ruled in &state.ruled {
+            let rules = ruled.rules.iter().map(|rule| &**rule);
+            let rules = rules.filter(|rule| Some(&rule.pattern) != moving_rule);
+            rules.clone().try_for_each(|rule| require_permitted(&repo, rule, &ruled.update))?;
+            require_current(ruled)?;
+            rules.clone().try_for_each(|rule| require_history(rule, ruled))?;
+            rules.clone().try_for_each(|rule| checks.require_passed(rule, ruled))?;
+        }
         // Even an update with a stale old id: git deletes a ref if it does not know the id given.
         change.updates.iter().try_for_each(|update| protect_default_branch(&repo, update, state))
     }
@@ -50,11 +53,133 @@ fn protect_default_branch(repo: &Repo, update: &RefUpdate, state: &RefState) -> 
     let deletes_it = update.new.is_none() && state.head.as_ref() == Some(&update.name);
     if deletes_it && repo.require(Action::Maintain).is_err() {
         let problem = format!(
-            "{} is the default branch; deleting it takes the maintain role and \
+            "{} is the default branch; renaming or deleting it takes the maintain role and \
              REPOSITORIES:RW, as changing the default branch does",
             update.name
         );
         return Err(Error::forbidden(Denial::Policy, problem));
     }
     Ok(())
+}
+
+/// The pattern of the rule that moves with a renamed branch, and so does not stand in its way.
+fn admit_moving_rule<'a>(
+    repo: &Repo,
+    Rename { creation, deletion }: &Rename,
+    state: &'a RefState,
+) -> Result<Option<&'a RefPattern>> {
+    let naming = |it: &RefUpdate| state.rules.iter().find(|rule| rule.names_exactly(&it.name));
+    let Some(rule) = naming(deletion) else { return Ok(None) };
+    if repo.require(Action::ChangeRefRules).is_err() {
+        let demand = "would move with it, which takes the admin role and ACLS:RW";
+        return Err(rule.refusal(&deletion.name, demand));
+    }
+    let pattern = creation.name.to_string().parse::<RefPattern>();
+    let pattern = pattern.map_err(|error| error.for_field(field::NEW_NAME))?;
+    if naming(creation).is_some() {
+        let problem = format!(
+            "the rule {} cannot move, since there is a rule {pattern}; delete one of them first",
+            rule.pattern
+        );
+        return Err(Error::conflict(Conflict::NameTaken, problem));
+    }
+    Ok(Some(&rule.pattern))
+}
+
+/// The part of a rule that does not depend on where the ref is.
+fn require_permitted(repo: &Repo, rule: &RefRule, update: &RefUpdate) -> Result<()> {
+    if !rule.lets_write(repo.role(), repo.caller().rights().user) {
+        let demand = format!(
+            "takes the {} role to change it; use another ref, or ask an admin to allow you",
+            rule.minimum_role
+        );
+        return Err(rule.refusal(&update.name, demand));
+    }
+    if rule.block_deletion && update.new.is_none() {
+        let demand = "does not let it be deleted or renamed; an admin must change the rule first";
+        return Err(rule.refusal(&update.name, demand));
+    }
+    Ok(())
+}
+
+/// It is not left to git to refuse a stale update: in a push that names a ref twice, the first update
+/// can make the second one current.
+fn require_current(ruled: &RuledUpdate) -> Result<()> {
+    if ruled.is_stale() {
+        let state = |id: Option<ObjectId>| id.map_or("absent".to_owned(), |id| format!("at {id}"));
+        let (name, is, was) = (&ruled.update.name, state(ruled.current), state(ruled.update.old));
+        let problem = format!("{name} is {is}, not {was}; fetch it and try again");
+        return Err(Error::conflict(Conflict::RefChanged, problem));
+    }
+    Ok(())
+}
+
+fn require_history(rule: &RefRule, RuledUpdate { update, effect, .. }: &RuledUpdate) -> Result<()> {
+    if rule.block_force_push && effect.is_forced {
+        let way = match update.name.branch() {
+            Some(_) => "add commits on top of it instead, such as a revert",
+            None => "use a new name instead",
+        };
+        return Err(rule.refusal(&update.name, format!("allows no force push; {way}")));
+    }
+    if let Some(merge) = effect.merge.filter(|_| rule.linear_history) {
+        let demand = format!("needs linear history, but {merge} is a merge; rebase or squash");
+        return Err(rule.refusal(&update.name, demand));
+    }
+    Ok(())
+}
+
+/// The latest statuses of the commits that a change's required checks may be on.
+struct Checks {
+    by_commit: HashMap<String, HashMap<String, CheckState>>,
+    merged_head: Option<ObjectId>,
+}
+
+impl Checks {
+    async fn load(tx: &Tx, repo: &Repo, origin: Origin, state: &RefState) -> Result<Self> {
+        let merged_head = if let Origin::Merge { head } = origin { Some(head) } else { None };
+        let has_checks =
+            |ruled: &&RuledUpdate| ruled.rules.iter().any(|it| !it.required_checks.is_empty());
+        let checked = state.ruled.iter().filter(has_checks);
+        let commits = checked.flat_map(|ruled| [ruled.effect.commit, merged_head]).flatten();
+        let commits: BTreeSet<_> = commits.map(|id| id.to_string()).collect();
+        let mut by_commit = HashMap::<_, HashMap<_, _>>::new();
+        for status in tx.latest_statuses(repo.id, &Vec::from_iter(commits)).await? {
+            by_commit.entry(status.commit_id).or_default().insert(status.context, status.state);
+        }
+        Ok(Self { by_commit, merged_head })
+    }
+
+    fn require_passed(&self, rule: &RefRule, ruled: &RuledUpdate) -> Result<()> {
+        if rule.required_checks.is_empty() || ruled.update.new.is_none() {
+            return Ok(());
+        }
+        let name = &ruled.update.name;
+        let Some(tip) = ruled.effect.commit else {
+            return Err(rule.refusal(name, "needs checks to pass, so it must lead to a commit"));
+        };
+        // A merge's own commit is new, so it is `head` that the caller can do something about.
+        let commit = self.merged_head.unwrap_or(tip);
+        let lacking = self.lacking(rule, commit);
+        if lacking.is_empty() || self.lacking(rule, tip).is_empty() {
+            return Ok(());
+        }
+        let demand = format!(
+            "needs checks to pass, but on {commit} {}; put the commit on another branch, and bring \
+             it here once they have passed",
+            lacking.join(" and ")
+        );
+        Err(rule.refusal(name, demand))
+    }
+
+    /// A phrase for each of the rule's checks that has not passed on `commit`.
+    fn lacking(&self, rule: &RefRule, commit: ObjectId) -> Vec<String> {
+        let states = self.by_commit.get(&commit.to_string());
+        let describe = |context: &String| match states.and_then(|states| states.get(context)) {
+            Some(CheckState::Success) => None,
+            Some(state) => Some(format!("{context:?} reports {state}")),
+            None => Some(format!("{context:?} has not reported")),
+        };
+        rule.required_checks.iter().filter_map(describe).collect()
+    }
 }

@@ -12,6 +12,9 @@ pub mod git_service;
 mod mirror_sync;
 mod pipeline;
 mod push_options;
+mod ref_state;
+mod rename;
+pub mod rules;
 mod settle;
 
 use std::time::Duration;

@@ -12,14 +12,14 @@
 
 use super::{
     RefWriter,
-    admission::RefState,
-    change::{LockedRepo, Origin, RefChange, currently_at},
+    change::{Intent, LockedRepo, Origin, RefChange, currently_at},
+    ref_state::RefState,
 };
 use crate::{
-    concurrency::Cancel,
+    concurrency::{Cancel, in_request_time},
     forge::{Repo, events::Push},
     git::{Quarantine, Reader, RefUpdate},
-    model::{Error, RepoId, Result},
+    model::{Conflict, Error, RepoId, Result},
     store::{Tx, WriterQueue, entity::ref_intent},
 };
 
@@ -31,8 +31,9 @@ impl RefWriter {
         let push = push.with_known_history(change.objects).await;
 
         let messages = self.ask_pre_receive_hooks(change, &push).await?;
-        let locked = self.lock(change).await?;
-        let (state, intent) = inspect(&locked, push).await?;
+        let locked = self.lock(change.repo, change.updates).await?;
+        let (state, intent) = inspect(&locked, Intent { push, rename: change.rename() }).await?;
+        let state = self.add_rules(state, change).await?;
         let tx = self.database.begin_in(WriterQueue::HoldingLock).await?;
         self.admit(&tx, change, &state).await?;
         record_intent(tx, locked.id, intent).await?;
@@ -76,7 +77,7 @@ impl RefWriter {
 
     async fn ask_pre_receive_hooks(&self, change: &RefChange<'_>, push: &Push) -> Result<String> {
         match change.origin {
-            Origin::Caller | Origin::Merge { .. } => {
+            Origin::Caller | Origin::Merge { .. } | Origin::Rename => {
                 self.webhooks.run_pre_receive(change.repo, push, change.objects).await
             }
             Origin::Mirror => Ok(String::new()),
@@ -84,22 +85,43 @@ impl RefWriter {
     }
 
     /// Also cleans up after an earlier holder of the lock that crashed.
-    async fn lock(&self, change: &RefChange<'_>) -> Result<LockedRepo> {
-        let disk = change.repo.disk().clone();
-        let locked = LockedRepo { id: change.repo.id, lock: disk.lock().await?, disk };
-        locked.disk.clear_stale_locks(&locked.lock, change.updates).await?;
+    pub(super) async fn lock(&self, repo: &Repo, updates: &[RefUpdate]) -> Result<LockedRepo> {
+        let disk = repo.disk().clone();
+        let locked = LockedRepo { id: repo.id, lock: disk.lock().await?, disk };
+        locked.disk.clear_stale_locks(&locked.lock, updates).await?;
         self.settle(&locked, false).await?;
         Ok(locked)
+    }
+
+    /// Rules change only under the lock, so these stay as they are until the refs have moved.
+    async fn add_rules(&self, state: RefState, change: &RefChange<'_>) -> Result<RefState> {
+        if change.origin == Origin::Mirror {
+            return Ok(state);
+        }
+        let rules = self.database.read().ref_rules(change.repo.id).await?;
+        if rules.is_empty() {
+            return Ok(state);
+        }
+        in_request_time(&self.limits, state.with_rules(rules, change)).await?
     }
 }
 
 /// Reads the refs once, for what admission needs and for the intent as it will be stored.
-async fn inspect(locked: &LockedRepo, push: Push) -> Result<(RefState, String)> {
+async fn inspect(
+    locked: &LockedRepo,
+    Intent { push, rename }: Intent,
+) -> Result<(RefState, String)> {
     let read = move |git: &Reader| {
         // git will refuse an update with a stale old id, so it must not be recorded as applied.
         let updates = currently_at(git, push.updates, |update| update.old)?;
-        let intent = serde_json::to_string(&Push { updates, ..push }).map_err(Error::internal)?;
-        Ok((RefState::read(git)?, intent))
+        // Settling would take a branch that somebody else has made for the renamed one.
+        if rename.is_some() && updates.len() < 2 {
+            let problem = "the branch has moved, or its new name was taken meanwhile; try again";
+            return Err(Error::conflict(Conflict::RefChanged, problem));
+        }
+        let intent = Intent { push: Push { updates, ..push }, rename };
+        let intent = serde_json::to_string(&intent).map_err(Error::internal)?;
+        Ok((RefState::without_rules(git)?, intent))
     };
     locked.disk.objects().read(&Cancel::default(), read).await
 }
@@ -110,13 +132,12 @@ async fn record_intent(tx: Tx, repo_id: RepoId, intent: String) -> Result<()> {
 }
 
 async fn move_refs(
-    LockedRepo { disk, lock, .. }: &LockedRepo,
+    locked: &LockedRepo,
     updates: &[RefUpdate],
     quarantine: Option<Quarantine>,
 ) -> Result<()> {
     if let Some(quarantine) = quarantine {
         quarantine.accept().await?;
     }
-    disk.update_refs(lock, updates).await?;
-    disk.make_durable(lock, updates).await
+    locked.move_refs(updates).await
 }

@@ -5,7 +5,7 @@
 
 use super::{
     RefWriter,
-    change::{LockedRepo, currently_at},
+    change::{Intent, LockedRepo, currently_at},
 };
 use crate::{
     concurrency::Cancel,
@@ -55,7 +55,8 @@ impl RefWriter {
         })
     }
 
-    /// Repairs HEAD, records one event for the refs that moved, and deletes the intent, if any.
+    /// Completes a rename, repairs HEAD, records one event for the refs that moved, and deletes the
+    /// intent, if any.
     pub(super) async fn settle(
         &self,
         locked: &LockedRepo,
@@ -65,9 +66,13 @@ impl RefWriter {
         let Some(row) = self.database.read().ref_intent(locked.id).await? else {
             return Ok(awaited);
         };
-        let push: Push = serde_json::from_str(&row.change).map_err(Error::internal)?;
+        let Intent { push, rename } = serde_json::from_str(&row.change).map_err(Error::internal)?;
         // It also waits for a git that has outlived its server.
         locked.disk.clear_stale_locks(&locked.lock, &push.updates).await?;
+        let renamed = match rename {
+            Some(rename) if locked.complete_rename(&rename).await? => Some(rename),
+            _ => None,
+        };
         let inspect = move |git: &Reader| {
             let moved = currently_at(git, push.updates, |update| update.new)?;
             Ok((replacement_head(git, &moved)?, moved))
@@ -81,6 +86,9 @@ impl RefWriter {
             }
         }
         let tx = self.database.begin_in(WriterQueue::HoldingLock).await?;
+        if let Some(rename) = &renamed {
+            self.move_rule(&tx, locked.id, push.pusher, rename).await?;
+        }
         if !moved.is_empty()
             && let Some(repo) = tx.repository_row(locked.id).await?
         {

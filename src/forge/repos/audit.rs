@@ -1,9 +1,11 @@
-//! The record of who changed a repository's access, visibility or life cycle.
+//! The record of who changed a repository's access, rules, visibility or life cycle.
 
 use super::Repos;
 use crate::{
     forge::{Account, Caller, Repo},
-    model::{Action, Page, RepoId, Result, Role, Timestamp, Visibility},
+    model::{
+        AccountId, Action, Page, RefPattern, RefRule, RepoId, Result, Role, Timestamp, Visibility,
+    },
     store::{Tx, UNSAVED, entity::audit_entry},
 };
 
@@ -17,7 +19,7 @@ pub struct AuditEntry {
 }
 
 /// Something worth recording.
-pub(super) enum Audited<'a> {
+pub(in crate::forge) enum Audited<'a> {
     Created { visibility: Visibility },
     Renamed { from: &'a str, to: &'a str },
     VisibilityChanged { from: Visibility, to: Visibility },
@@ -32,6 +34,9 @@ pub(super) enum Audited<'a> {
     CollaboratorRemoved { user: &'a str },
     DeployKeyAdded { fingerprint: &'a str, role: Role },
     DeployKeyRemoved { fingerprint: &'a str },
+    RefRuleSet { rule: &'a RefRule },
+    RefRuleRenamed { from: &'a RefPattern, to: &'a RefPattern },
+    RefRuleDeleted { pattern: &'a RefPattern },
 }
 
 impl Audited<'_> {
@@ -60,7 +65,23 @@ impl Audited<'_> {
             Self::DeployKeyRemoved { fingerprint } => {
                 ("deploy_key.remove", (*fingerprint).to_owned())
             }
+            Self::RefRuleSet { rule } => ("ref_rule.set", rule.to_string()),
+            Self::RefRuleRenamed { from, to } => ("ref_rule.rename", format!("{from} to {to}")),
+            Self::RefRuleDeleted { pattern } => ("ref_rule.delete", pattern.to_string()),
         }
+    }
+
+    pub(in crate::forge) async fn record(
+        &self,
+        tx: &Tx,
+        actor_id: Option<AccountId>,
+        repo_id: RepoId,
+        created: Timestamp,
+    ) -> Result<()> {
+        let (action, detail) = self.describe();
+        let action = action.to_owned();
+        let entry = audit_entry::Model { id: UNSAVED, repo_id, actor_id, action, detail, created };
+        tx.insert(entry).await.map(drop)
     }
 }
 
@@ -72,16 +93,7 @@ impl Repos {
         repo_id: RepoId,
         what: Audited<'_>,
     ) -> Result<()> {
-        let (action, detail) = what.describe();
-        let entry = audit_entry::Model {
-            id: UNSAVED,
-            repo_id,
-            actor_id: actor.rights().user,
-            action: action.to_owned(),
-            detail,
-            created: self.clock.now(),
-        };
-        tx.insert(entry).await.map(drop)
+        what.record(tx, actor.rights().user, repo_id, self.clock.now()).await
     }
 
     /// Newest first.

@@ -8,7 +8,7 @@ use super::{
     content::artifact_mutations::ArtifactMutations,
     events::webhook_mutations::WebhookMutations,
     oauth::mutations::OAuthMutations,
-    refs::mutations::RefMutations,
+    refs::{mutations::RefMutations, rename::RenameMutations, rules::RuleMutations},
     repos::{
         access_mutations::CollaboratorMutations, follow_mutations::FollowMutations,
         fork_mutations::ForkMutations, mirror_mutations::MirrorMutations,
@@ -31,4 +31,6 @@ pub struct Mutation(
     OrganizationMutations,
     WebhookMutations,
     RefMutations,
+    RenameMutations,
+    RuleMutations,
 );

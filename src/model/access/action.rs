@@ -31,6 +31,8 @@ pub enum Action {
     Administer,
     /// Archive or unarchive it, or make it less visible.
     Restrict,
+    /// Set or delete a rule on refs. A token that can only push must not be able to lift one.
+    ChangeRefRules,
     Grant,
     /// Remove a collaborator or lower their role.
     Revoke,
@@ -69,6 +71,7 @@ impl Action {
             Self::Maintain => (RepositoriesWrite, Some(Maintain), false, "change its settings"),
             Self::Administer => (RepositoriesWrite, Some(Admin), false, "rename or publish it"),
             Self::Restrict => (RepositoriesWrite, Some(Admin), true, "archive or hide it"),
+            Self::ChangeRefRules => (AclsWrite, Some(Admin), false, "change its rules"),
             Self::Grant => (AclsWrite, Some(Admin), false, "grant access to it"),
             Self::Revoke => (AclsWrite, Some(Admin), true, "take access to it away"),
             Self::Transfer => (RepositoriesWrite, Some(Admin), true, "transfer it"),

@@ -1,5 +1,7 @@
 //! Branches and tags.
 
+use std::{slice, sync::Arc};
+
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -8,9 +10,9 @@ use super::{
     timestamp,
 };
 use crate::{
-    forge::{self, PeeledRef, Repo},
+    forge::{self, PeeledRef, Repo, RepoContent},
     git,
-    model::Result,
+    model::{RefRule, Result},
     rest::{call::Call, input::Query, reply::Json},
 };
 
@@ -19,7 +21,7 @@ pub struct Branch {
     #[serde(flatten)]
     tip: Tag,
     is_default: bool,
-    /// No branch has rules of its own.
+    /// Whether any rule on refs applies to it.
     protected: bool,
 }
 
@@ -74,13 +76,24 @@ impl Tag {
 }
 
 impl Branch {
-    fn of(commits_url: &str, branch: &forge::Branch) -> Self {
-        Self {
-            tip: Tag::of(commits_url, &branch.tip),
+    async fn of(
+        call: &Call,
+        content: &RepoContent,
+        rules: &Arc<[RefRule]>,
+        branch: &forge::Branch,
+    ) -> Result<Self> {
+        let name = branch.tip.reference.name.clone();
+        Ok(Self {
+            tip: Tag::of(&commits_url(call, content.repo()), &branch.tip),
             is_default: branch.is_default,
-            protected: false,
-        }
+            protected: !content.matching_rules(rules.clone(), name).await?.is_empty(),
+        })
     }
+}
+
+async fn rules(call: &Call, repo: &Repo) -> Result<Arc<[RefRule]>> {
+    let mut found = call.forge.refs.ref_rules(slice::from_ref(repo)).await?;
+    Ok(found.remove(&repo.id).unwrap_or_default().into())
 }
 
 fn commits_url(call: &Call, repo: &Repo) -> String {
@@ -90,14 +103,18 @@ fn commits_url(call: &Call, repo: &Repo) -> String {
 pub async fn branches(call: Call, Query(paging): Query<Paging>) -> Result<Paged<Branch>> {
     let (content, window) = (call.content().await?, paging.window(&call));
     let (branches, total) = content.branches(window.skip(), window.size).await?;
-    let url = commits_url(&call, content.repo());
-    Ok(window.reply(&call, branches.iter().map(|it| Branch::of(&url, it)).collect(), total))
+    let (rules, mut page) = (rules(&call, content.repo()).await?, Vec::new());
+    for branch in &branches {
+        page.push(Branch::of(&call, &content, &rules, branch).await?);
+    }
+    Ok(window.reply(&call, page, total))
 }
 
 pub async fn branch(call: Call, (): ()) -> Result<Json<Branch>> {
     let content = call.content().await?;
     let branch = content.branch(call.bytes("branch")).await?;
-    Ok(Json(Branch::of(&commits_url(&call, content.repo()), &branch)))
+    let rules = rules(&call, content.repo()).await?;
+    Branch::of(&call, &content, &rules, &branch).await.map(Json)
 }
 
 pub async fn tags(call: Call, Query(paging): Query<Paging>) -> Result<Paged<Tag>> {

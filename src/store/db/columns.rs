@@ -9,8 +9,8 @@ use sea_orm::{
 
 use crate::model::{
     AccountId, AccountKind, CheckState, CredentialKind, EventKind, EventKinds, FollowKind, OrgRole,
-    RepoId, RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, Timestamp, TokenId, Topics,
-    Visibility, WatchLevel,
+    RefPattern, RepoId, RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, Timestamp,
+    TokenId, Topics, Visibility, WatchLevel,
     oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
 
@@ -87,6 +87,7 @@ stored_as_text!(
     FollowKind,
     OrgRole,
     RedirectUris,
+    RefPattern,
     RepoSet,
     RepoStatus,
     Rid,

@@ -77,6 +77,8 @@ fn tables() -> Vec<Table> {
         table::<collaborator::Entity>(),
         table::<transfer_offer::Entity>(),
         table::<audit_entry::Entity>(),
+        table::<ref_rule::Entity>(),
+        table::<ref_rule_user::Entity>(),
         table::<ref_intent::Entity>(),
         table::<source::Entity>(),
         table::<follow::Entity>(),

@@ -23,6 +23,8 @@ pub mod provider_attempt;
 pub mod readme;
 pub mod redirect;
 pub mod ref_intent;
+pub mod ref_rule;
+pub mod ref_rule_user;
 pub mod repository;
 pub mod source;
 pub mod token;

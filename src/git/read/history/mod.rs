@@ -6,6 +6,7 @@ mod blame;
 mod divergence;
 mod graph;
 mod last_commits;
+mod linear;
 mod log;
 mod walk;
 

@@ -62,6 +62,17 @@ impl Reader {
         Ok(end.map(|end| Ref { name: full_name.into(), target: end.target }))
     }
 
+    /// The name at the end of a chain of symbolic refs, whether or not such a ref exists.
+    pub fn referent(&self, full_name: &[u8]) -> Result<BString> {
+        let mut name = BString::from(full_name);
+        for _ in 0..MAX_SYMBOLIC_DEPTH {
+            let content = if is_full_name(&name) { self.loose(&name)? } else { None };
+            let Some(next) = content.as_deref().and_then(symbolic_target) else { break };
+            name = next.into();
+        }
+        Ok(name)
+    }
+
     /// The refs whose names sort after `after`, as `git for-each-ref` lists them.
     pub fn references(
         &self,

@@ -3,3 +3,5 @@
 pub mod branch_update;
 pub mod mutations;
 pub mod reference;
+pub mod rename;
+pub mod rules;

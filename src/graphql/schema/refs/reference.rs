@@ -2,6 +2,7 @@
 
 use async_graphql::{Context, ID, Interface, Object};
 
+use super::rules::{RefRule, rules_of};
 use crate::{
     git::{self, RefPlace, RefSearch},
     graphql::schema::{
@@ -141,6 +142,11 @@ impl Ref {
         let pager = Pager::new(ctx, cursor, count)?;
         let all = artifacts_of(ctx, &self.git, &self.found).await?;
         pager.slice(&all, |artifact| artifact.id, |artifact| Artifact(artifact.clone())).await
+    }
+
+    /// The rules whose patterns match it. All of them apply.
+    async fn rules(&self, ctx: &Context<'_>) -> Result<Vec<RefRule>> {
+        rules_of(ctx, &self.git, self.found.name.clone()).await
     }
 
     /// The commit after any chain of tags. Null for a tag of a blob or a tree.

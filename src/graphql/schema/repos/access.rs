@@ -85,7 +85,8 @@ impl AccessFields {
         Pager::new(ctx, cursor, count)?.slice(&keys, |key| key.id, convert).await
     }
 
-    /// Changes of access, visibility and life cycle, newest first. Needs the ADMIN role and ACLS:RO.
+    /// Changes of access, rules, visibility and life cycle, newest first. Needs the ADMIN role and
+    /// ACLS:RO.
     async fn audit_log(
         &self,
         ctx: &Context<'_>,

@@ -18,6 +18,7 @@ use crate::{
             enums::RepositoryStatus,
             node_id::NodeId,
             paging::{Paged, Pager},
+            refs::rules::RuleFields,
             scalars::{Cursor, Time, Url},
         },
         session::Session,
@@ -34,6 +35,7 @@ pub struct Repository(
     SearchFields,
     ComparisonFields,
     LogFields,
+    RuleFields,
     GitFields,
 );
 
@@ -46,6 +48,7 @@ impl From<Repo> for Repository {
             SearchFields(repo.clone()),
             ComparisonFields(repo.clone()),
             LogFields(repo.clone()),
+            RuleFields(repo.clone()),
             GitFields(repo),
         )
     }

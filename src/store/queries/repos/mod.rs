@@ -5,6 +5,7 @@ mod collaborators;
 pub mod filter;
 pub mod follows;
 pub mod lookup;
+mod ref_rules;
 mod save;
 mod sources;
 mod transfers;
