@@ -17,6 +17,7 @@ pub mod oauth;
 mod page;
 mod ref_pattern;
 mod ref_rule;
+mod ref_set;
 mod search_query;
 mod secret;
 mod ssh_key;
@@ -48,6 +49,7 @@ pub use self::{
     page::{Page, PageSize},
     ref_pattern::RefPattern,
     ref_rule::{AllowedUser, RefRule},
+    ref_set::RefSet,
     search_query::{Case, SearchQuery, Subject, Term, bad_query},
     secret::{Secret, SecretHash},
     ssh_key::SshKey,

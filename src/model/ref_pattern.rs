@@ -15,14 +15,30 @@ pub struct RefPattern(String);
 impl RefPattern {
     /// `name` is a full ref name, which need not be UTF-8.
     pub fn matches(&self, name: &[u8]) -> bool {
+        self.matches_segments(&segments(name), matches_segment)
+    }
+
+    /// Whether it surely matches every ref that `other` does. It may say no where the answer is
+    /// yes, as for `refs/*/**` and `refs/**/a/b`, but never the reverse.
+    pub fn covers(&self, other: &Self) -> bool {
+        // `other` is read as a name. Only a wildcard matches its `*`, and only `**` its `**`.
+        self.matches_segments(&other.segments(), |wanted, segment| {
+            segment != ANY_SEGMENTS && matches_segment(wanted, segment)
+        })
+    }
+
+    fn matches_segments(&self, name: &[&[u8]], matches: fn(&[u8], &[u8]) -> bool) -> bool {
+        let is_wildcard = |wanted: &&[u8]| *wanted == ANY_SEGMENTS;
+        wildcard_match(&self.segments(), name, is_wildcard, |wanted, it| matches(wanted, it))
+    }
+
+    /// With a final `**` spelled as `**/*`, so that every `**` may stand for no segment.
+    fn segments(&self) -> Vec<&[u8]> {
         let mut pattern = segments(self.0.as_bytes());
         if pattern.last() == Some(&ANY_SEGMENTS) {
             pattern.push(b"*");
         }
-        let matches_segment = |wanted: &&[u8], segment: &&[u8]| {
-            wildcard_match(wanted, segment, |byte| *byte == b'*', u8::eq)
-        };
-        wildcard_match(&pattern, &segments(name), |it| *it == ANY_SEGMENTS, matches_segment)
+        pattern
     }
 
     pub fn as_str(&self) -> &str {
@@ -32,6 +48,10 @@ impl RefPattern {
 
 fn segments(name: &[u8]) -> Vec<&[u8]> {
     name.split(|byte| *byte == b'/').collect()
+}
+
+fn matches_segment(wanted: &[u8], segment: &[u8]) -> bool {
+    wildcard_match(wanted, segment, |byte| *byte == b'*', u8::eq)
 }
 
 /// Only the latest wildcard is ever retried, so the time is at most the product of the lengths.
@@ -128,6 +148,43 @@ mod tests {
             let pattern: RefPattern = format!("refs/{tail}").parse().unwrap();
             let matches = |name: &&str| pattern.matches(format!("refs/{name}").as_bytes());
             assert!(matching.iter().all(matches) && !others.iter().any(matches), "{pattern}");
+        }
+    }
+
+    #[test]
+    fn a_pattern_covers_those_that_are_narrower() {
+        let cases: [(&str, &[&str], &[&str]); 4] = [
+            ("heads/main", &["heads/main"], &["heads/main*", "heads/*", "heads/main/**"]),
+            ("heads/*", &["heads/a", "heads/a*b"], &["heads/**", "*/a", "heads/a/*"]),
+            ("heads/a/**", &["heads/a/b", "heads/a/*/c", "heads/a/**/c"], &["heads/a", "**/a/b"]),
+            ("**/v*", &["tags/v1", "tags/**/v1.*"], &["tags/**", "tags/*1"]),
+        ];
+        let parse = |tail: &str| format!("refs/{tail}").parse::<RefPattern>().unwrap();
+        for (tail, narrower, others) in cases {
+            let covers = |other: &&str| parse(tail).covers(&parse(other));
+            assert!(narrower.iter().all(covers) && !others.iter().any(covers), "{tail}");
+        }
+    }
+
+    const PATTERN: &str = r"refs(/(a|b|ab|\*|\*|a\*|\*b|\*a\*|\*\*|\*\*)){1,3}";
+
+    proptest::proptest! {
+        #![proptest_config(crate::properties::seeded())]
+
+        #[test]
+        fn a_pattern_matches_every_ref_of_one_that_it_covers(
+            wide in PATTERN,
+            candidates in proptest::collection::vec(PATTERN, 20),
+            names in proptest::collection::vec("refs(/[abc]{1,2}){1,4}", 100),
+        ) {
+            let wide: RefPattern = wide.parse().unwrap();
+            assert!(wide.covers(&wide));
+            let candidates = candidates.iter().map(|text| text.parse::<RefPattern>().unwrap());
+            for narrow in candidates.filter(|narrow| wide.covers(narrow)) {
+                for name in names.iter().filter(|name| narrow.matches(name.as_bytes())) {
+                    assert!(wide.matches(name.as_bytes()), "{wide} covers {narrow}, not {name}");
+                }
+            }
         }
     }
 }

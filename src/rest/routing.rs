@@ -113,8 +113,11 @@ async fn run(endpoint: &Endpoint, mut request: Request) -> Result<Response, Fail
     let mut call = call.ok_or_else(|| Error::internal("the request was not dispatched"))?;
     let path = request.uri().path().strip_prefix(call.dialect.prefix()).unwrap_or_default();
     call.parameters = parameters(&endpoint.path, path);
-    if let Some(scope) = endpoint.scope {
-        call.caller.require_scope(scope)?;
+    match endpoint.scope {
+        // Whether a token for chosen refs may go on is for the use case to say.
+        Some(Scope::ObjectsWrite) => call.caller.require_pusher()?,
+        Some(scope) => call.caller.require_scope(scope)?,
+        None => {}
     }
     let (forge, cancel) = (call.forge.clone(), call.cancel.clone());
     let conditions = call.conditions.clone();

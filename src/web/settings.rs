@@ -69,8 +69,8 @@ async fn create_token(browser: &Browser, form: &Form) -> Result<Markup> {
     let days = Some(form.text("days")).filter(|days| !days.is_empty()).map(str::parse::<u16>);
     let days = days.transpose().map_err(|_| Error::invalid("days", "days must be a number"))?;
     let expires = days.map(|days| browser.forge.now() + Duration::from_hours(24) * days.into());
-    let new =
-        NewToken { scopes, label: Some(form.text("label").to_owned()), repositories, expires };
+    let label = Some(form.text("label").to_owned());
+    let new = NewToken { scopes, label, repositories, refs: None, expires };
     let (secret, _) = browser.forge.auth.create_token(&browser.caller, new).await?;
     Ok(html! {
         "Copy your new token now. It is not shown again."
@@ -122,6 +122,7 @@ async fn tokens(browser: &Browser, refused: Option<&Form>) -> Result<Markup> {
                         div {
                             strong { (token.label.as_deref().unwrap_or("Unnamed token")) }
                             (permissions_summary(token.scopes, token.repositories.as_ref(), &expiry(token.expires)))
+                            @if let Some(refs) = &token.refs { p.muted { "Changes only " code { (refs) } } }
                         }
                         (revoke_button(browser, "revoke-token", token.id.0))
                     }

@@ -26,6 +26,27 @@ fn every_query_finds_its_repository() {
 }
 
 #[test]
+fn a_task_gets_a_token_for_one_branch() {
+    let document = fs::read_to_string(format!("{EXAMPLES}/task_token.graphql")).unwrap();
+    assert_contains(include_str!("../../docs/tokens.md"), &document);
+    let server = Server::start();
+    let (repo, git) = (server.user("alice").create("demo", "PRIVATE"), Git::with_readme());
+    let platform = server.token("alice", "--scopes OBJECTS:RW");
+    git.push(&platform.remote(&repo));
+
+    let expires = (chrono::Utc::now() + chrono::TimeDelta::hours(1)).to_rfc3339();
+    let variables = json!({ "repo": repo.id, "branch": "refs/heads/task/17", "expires": expires });
+    let made = platform.graphql(&document, variables).value();
+    let remote = platform.with_token(&text(&made["secret"])).remote(&repo);
+    let task = Git::clone_of(&remote);
+    task.commit("work", "done");
+    task.run(&format!("push {remote} HEAD:refs/heads/task/17"));
+    assert_contains(&task.fails(&format!("push {remote} trunk")), "cannot move refs/heads/trunk");
+    platform.mutate(&format!("revokeToken(id: {}) {{ id }}", made["token"]["id"])).value();
+    task.fails(&format!("ls-remote {remote}"));
+}
+
+#[test]
 fn the_walkthrough_runs_twice() {
     let server = Server::start();
     let alice = server.user("alice");

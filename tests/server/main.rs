@@ -47,6 +47,7 @@ mod shares;
 mod ssh;
 mod subscriptions;
 mod support;
+mod tokens;
 mod transfers;
 mod transport;
 mod webhooks;

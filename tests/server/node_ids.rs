@@ -160,6 +160,19 @@ fn counting_finds_no_unlisted_repository_and_no_account() {
     assert_eq!(alice.query(&both).refusal(), "INVALID rid");
 }
 
+/// A client that found it by name goes on by its id, and the server cannot tell that from a guess.
+#[test]
+fn a_mutation_finds_an_unlisted_repository_by_its_id_and_never_a_private_one() {
+    let server = Server::start();
+    let (alice, bob) = (server.user("alice"), server.user("bob"));
+    let (unlisted, private) = (alice.create("demo", "UNLISTED"), alice.create("own", "PRIVATE"));
+    for call in ["setStarred(repoId: $id, starred: true)", "forkRepository(repoId: $id)"] {
+        let field = format!("{call} {{ name }}");
+        assert_eq!(bob.change(&unlisted, &field).value()["name"], "demo");
+        assert_eq!(bob.change(&private, &field).refusal(), "NOT_FOUND");
+    }
+}
+
 #[test]
 fn accessible_adds_every_tie_and_a_cursor_remembers_it() {
     let server = Server::start();

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use crate::support::*;
+use crate::{support::*, tokens::ONLY_REFS};
 
 /// `Type.*` stands for all of a type's fields.
 const PUBLIC_FIELDS: &[&str] = &[
@@ -38,12 +38,14 @@ const PUBLIC_ROUTES: &[&str] = &[
     "GET /api/version",
 ];
 
-/// Any reader may manage webhooks of their own, which change nothing for anybody else.
+/// Any reader may manage webhooks of their own, which change nothing for anybody else. They may
+/// also derive a token, which only reads.
 const READERS_MUTATIONS: &[&str] = &[
     "Mutation.createGitWebhook",
     "Mutation.createUserWebhook",
     "Mutation.deleteGitWebhook",
     "Mutation.deleteUserWebhook",
+    "Mutation.deriveToken",
     "Mutation.redeliverGitWebhook",
     "Mutation.redeliverUserWebhook",
 ];
@@ -65,12 +67,12 @@ const INTROSPECTION: &str = "
     fragment Ref on __Type { kind name ofType { kind name ofType { kind name ofType { name } } } }";
 
 /// Marks where a document under construction goes on.
-const HOLE: &str = "\u{2026}";
+pub const HOLE: &str = "\u{2026}";
 
 /// Optional arguments without which a look-up names nothing.
 const NAMING: [&str; 2] = ["owner", "name"];
 
-fn items(list: &Value) -> &[Value] {
+pub fn items(list: &Value) -> &[Value] {
     list.as_array().map_or(&[], Vec::as_slice)
 }
 
@@ -84,6 +86,7 @@ fn sample(name: &str) -> &'static str {
     match name {
         "owner" | "username" | "entity" | "newOwner" => "admin",
         "email" => "somebody@example.com",
+        "expires" => "2000-01-01T00:00:00Z",
         "key" => "mit",
         "redirectUris" => "http://127.0.0.1/callback",
         "scopes" => "repo:read",
@@ -91,15 +94,15 @@ fn sample(name: &str) -> &'static str {
     }
 }
 
-struct World {
-    server: Server,
-    repo: Repo,
+pub struct World {
+    pub server: Server,
+    pub repo: Repo,
     node_id: String,
     schema: Value,
 }
 
 impl World {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let server = Server::start();
         let repo = server.admin().create("demo", "PUBLIC");
         let schema = server.anonymous().graphql(INTROSPECTION, json!({})).value();
@@ -113,7 +116,7 @@ impl World {
         admin.with_token(&text(&made["secret"]))
     }
 
-    fn definition(&self, name: &str) -> &Value {
+    pub fn definition(&self, name: &str) -> &Value {
         items(&self.schema["types"]).iter().find(|found| found["name"] == name).unwrap()
     }
 
@@ -145,7 +148,7 @@ impl World {
     }
 
     /// A selection of `field`, with a [`HOLE`] where its own selection goes if it takes one.
-    fn select(&self, field: &Value) -> String {
+    pub fn select(&self, field: &Value) -> String {
         let (name, arguments) = (text(&field["name"]), self.inputs(&field["args"]));
         let call = if arguments.is_empty() { name } else { format!("{name}({arguments})") };
         match text(&self.definition(&named(&field["type"]))["kind"]).as_str() {
@@ -154,9 +157,9 @@ impl World {
         }
     }
 
-    /// The fields that `caller` is not refused for want of a scope, with what each answered. It
+    /// The fields that `caller` is not refused for its scopes or refs, with what each answered. It
     /// goes on below every such field, so a type is left out only if every way to it is refused.
-    fn open_fields(&self, caller: &Caller, root: &str) -> Vec<(String, String)> {
+    pub fn open_fields(&self, caller: &Caller, root: &str) -> Vec<(String, String)> {
         let start = format!("{} {{ {HOLE} }}", root.to_lowercase());
         let mut ways = VecDeque::from([(root.to_owned(), start)]);
         let (mut followed, mut open) = (BTreeSet::new(), Vec::new());
@@ -170,7 +173,9 @@ impl World {
                 let way = way.replace(HOLE, &self.select(field));
                 let asked = way.replace(HOLE, "__typename");
                 let reply = caller.graphql(&asked, json!({}));
-                if !reply.is_ok() && reply.code() == "INSUFFICIENT_SCOPE" {
+                if !reply.is_ok()
+                    && (reply.code() == "INSUFFICIENT_SCOPE" || reply.message().contains(ONLY_REFS))
+                {
                     continue;
                 }
                 let name = format!("{type_name}.{}", text(&field["name"]));
@@ -187,8 +192,8 @@ impl World {
     }
 }
 
-/// The routes that `caller` is not refused for want of a scope, with what each answered.
-fn open_routes(caller: &Caller, keep: impl Fn(&str) -> bool) -> Vec<(String, String)> {
+/// The routes that `caller` is not refused for its scopes or refs, with what each answered.
+pub fn open_routes(caller: &Caller, keep: impl Fn(&str) -> bool) -> Vec<(String, String)> {
     let document = caller.fetch("/api/openapi.json");
     let mut open = Vec::new();
     for (path, operations) in document["paths"].as_object().unwrap() {
@@ -200,8 +205,11 @@ fn open_routes(caller: &Caller, keep: impl Fn(&str) -> bool) -> Vec<(String, Str
         let target = Vec::from_iter(path.split('/').map(fill)).join("/");
         let methods = operations.as_object().unwrap().keys().map(|method| method.to_uppercase());
         for method in methods.filter(|method| keep(method)) {
-            let reply = caller.rest(&format!("{method} {target}"));
-            if reply.status != 403 || reply.header("x-accepted-oauth-scopes").is_none() {
+            let is_new_webhook = method == "POST" && path.ends_with("/webhooks");
+            let body = if is_new_webhook { r#" {"url": "demo", "events": []}"# } else { "" };
+            let reply = caller.rest(&format!("{method} {target}{body}"));
+            let lacks_scope = reply.header("x-accepted-oauth-scopes").is_some();
+            if reply.status != 403 || !(lacks_scope || reply.text().contains(ONLY_REFS)) {
                 let route = format!("{method} {}", path.trim_start_matches("/gogs"));
                 open.push((route, format!("{target}: {} {:.200}", reply.status, reply.text())));
             }
@@ -212,13 +220,13 @@ fn open_routes(caller: &Caller, keep: impl Fn(&str) -> bool) -> Vec<(String, Str
 
 /// Asserts that what is open and what is `listed` are the same, so the list cannot go stale.
 #[track_caller]
-fn assert_only(open: &[(String, String)], listed: &[&str]) {
+pub fn assert_only(open: &[(String, String)], listed: &[&str]) {
     let covers = |entry: &str, name: &str| {
         entry.strip_suffix('*').map_or(entry == name, |prefix| name.starts_with(prefix))
     };
     let unlisted = open.iter().filter(|(name, _)| !listed.iter().any(|entry| covers(entry, name)));
     let unlisted = Vec::from_iter(unlisted.map(|(name, answer)| format!("{name}: {answer}")));
-    assert!(unlisted.is_empty(), "not refused for want of a scope:\n{}", unlisted.join("\n"));
+    assert!(unlisted.is_empty(), "not refused for its token:\n{}", unlisted.join("\n"));
     let stale = listed.iter().filter(|entry| !open.iter().any(|(name, _)| covers(entry, name)));
     assert_eq!(Vec::from_iter(stale.copied()), [""; 0], "listed, but guarded or gone");
 }

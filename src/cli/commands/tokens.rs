@@ -9,7 +9,7 @@ use super::import::split_full_name;
 use crate::{
     cli::output::print_line,
     forge::{Caller, Forge, NewToken, RepoKey, Token},
-    model::{Action, Error, RepoId, Result, TokenId},
+    model::{Action, Error, PageSize, RefSet, RepoId, Result, TokenId},
 };
 
 #[derive(Subcommand)]
@@ -24,6 +24,10 @@ pub enum TokenCommand {
         /// Limit it to this repository; repeat for more
         #[arg(long = "repo", value_name = "OWNER/NAME")]
         repos: Vec<String>,
+        /// Let it move only the refs that match, such as "refs/heads/bot/**", and change nothing
+        /// else; repeat for more
+        #[arg(long = "ref", value_name = "PATTERN")]
+        refs: Vec<String>,
         /// How long it lasts, such as 30d or 12h [default: until revoked]
         #[arg(long, value_name = "TIME", value_parser = humantime::parse_duration)]
         expires: Option<Duration>,
@@ -31,10 +35,13 @@ pub enum TokenCommand {
         #[arg(long)]
         label: Option<String>,
     },
-    /// List a user's tokens, a line each: id, scopes, expiry and label, separated by tabs
+    /// List a user's tokens, a line each: id, scopes, expiry, label and any refs, separated by tabs
     List {
         /// Whose tokens
         user: String,
+        /// List the derived tokens that have not expired, instead of the personal ones
+        #[arg(long)]
+        derived: bool,
     },
     /// Revoke a token, from the next request on
     Revoke {
@@ -47,7 +54,7 @@ pub enum TokenCommand {
 impl TokenCommand {
     pub async fn run(self, forge: &Forge) -> Result<()> {
         match self {
-            Self::Add { user, scopes, repos, expires, label } => {
+            Self::Add { user, scopes, repos, refs, expires, label } => {
                 let user = forge.auth.act_as(&user).await?;
                 let token = NewToken {
                     scopes: scopes.parse()?,
@@ -57,11 +64,15 @@ impl TokenCommand {
                     } else {
                         Some(ids_of(forge, &user, &repos).await?)
                     },
+                    refs: (!refs.is_empty()).then(|| RefSet::new(&refs)).transpose()?,
                     expires: expires.map(|lifetime| forge.now() + lifetime),
                 };
                 print_line(forge.auth.create_token(&user, token).await?.0.expose())
             }
-            Self::List { user } => forge
+            Self::List { user, derived: true } => {
+                print_derived(forge, &forge.auth.act_as(&user).await?).await
+            }
+            Self::List { user, derived: false } => forge
                 .auth
                 .tokens(&forge.auth.act_as(&user).await?)
                 .await?
@@ -86,13 +97,26 @@ async fn ids_of(forge: &Forge, user: &Caller, full_names: &[String]) -> Result<V
     Ok(ids)
 }
 
+async fn print_derived(forge: &Forge, user: &Caller) -> Result<()> {
+    let mut before = None;
+    loop {
+        let page = forge.auth.derived_tokens(user, before, PageSize::MAX.get()).await?;
+        page.items.iter().try_for_each(print_token)?;
+        if !page.more {
+            return Ok(());
+        }
+        before = page.items.last().map(|token| token.id.0);
+    }
+}
+
 fn print_token(token: &Token) -> Result<()> {
     let expires =
         token.expires.map(|time| time.to_utc().to_rfc3339_opts(SecondsFormat::Secs, true));
     let (expires, label) =
         (expires.as_deref().unwrap_or("never"), token.label.as_deref().unwrap_or_default());
+    let refs = token.refs.as_ref().map(|refs| format!("\t{refs}")).unwrap_or_default();
     print_line(format_args!(
-        "{}\t{}\t{expires}\t{}",
+        "{}\t{}\t{expires}\t{}{refs}",
         token.id,
         token.scopes,
         label.replace(char::is_control, " ")

@@ -8,7 +8,7 @@ use std::{
 use super::active_user::ActiveUser;
 use crate::{
     forge::{Account, DeployKey, Token},
-    model::{Client, CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes},
+    model::{Action, Client, CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes},
 };
 
 /// The identity and the rights behind one request. Cheap to clone.
@@ -45,8 +45,8 @@ impl Caller {
             user: Some(user.id),
             is_site_admin: user.site_admin,
             scopes: if user.site_admin { Scopes::FULL.with(Scope::Admin) } else { Scopes::FULL },
-            only: None,
             credential: Some(CredentialKind::Personal),
+            ..Rights::anonymous()
         };
         Self::of_user(rights, user, None)
     }
@@ -73,8 +73,8 @@ impl Caller {
             user: Some(user.id),
             is_site_admin: user.site_admin,
             scopes: Scopes::REPO_WRITE,
-            only: None,
             credential: Some(CredentialKind::UserKey),
+            ..Rights::anonymous()
         };
         Self::of_user(rights, user.into_account(), None)
     }
@@ -92,7 +92,9 @@ impl Caller {
             is_site_admin: user.site_admin,
             scopes: token.scopes,
             only: token.repositories.clone(),
+            refs: token.refs.clone(),
             credential: Some(token.kind),
+            is_derived: token.parent_id.is_some(),
         };
         Self::of_user(rights, user.into_account(), Some(token))
     }
@@ -157,6 +159,12 @@ impl Caller {
 
     pub fn require_scope(&self, scope: Scope) -> Result<()> {
         self.rights().require_scope(scope)
+    }
+
+    /// Fails unless the caller's credential may move some ref. Unlike asking for OBJECTS:RW, it
+    /// lets a token for chosen refs pass.
+    pub fn require_pusher(&self) -> Result<()> {
+        self.rights().require_attempt(Action::Push)
     }
 
     /// Fails unless the caller may read profiles.

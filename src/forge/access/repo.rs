@@ -4,9 +4,9 @@ use std::{ops::Deref, sync::Arc};
 
 use super::Access;
 use crate::{
-    concurrency::Shared,
+    concurrency::{Cancel, Shared},
     forge::{Account, Caller, RepoPosition},
-    git::{self, Objects, RefSummary},
+    git::{self, Objects, Reader, RefSummary, RefUpdate},
     model::{Action, RepoAccess, Result, Role},
     store::{RepoRow, entity::repository},
 };
@@ -77,6 +77,15 @@ impl Repo {
 
     pub fn require(&self, action: Action) -> Result<()> {
         self.caller().rights().require(action, self.access())
+    }
+
+    /// Fails if the caller's token is for chosen refs, and one of `updates` is to another.
+    pub(in crate::forge) async fn require_refs(&self, updates: &[RefUpdate]) -> Result<()> {
+        let Some(refs) = self.caller().rights().refs.clone() else { return Ok(()) };
+        let names: Vec<_> = updates.iter().map(|update| update.name.clone()).collect();
+        // A push may name any number of refs, so matching them takes a reader's slot.
+        let check = move |_: &Reader| names.iter().try_for_each(|name| refs.require(name));
+        self.0.disk.objects().read(&Cancel::default(), check).await
     }
 
     /// The git data, for a caller who may read it.

@@ -119,6 +119,7 @@ impl Accounts {
             scopes: admin.rights().scopes,
             label: Some("first start".to_owned()),
             repositories: None,
+            refs: None,
             expires: None,
         };
         let (secret, _) = self.auth.issue_token(&tx, &admin, token).await?;

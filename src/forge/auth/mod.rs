@@ -3,6 +3,7 @@
 //! Each turns a credential into a `Caller`, with no cache. It uses only `access`.
 
 mod bearer;
+pub mod derived_tokens;
 pub mod passwords;
 pub mod provider;
 pub mod sessions;

@@ -42,6 +42,8 @@ impl Auth {
             repositories: None,
             created: now,
             expires: Some(now + SESSION_LIFETIME),
+            refs: None,
+            parent_id: None,
         };
         let tx = self.database.begin().await?;
         tx.drop_expired_sessions(user.id, now).await?;

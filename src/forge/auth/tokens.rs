@@ -1,11 +1,11 @@
-//! Personal tokens.
+//! Personal tokens, and revoking tokens of any kind.
 
 use super::Auth;
 use crate::{
     forge::{Caller, Token},
     model::{
-        CredentialKind, Error, RepoId, RepoSet, Result, Scope, Scopes, Secret, Timestamp, TokenId,
-        field, text,
+        CredentialKind, Error, RefSet, RepoId, RepoSet, Result, Scope, Scopes, Secret, Timestamp,
+        TokenId, field, text,
     },
     store::{Db, Tx, UNSAVED},
 };
@@ -20,6 +20,8 @@ pub struct NewToken {
     pub label: Option<String>,
     /// Limits the token to these.
     pub repositories: Option<Vec<RepoId>>,
+    /// Lets it move these, and change nothing else.
+    pub refs: Option<RefSet>,
     pub expires: Option<Timestamp>,
 }
 
@@ -65,6 +67,8 @@ impl Auth {
             created: self.clock.now(),
             expires: new.expires.into_iter().chain(latest).min(),
             grant_id: None,
+            refs: new.refs,
+            parent_id: None,
         };
         Ok((secret, tx.insert(token).await?))
     }
@@ -91,16 +95,32 @@ impl Auth {
         self.database.read().personal_tokens(caller.require_user()?.id).await
     }
 
-    /// Revokes one of the caller's tokens, or anyone's for a site admin.
+    /// One of the caller's personal or derived tokens.
+    pub async fn token(&self, caller: &Caller, id: TokenId) -> Result<Option<Token>> {
+        caller.rights().require_account_control()?;
+        let user = caller.require_user()?.id;
+        let is_listed = |it: &Token| it.kind == CredentialKind::Personal || it.parent_id.is_some();
+        Ok(self.database.read().token(id).await?.filter(|it| it.user_id == user && is_listed(it)))
+    }
+
+    /// Revokes one of the caller's tokens, or anyone's for a site admin, with all that were derived
+    /// from it. Any token may revoke those derived from itself.
     pub async fn revoke_token(&self, caller: &Caller, id: TokenId) -> Result<Token> {
         let rights = caller.rights();
-        rights.require_account_control()?;
+        if !self.is_derived_from(caller, id).await? {
+            rights.require_account_control()?;
+        }
         let tx = self.database.begin().await?;
         let token = tx.token(id).await?.filter(|token| rights.controls(token.user_id));
         let token = token.ok_or_else(|| Error::not_found("token"))?;
         tx.delete(token.clone()).await?;
         tx.commit().await?;
         Ok(token)
+    }
+
+    async fn is_derived_from(&self, caller: &Caller, id: TokenId) -> Result<bool> {
+        let Some(own) = caller.token().filter(|own| own.id != id) else { return Ok(false) };
+        Ok(self.database.read().token_lineage(id).await?.contains(&own.id))
     }
 
     /// Revokes a token by its secret, which is proof enough of the right to.

@@ -39,6 +39,9 @@ pub(in crate::forge) struct Push {
     /// The commits at which the logs of new refs end, because some ref reached them before.
     #[serde(default)]
     pub known: Vec<String>,
+    /// Set for a token for chosen refs, which must not come to choose the default branch.
+    #[serde(default)]
+    pub keeps_head: bool,
 }
 
 /// An event, as one listener sees it.
@@ -64,6 +67,7 @@ impl Push {
             updates,
             options: Vec::new(),
             known: Vec::new(),
+            keeps_head: repo.caller().rights().refs.is_some(),
         }
     }
 
@@ -176,7 +180,7 @@ impl Access {
         let Some(row) = row else { return Ok(None) };
         let Some(repo) = self.repo_at_event(listener, row, &record)? else { return Ok(None) };
         let EventRecord { uuid, kind, date, push, .. } = record;
-        let Push { pusher, updates, options, known } = push.unwrap_or_default();
+        let Push { pusher, updates, options, known, .. } = push.unwrap_or_default();
         let known = known.iter().filter_map(|hex| parse_id(hex)).collect();
         let pusher = match pusher {
             Some(id) => db.account(id).await?,

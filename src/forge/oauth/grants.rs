@@ -4,13 +4,16 @@ use std::time::Duration;
 
 use super::{OAuth, OAuthClient};
 use crate::{
-    forge::Caller,
+    forge::{Caller, auth::derived_tokens::MAX_DERIVED_LIFETIME},
     model::{Error, RepoId, RepoSet, Result, Scopes, Timestamp},
     store::{Db, Tx, UNSAVED, entity::oauth_grant::Model as Grant},
 };
 
 /// For this long a late client is told that its code expired, not that it is unknown.
 const KEEP_EXPIRED: Duration = Duration::from_hours(24);
+
+// Deleting an expired access token takes the tokens derived from it along, so they must be over.
+const _: () = assert!(KEEP_EXPIRED.as_secs() >= MAX_DERIVED_LIFETIME.as_secs());
 
 /// An application as a user sees it when it asks for consent.
 pub struct RequestingClient {

@@ -68,8 +68,8 @@ impl OAuth {
         }))
     }
 
-    /// An access token is revoked alone, and a refresh token with its whole grant. An unknown
-    /// token counts as revoked.
+    /// An access token is revoked with the tokens derived from it, and a refresh token with its
+    /// whole grant. An unknown token counts as revoked.
     pub async fn revoke_for_client(
         &self,
         client: &AuthenticatedClient,

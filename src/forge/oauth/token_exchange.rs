@@ -148,6 +148,8 @@ impl OAuth {
             created: now,
             expires: Some(now + ACCESS_LIFETIME),
             grant_id: Some(grant.id),
+            refs: None,
+            parent_id: None,
         };
         tx.insert(token).await?;
         Ok(Issued { access_token, refresh_token, lifetime: ACCESS_LIFETIME, scopes })

@@ -51,6 +51,10 @@ impl RefWriter {
 
 fn protect_default_branch(repo: &Repo, update: &RefUpdate, state: &RefState) -> Result<()> {
     let deletes_it = update.new.is_none() && state.head.as_ref() == Some(&update.name);
+    if deletes_it && let Some(refs) = &repo.caller().rights().refs {
+        let verb = format!("rename or delete {}, which is the default branch", update.name);
+        return Err(refs.refusal(verb));
+    }
     if deletes_it && repo.require(Action::Maintain).is_err() {
         let problem = format!(
             "{} is the default branch; renaming or deleting it takes the maintain role and \

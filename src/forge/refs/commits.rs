@@ -12,7 +12,7 @@ use crate::{
     concurrency::{Cancel, in_request_time},
     forge::{Caller, Repo, RepoKey},
     git::{FileEditRequest, NewCommit, ObjectId, Quarantine, Reader, RefUpdate, Signature},
-    model::{Action, Error, Result, Scope},
+    model::{Action, Error, Result},
 };
 
 const MAX_CHANGES: usize = 10_000;
@@ -68,7 +68,7 @@ impl RefWriter {
 
     /// The caller as a commit names them, if they may write one. Their address stays private.
     pub(in crate::forge) fn author(&self, caller: &Caller) -> Result<Signature> {
-        caller.rights().require_scope(Scope::ObjectsWrite)?;
+        caller.require_pusher()?;
         let name = caller.require_user()?.name.clone();
         let email = self.urls.no_reply(&name);
         Ok(Signature { name, email, time: self.clock.now().to_utc().fixed_offset() })

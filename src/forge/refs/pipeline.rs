@@ -1,7 +1,7 @@
 //! The steps that every change of refs takes, whether by push, by API, by a fork's sync or by a
 //! mirror's:
 //!
-//! 1. Ask the pre-receive hooks, with no lock held.
+//! 1. Hold a token to its refs, and ask the pre-receive hooks, with no lock held.
 //! 2. Lock the repository.
 //! 3. Admit the change (`admission`).
 //! 4. Record the intent.
@@ -26,6 +26,8 @@ use crate::{
 impl RefWriter {
     /// Takes a change to the point where its refs may move. Also returns the hooks' messages.
     pub(super) async fn begin(&self, change: &RefChange<'_>) -> Result<(LockedRepo, String)> {
+        // First, so that no hook hears of a change that the token could never make.
+        change.repo.require_refs(change.updates).await?;
         let push = Push::by(change.repo, change.updates.to_vec());
         let push = Push { options: change.options.to_vec(), ..push };
         let push = push.with_known_history(change.objects).await;

@@ -75,7 +75,8 @@ impl RefWriter {
         };
         let inspect = move |git: &Reader| {
             let moved = currently_at(git, push.updates, |update| update.new)?;
-            Ok((replacement_head(git, &moved)?, moved))
+            let head = if push.keeps_head { None } else { replacement_head(git, &moved)? };
+            Ok((head, moved))
         };
         let (head, moved) = locked.disk.objects().read(&Cancel::default(), inspect).await?;
         if let Some(branch) = head {

@@ -4,7 +4,7 @@ use async_graphql::MergedObject;
 
 use super::{
     accounts::{organization_mutations::OrganizationMutations, user_mutations::AccountMutations},
-    auth::ssh_key_mutations::KeyMutations,
+    auth::{ssh_key_mutations::KeyMutations, token_fields::TokenMutations},
     content::artifact_mutations::ArtifactMutations,
     events::webhook_mutations::WebhookMutations,
     oauth::mutations::OAuthMutations,
@@ -25,6 +25,7 @@ pub struct Mutation(
     ArtifactMutations,
     MirrorMutations,
     FollowMutations,
+    TokenMutations,
     AccountMutations,
     KeyMutations,
     OAuthMutations,

@@ -18,7 +18,7 @@ use crate::{
     forge::{RepoKey, Treeish, webhooks::WebhookApi},
     git::{self, EntryKind},
     graphql::session::Session,
-    model::{Action, Result},
+    model::{Action, Result, TokenId},
 };
 
 /// An object that a client can cache by its `nodeId`, and fetch again with `node`.
@@ -67,8 +67,7 @@ impl Node {
                 forge.artifacts.artifact_in_file(caller, file).await?.map(|it| Artifact(it).into())
             }
             NodeId::Token(id) => {
-                let tokens = forge.auth.tokens(caller).await?;
-                tokens.iter().find(|it| it.id.0 == id).map(|it| Token::new(it).into())
+                forge.auth.token(caller, TokenId(id)).await?.map(|it| Token::new(&it).into())
             }
             NodeId::UserKey(id) => {
                 let keys = forge.auth.user_keys(caller).await?;

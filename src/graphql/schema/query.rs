@@ -5,6 +5,7 @@ use async_graphql::{Context, ID, MergedObject, Object};
 use super::{
     CurrentToken, Filter, Node, OAuthClient, OAuthGrant, Organization, Repository, Templates,
     Token, TransferOffer, User, UserKey, Version,
+    auth::token_fields::TokenQueries,
     events::webhook_queries::WebhookQueries,
     list_own, list_repositories,
     node_id::NodeId,
@@ -20,7 +21,7 @@ use crate::{
 /// Everything that can be read. What the caller may not read is null, exactly like what does not
 /// exist.
 #[derive(MergedObject, Default)]
-pub struct Query(AccountQueries, RepositoryQueries, WebhookQueries, NodeQueries);
+pub struct Query(AccountQueries, RepositoryQueries, TokenQueries, WebhookQueries, NodeQueries);
 
 #[derive(Default)]
 struct AccountQueries;
@@ -93,8 +94,8 @@ impl AccountQueries {
         pager.fill(users, forge.accounts.count_users(caller)).await
     }
 
-    /// The caller's personal tokens, newest first. Needs a personal, unlimited token with all four
-    /// scopes at RW.
+    /// The caller's personal tokens, newest first, without derived ones. Needs a personal,
+    /// unlimited token with all four scopes at RW.
     async fn tokens(
         &self,
         ctx: &Context<'_>,

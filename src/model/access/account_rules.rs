@@ -68,6 +68,8 @@ impl Rights {
             let problem = "an OAuth token cannot manage an account; use a personal token";
             return Err(Error::forbidden(Denial::Credential, problem));
         }
+        self.require_more_than_refs()?;
+        self.require_underived("manage an account")?;
         self.require_unlimited("manage an account")?;
         self.scopes.require_all(Scopes::FULL)
     }
@@ -78,6 +80,7 @@ impl Rights {
             return Err(Error::forbidden(Denial::Policy, "only a site admin may do this"));
         }
         self.require_scope(Scope::Admin)?;
+        self.require_underived("administer the site")?;
         self.require_unlimited("administer the site")
     }
 

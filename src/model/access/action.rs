@@ -50,6 +50,18 @@ pub(in crate::model) struct Rule {
 }
 
 impl Action {
+    /// Whether it changes nothing. Its scope does not tell: a fork takes only a read scope.
+    pub(super) fn only_reads(self) -> bool {
+        matches!(
+            self,
+            Self::ReadMetadata
+                | Self::ReadObjects
+                | Self::ReadCollaborators
+                | Self::ReadAuditLog
+                | Self::ReadDeployKeys
+        )
+    }
+
     pub(in crate::model) fn rule(self) -> Rule {
         use Role::{Admin, Maintain, Write};
         use Scope::*;

@@ -6,8 +6,8 @@ use std::{fmt, str::FromStr};
 
 use super::{action::Rule, role::vocabulary};
 use crate::model::{
-    AccountId, Action, Conflict, Denial, Error, OrgRole, RepoId, RepoSet, RepoStatus, Result, Role,
-    Scope, Scopes, Visibility,
+    AccountId, Action, Conflict, Denial, Error, OrgRole, RefSet, RepoId, RepoSet, RepoStatus,
+    Result, Role, Scope, Scopes, Visibility,
 };
 
 vocabulary! {
@@ -35,7 +35,11 @@ pub struct Rights {
     pub scopes: Scopes,
     /// The only repositories in which the credential carries its user's role.
     pub only: Option<RepoSet>,
+    /// The only refs that the credential moves. With these, it makes no other change.
+    pub refs: Option<RefSet>,
     pub credential: Option<CredentialKind>,
+    /// Whether the credential is a derived token.
+    pub is_derived: bool,
 }
 
 /// What connects one user with one repository.
@@ -75,29 +79,29 @@ impl Rights {
             is_site_admin: false,
             scopes: Scopes::READ,
             only: None,
+            refs: None,
             credential: None,
+            is_derived: false,
         }
     }
 
     /// Whoever runs the command line: they hold the data directory, so they may do anything.
     pub fn operator() -> Self {
         Self {
-            user: None,
             is_site_admin: true,
             scopes: Scopes::FULL.with(Scope::Admin),
-            only: None,
             credential: Some(CredentialKind::Personal),
+            ..Self::anonymous()
         }
     }
 
     /// A key that fetches `repo`, and with the write role pushes to it.
     pub fn deploy_key(repo: RepoId, role: Role) -> Self {
         Self {
-            user: None,
-            is_site_admin: false,
             scopes: Scopes::NONE.with(objects_scope(role)),
             only: Some(RepoSet::from_iter([repo])),
             credential: Some(CredentialKind::DeployKey),
+            ..Self::anonymous()
         }
     }
 
@@ -133,7 +137,19 @@ impl Rights {
         self.credential.map(drop).ok_or_else(Error::sign_in_required)
     }
 
+    /// A token for chosen refs passes for its read scopes alone. So it is refused every change that
+    /// does not ask for [`Action::Push`], with no check to remember.
     pub fn require_scope(&self, scope: Scope) -> Result<()> {
+        self.require_granted(scope)?;
+        if scope.only_reads() { Ok(()) } else { self.require_more_than_refs() }
+    }
+
+    /// What any change but a push takes, also one that needs no write scope.
+    pub fn require_more_than_refs(&self) -> Result<()> {
+        self.refs.as_ref().map_or(Ok(()), |refs| Err(refs.refusal("do this")))
+    }
+
+    fn require_granted(&self, scope: Scope) -> Result<()> {
         if self.scopes.has(scope) {
             return Ok(());
         }
@@ -157,7 +173,10 @@ impl Rights {
         if action.rule().role.is_some() {
             self.require_signed_in()?;
         }
-        self.require_scope(action.rule().scope)?;
+        self.require_granted(action.rule().scope)?;
+        if action != Action::Push && !action.only_reads() {
+            self.require_more_than_refs()?;
+        }
         if action == Action::Transfer {
             self.require_unlimited("transfer repositories")?;
         }
@@ -193,7 +212,22 @@ impl Rights {
     /// Nobody passes on to a deploy key more than their own credential allows.
     pub fn require_deploy_key_maker(&self, role: Role) -> Result<()> {
         self.require_attempt(Action::Grant)?;
-        self.require_scope(objects_scope(role))
+        self.require_scope(objects_scope(role))?;
+        self.require_underived("add a deploy key")
+    }
+
+    pub fn require_webhook_maker(&self) -> Result<()> {
+        self.require_more_than_refs()?;
+        self.require_underived("create a webhook")
+    }
+
+    /// A derived token leaves behind no credential and no webhook.
+    pub(super) fn require_underived(&self, verb: &str) -> Result<()> {
+        if self.is_derived {
+            let problem = format!("a derived token cannot {verb}");
+            return Err(Error::forbidden(Denial::Credential, problem));
+        }
+        Ok(())
     }
 }
 

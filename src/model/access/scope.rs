@@ -30,6 +30,11 @@ impl Scope {
         AREAS.into_iter().flat_map(|(.., read, write)| [read, write])
     }
 
+    /// Whether it allows no change.
+    pub(super) fn only_reads(self) -> bool {
+        AREAS.iter().any(|(.., read, _)| *read == self)
+    }
+
     /// A write scope holds its read scope's bit too, so inclusion is a subset test.
     pub(super) const fn bits(self) -> u16 {
         match self {

@@ -134,7 +134,7 @@ pub async fn get(call: Call, (): ()) -> Result<Json<Subscription>> {
 }
 
 pub async fn delete(call: Call, (): ()) -> Result<Empty> {
-    call.forge.webhooks.delete_webhook(&named(&call).await?).await.map(|()| Empty)
+    call.forge.webhooks.delete_webhook(&call.caller, &named(&call).await?).await.map(|()| Empty)
 }
 
 pub async fn deliveries(call: Call, Query(start): Query<StartAt>) -> Result<Results<Delivery>> {
@@ -160,7 +160,7 @@ pub async fn delivery(call: Call, (): ()) -> Result<Json<Delivery>> {
 pub async fn redeliver(call: Call, (): ()) -> Result<Json<Nothing>> {
     call.forge
         .webhooks
-        .redeliver(&named(&call).await?, call.text("uuid"))
+        .redeliver(&call.caller, &named(&call).await?, call.text("uuid"))
         .await
         .map(|()| Json(Nothing {}))
 }

@@ -9,8 +9,8 @@ use sea_orm::{
 
 use crate::model::{
     AccountId, AccountKind, CheckState, CredentialKind, EventKind, EventKinds, FollowKind, OrgRole,
-    RefPattern, RepoId, RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, Timestamp,
-    TokenId, Topics, Visibility, WatchLevel,
+    RefPattern, RefSet, RepoId, RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey,
+    Timestamp, TokenId, Topics, Visibility, WatchLevel,
     oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
 
@@ -88,6 +88,7 @@ stored_as_text!(
     OrgRole,
     RedirectUris,
     RefPattern,
+    RefSet,
     RepoSet,
     RepoStatus,
     Rid,

@@ -1,6 +1,8 @@
 use sea_orm::entity::prelude::*;
 
-use crate::model::{AccountId, CredentialKind, RepoSet, Scopes, SecretHash, Timestamp, TokenId};
+use crate::model::{
+    AccountId, CredentialKind, RefSet, RepoSet, Scopes, SecretHash, Timestamp, TokenId,
+};
 
 /// A bearer credential, known by its hash.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
@@ -17,8 +19,12 @@ pub struct Model {
     pub repositories: Option<RepoSet>,
     pub created: Timestamp,
     pub expires: Option<Timestamp>,
-    /// The grant behind an OAuth token.
+    /// The grant behind an OAuth token, and behind those derived from one.
     pub grant_id: Option<i64>,
+    /// The only refs that it moves.
+    pub refs: Option<RefSet>,
+    /// The token that it was derived from, and is deleted with.
+    pub parent_id: Option<TokenId>,
 }
 
 #[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]

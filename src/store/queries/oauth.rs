@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder};
 
 use crate::{
     boxed,
@@ -89,7 +89,7 @@ impl Db {
 }
 
 impl Tx {
-    /// Personal tokens stay, since their owners still see them listed.
+    /// Personal tokens stay unless they are derived, since their owners still see them listed.
     #[boxed]
     pub async fn delete_credentials_expired_by(&self, time: Timestamp) -> Result<()> {
         let db = self.executor();
@@ -100,8 +100,11 @@ impl Tx {
             .await?;
         device::Entity::delete_many().filter(device::Column::Expires.lt(time)).exec(&db).await?;
         miss::Entity::delete_many().filter(miss::Column::Expires.lt(time)).exec(&db).await?;
+        let is_unlisted = Condition::any()
+            .add(token::Column::Kind.ne(CredentialKind::Personal))
+            .add(token::Column::ParentId.is_not_null());
         let tokens = token::Entity::delete_many()
-            .filter(token::Column::Kind.ne(CredentialKind::Personal))
+            .filter(is_unlisted)
             .filter(token::Column::Expires.lt(time));
         tokens.exec(&db).await?;
         Ok(())

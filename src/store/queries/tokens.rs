@@ -3,14 +3,14 @@
 use std::sync::LazyLock;
 
 use sea_orm::{
-    ColumnTrait, DeleteMany, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect,
-    QueryTrait, sea_query::Expr,
+    ColumnTrait, DeleteMany, EntityTrait, ExprTrait, PaginatorTrait, QueryFilter, QueryOrder,
+    QuerySelect, QueryTrait, Select, sea_query::Expr,
 };
 
 use super::accounts::join_account;
 use crate::{
     boxed,
-    model::{AccountId, CredentialKind, Result, SecretHash, Timestamp, TokenId},
+    model::{AccountId, CredentialKind, Page, Result, SecretHash, Timestamp, TokenId},
     store::{
         Db, Tx,
         db::{
@@ -47,15 +47,52 @@ impl Db {
         Ok(Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
-    /// Newest first.
+    /// `id` and then the tokens that it was derived from, nearest first. Empty if it is gone.
+    #[boxed]
+    pub async fn token_lineage(&self, id: TokenId) -> Result<Vec<TokenId>> {
+        let (mut lineage, mut next) = (Vec::new(), Some(id));
+        while let Some(id) = next
+            && let Some(token) = self.token(id).await?
+        {
+            lineage.push(id);
+            next = token.parent_id;
+        }
+        Ok(lineage)
+    }
+
+    /// Newest first, without derived ones.
     #[boxed]
     pub async fn personal_tokens(&self, user: AccountId) -> Result<Vec<Model>> {
         let tokens = Entity::find()
             .filter(Column::UserId.eq(user))
             .filter(Column::Kind.eq(CredentialKind::Personal))
+            .filter(Column::ParentId.is_null())
             .order_by_desc(Column::Id);
         Ok(tokens.all(&self.executor()).await?)
     }
+
+    #[boxed]
+    pub async fn derived_tokens(
+        &self,
+        user: AccountId,
+        now: Timestamp,
+        before: Option<i64>,
+        size: usize,
+    ) -> Result<Page<Model>> {
+        self.newest_first(live_derived(user, now), Column::Id, before, size).await
+    }
+
+    #[boxed]
+    pub async fn count_derived_tokens(&self, user: AccountId, now: Timestamp) -> Result<u64> {
+        Ok(live_derived(user, now).count(&self.executor()).await?)
+    }
+}
+
+fn live_derived(user: AccountId, now: Timestamp) -> Select<Entity> {
+    Entity::find()
+        .filter(Column::UserId.eq(user))
+        .filter(Column::ParentId.is_not_null())
+        .filter(Column::Expires.gt(now))
 }
 
 fn sessions_of(user: AccountId) -> DeleteMany<Entity> {
@@ -65,6 +102,15 @@ fn sessions_of(user: AccountId) -> DeleteMany<Entity> {
 }
 
 impl Tx {
+    #[boxed]
+    pub async fn drop_expired_derived_tokens(&self, user: AccountId, now: Timestamp) -> Result<()> {
+        let expired = Entity::delete_many()
+            .filter(Column::UserId.eq(user))
+            .filter(Column::ParentId.is_not_null())
+            .filter(Column::Expires.lte(now));
+        Ok(expired.exec(&self.executor()).await.map(drop)?)
+    }
+
     #[boxed]
     pub async fn end_sessions(&self, user: AccountId, except: Option<TokenId>) -> Result<()> {
         let others = sessions_of(user).apply_if(except, |rows, id| rows.filter(Column::Id.ne(id)));

@@ -3,6 +3,7 @@
 mod clients;
 mod codes;
 mod consent;
+mod derived;
 mod devices;
 mod tokens;
 mod webhooks;

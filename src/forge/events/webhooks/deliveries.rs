@@ -79,7 +79,8 @@ impl Webhooks {
     }
 
     /// Sends a delivery once more, signed afresh.
-    pub async fn redeliver(&self, webhook: &Webhook, uuid: &str) -> Result<()> {
+    pub async fn redeliver(&self, caller: &Caller, webhook: &Webhook, uuid: &str) -> Result<()> {
+        caller.rights().require_more_than_refs()?;
         self.dispatched().await?;
         let tx = self.database.begin().await?;
         let delivery = tx.delivery(webhook.id, uuid).await?;

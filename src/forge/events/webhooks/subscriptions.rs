@@ -95,6 +95,7 @@ fn check_events(new: &NewWebhook<'_>) -> Result<()> {
 impl Webhooks {
     pub async fn create_webhook(&self, caller: &Caller, new: NewWebhook<'_>) -> Result<Webhook> {
         let token = require_subscriber(caller, new.repo.is_some())?;
+        caller.rights().require_webhook_maker()?;
         let repo = match new.repo {
             Some(key) => Some(self.hookable(caller, key, &new).await?),
             None => None,
@@ -215,7 +216,8 @@ impl Webhooks {
         Ok((!is_hidden && self.subscriber(db, &row).await?.is_some()).then_some(Webhook(row)))
     }
 
-    pub async fn delete_webhook(&self, webhook: &Webhook) -> Result<()> {
+    pub async fn delete_webhook(&self, caller: &Caller, webhook: &Webhook) -> Result<()> {
+        caller.rights().require_more_than_refs()?;
         let tx = self.database.begin().await?;
         tx.delete(webhook.0.clone()).await?;
         tx.commit().await

@@ -1,14 +1,14 @@
-//! Users, profiles, passwords and tokens.
+//! Users, profiles and passwords.
 
-use async_graphql::{Context, InputObject, MaybeUndefined, Object, SimpleObject};
+use async_graphql::{Context, InputObject, MaybeUndefined, Object};
 
 use crate::{
-    forge::{self, NewUser, ProfileChanges, UserChanges},
+    forge::{NewUser, ProfileChanges, UserChanges},
     graphql::{
-        schema::{Token, User, inputs::change, scalars::Time},
+        schema::{User, inputs::change},
         session::Session,
     },
-    model::{Error, RepoId, Result, TokenId},
+    model::{Error, Result},
 };
 
 /// Changes to a profile. What is left out stays as it is, and null clears it.
@@ -48,53 +48,11 @@ struct UserInput {
     password: Option<String>,
 }
 
-/// A token that was just made.
-#[derive(SimpleObject)]
-struct NewToken {
-    /// What to send in the Authorization header. It cannot be shown again.
-    secret: String,
-    /// The token's record.
-    token: Token,
-}
-
 #[derive(Default)]
 pub struct AccountMutations;
 
 #[Object]
 impl AccountMutations {
-    /// Makes a personal token, no wider and no longer-lived than the caller's. Needs a personal,
-    /// unlimited token with all four scopes at RW.
-    async fn create_token(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "What it allows, such as `OBJECTS:RO` or `repo:write`.")] scopes: Vec<
-            String,
-        >,
-        #[graphql(desc = "A note on what it is for.")] label: Option<String>,
-        #[graphql(desc = "Limits it to these repositories.")] repo_ids: Option<Vec<i64>>,
-        #[graphql(desc = "When it stops working.")] expires: Option<Time>,
-    ) -> Result<NewToken> {
-        let Session { forge, caller, .. } = Session::of(ctx)?;
-        let new = forge::NewToken {
-            scopes: scopes.join(" ").parse()?,
-            label,
-            repositories: repo_ids.map(|ids| ids.into_iter().map(RepoId).collect()),
-            expires: expires.map(Into::into),
-        };
-        let (secret, token) = forge.auth.create_token(caller, new).await?;
-        Ok(NewToken { secret: secret.expose().to_owned(), token: Token::new(&token) })
-    }
-
-    /// Revokes one of the caller's tokens, from the next request on. Needs what `createToken` needs.
-    async fn revoke_token(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The token's id.")] id: i64,
-    ) -> Result<Token> {
-        let Session { forge, caller, .. } = Session::of(ctx)?;
-        Ok(Token::new(&forge.auth.revoke_token(caller, TokenId(id)).await?))
-    }
-
     /// Makes a user. For site admins.
     async fn create_user(
         &self,

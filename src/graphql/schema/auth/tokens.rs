@@ -7,7 +7,7 @@ use crate::{
     graphql::schema::{node_id::NodeId, scalars::Time},
 };
 
-/// A personal access token.
+/// A personal access token, or a derived one.
 #[derive(SimpleObject)]
 pub struct Token {
     /// Its key in a cache, and what `node` takes.
@@ -19,6 +19,11 @@ pub struct Token {
     label: Option<String>,
     /// When it was made.
     created: Time,
+    /// The token that it was derived from, and is revoked with. That may be a browser's session or
+    /// an OAuth access token, which no list shows. Null if it is not derived.
+    parent_id: Option<i64>,
+    /// The OAuth grant that it was derived under, if any.
+    grant_id: Option<i64>,
     #[graphql(flatten)]
     access: TokenAccess,
 }
@@ -38,6 +43,9 @@ struct TokenAccess {
     scopes: Vec<&'static str>,
     /// The repositories that it is limited to. Null if it is not limited.
     repository_ids: Option<Vec<i64>>,
+    /// Patterns of the refs that it may move, which is then all that it may change. Null if it has
+    /// no such limit.
+    refs: Option<Vec<String>>,
     /// When it stops working. Null if it lasts until it is revoked.
     expires: Option<Time>,
 }
@@ -50,6 +58,7 @@ impl TokenAccess {
                 .repositories
                 .as_ref()
                 .map(|ids| ids.iter().map(|id| id.0).collect()),
+            refs: token.refs.as_ref().map(|refs| refs.iter().map(ToString::to_string).collect()),
             expires: token.expires.map(Time::from),
         }
     }
@@ -62,6 +71,8 @@ impl Token {
             id: token.id.0,
             label: token.label.clone(),
             created: token.created.into(),
+            parent_id: token.parent_id.map(|id| id.0),
+            grant_id: token.grant_id,
             access: TokenAccess::of(token),
         }
     }

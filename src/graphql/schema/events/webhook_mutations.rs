@@ -125,7 +125,7 @@ async fn find(session: &Session, on_repo: bool, id: i64) -> Result<Webhook> {
 
 async fn delete(session: &Session, on_repo: bool, id: i64) -> Result<WebhookSubscription> {
     let webhook = find(session, on_repo, id).await?;
-    session.forge.webhooks.delete_webhook(&webhook).await.map(|()| webhook.into())
+    session.forge.webhooks.delete_webhook(&session.caller, &webhook).await.map(|()| webhook.into())
 }
 
 async fn redeliver(
@@ -135,5 +135,5 @@ async fn redeliver(
     uuid: &str,
 ) -> Result<WebhookSubscription> {
     let webhook = find(session, on_repo, id).await?;
-    session.forge.webhooks.redeliver(&webhook, uuid).await.map(|()| webhook.into())
+    session.forge.webhooks.redeliver(&session.caller, &webhook, uuid).await.map(|()| webhook.into())
 }

@@ -10,7 +10,7 @@ use crate::{
         schema::{Commit, Git, Ref, inputs::by_id, scalars::Time},
         session::Session,
     },
-    model::{Error, Result, Scope},
+    model::{Error, Result},
 };
 
 /// One file's change: exactly one of `text`, `base64`, `moveFrom` and `delete`.
@@ -105,7 +105,7 @@ impl RefMutations {
         >,
     ) -> Result<Commit> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        caller.require_scope(Scope::ObjectsWrite)?;
+        caller.require_pusher()?;
         let author = author.map(|SignatureInput { name, email, time }| Signature {
             name,
             email,
