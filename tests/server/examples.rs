@@ -1,4 +1,4 @@
-//! Everything in `examples/` runs.
+//! Everything in `examples/` runs, and so does the manual's example of a derived token.
 
 use std::fs;
 
@@ -27,8 +27,7 @@ fn every_query_finds_its_repository() {
 
 #[test]
 fn a_task_gets_a_token_for_one_branch() {
-    let document = fs::read_to_string(format!("{EXAMPLES}/task_token.graphql")).unwrap();
-    assert_contains(include_str!("../../docs/tokens.md"), &document);
+    let [document] = recipe("tokens.md", "Derived tokens");
     let server = Server::start();
     let (repo, git) = (server.user("alice").create("demo", "PRIVATE"), Git::with_readme());
     let platform = server.token("alice", "--scopes OBJECTS:RW");
