@@ -52,7 +52,9 @@ pub use self::{
         commits::{CommitRequest, RefRequest},
         fork_sync::ForkSync,
         git_service::GitSession,
+        patches::PatchRequest,
         rules::RuleRequest,
+        tags::TagRequest,
     },
     repos::{
         audit::AuditEntry,

@@ -32,7 +32,9 @@ pub use self::{
     write::{
         edits::{FileAction, FileEditRequest},
         new_commit::NewCommit,
+        new_tag::NewTag,
         new_tree::{Edit, FileEdit},
+        patch::series::PatchSeries,
         quarantine::Quarantine,
         ref_update::RefUpdate,
     },

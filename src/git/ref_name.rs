@@ -46,6 +46,19 @@ impl RefKind {
 }
 
 impl RefName {
+    /// Accepts the names that `git tag` does. Older versions also accept `HEAD`.
+    pub fn for_new_tag(short_name: &str) -> Result<Self> {
+        let name = Self(format!("{TAGS}{short_name}").into());
+        if short_name.starts_with('-') || short_name == "HEAD" || !name.is_well_formed() {
+            return Err(Error::invalid("name", format!("{short_name:?} is not a valid tag name")));
+        }
+        Ok(name)
+    }
+
+    pub fn kind(&self) -> RefKind {
+        RefKind::of(self)
+    }
+
     /// `None` for a ref that is not a branch.
     pub fn branch(&self) -> Option<BranchName> {
         BranchName::from_ref(self)

@@ -68,6 +68,7 @@ pub enum Conflict {
     NotAFork,
     NotAMirror,
     NoBranch,
+    PatchFailed,
 }
 
 impl Conflict {
@@ -84,6 +85,7 @@ impl Conflict {
             Self::NotAFork => "NOT_A_FORK",
             Self::NotAMirror => "NOT_A_MIRROR",
             Self::NoBranch => "NO_BRANCH",
+            Self::PatchFailed => "PATCH_FAILED",
         }
     }
 }

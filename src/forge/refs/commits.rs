@@ -11,8 +11,8 @@ use super::{
 use crate::{
     concurrency::{Cancel, in_request_time},
     forge::{Caller, Repo, RepoKey},
-    git::{FileEditRequest, NewCommit, ObjectId, Quarantine, Reader, RefUpdate, Signature},
-    model::{Action, Error, Result},
+    git::{FileEditRequest, NewCommit, Object, ObjectId, Quarantine, Reader, RefKind, RefUpdate, Signature},
+    model::{Action, Conflict, Error, Result},
 };
 
 const MAX_CHANGES: usize = 10_000;
@@ -27,6 +27,8 @@ pub struct CommitRequest {
     pub expected_head: Option<String>,
     /// The caller, with a no-reply address, if none is named.
     pub author: Option<Signature>,
+    /// The revision at which the branch starts, if it does not exist yet.
+    pub from: Option<String>,
 }
 
 pub struct RefRequest {
@@ -36,6 +38,8 @@ pub struct RefRequest {
     pub expected: Option<String>,
     /// Any revision. `None` deletes the ref.
     pub target: Option<String>,
+    /// Whether the update may be other than a creation or a fast-forward.
+    pub force: bool,
 }
 
 fn require_count(field: &'static str, count: usize, max: usize) -> Result<()> {
@@ -83,12 +87,20 @@ impl RefWriter {
     ) -> Result<(Repo, Vec<RefUpdate>)> {
         let repo = self.access.authorize(caller, key, Action::Push).await?;
         require_count("updates", requests.len(), MAX_REF_UPDATES)?;
+        let forced = Vec::from_iter(requests.iter().map(|request| request.force));
         let resolve = move |git: &Reader| requests.into_iter().map(|it| resolve(git, it)).collect();
         let (objects, cancel) = (repo.objects()?, Cancel::default());
         let _stop_reading = cancel.on_drop();
         let updates: Vec<_> =
             in_request_time(&self.limits, objects.read(&cancel, resolve)).await??;
-        in_request_time(&self.limits, repo.disk().require_whole_targets(&updates)).await??;
+        let targets = Vec::from_iter(updates.iter().filter_map(|update| update.new));
+        in_request_time(&self.limits, repo.disk().require_whole(targets)).await??;
+        let unforced = updates.iter().zip(forced).filter(|(_, is_forced)| !is_forced);
+        let unforced = Vec::from_iter(unforced.map(|(update, _)| update.clone()));
+        if !unforced.is_empty() {
+            let check = move |git: &Reader| unforced.iter().try_for_each(|it| refuse_loss(git, it));
+            in_request_time(&self.limits, objects.read_heavy(&cancel, check)).await??;
+        }
         let quarantine = repo.disk().quarantine().await?;
         Ok((self.apply_for_caller(&repo, &updates, quarantine).await?, updates))
     }
@@ -100,9 +112,28 @@ struct FileChanges<'a> {
     request: Arc<CommitRequest>,
 }
 
+impl FileChanges<'_> {
+    /// The commit that `from` names.
+    async fn start(&self, from: String) -> Result<ObjectId> {
+        let resolve = move |git: &Reader| {
+            let missing = || Error::invalid("from", format!("there is no commit {from:?}"));
+            git.resolve_commit(&from)?.ok_or_else(missing)
+        };
+        let (limits, objects, cancel) = (&self.writer.limits, self.repo.objects()?, Cancel::default());
+        let _stop_reading = cancel.on_drop();
+        let start = in_request_time(limits, objects.read(&cancel, resolve)).await??;
+        let is_whole = in_request_time(limits, self.repo.disk().require_whole([start])).await?;
+        is_whole.map(|()| start).map_err(|error| error.for_field("from"))
+    }
+}
+
 #[async_trait]
 impl TipBuilder for FileChanges<'_> {
-    async fn build(&self, quarantine: &Quarantine, parent: Option<ObjectId>) -> Result<NewTip> {
+    async fn build(&self, quarantine: &Quarantine, tip: Option<ObjectId>) -> Result<NewTip> {
+        let parent = match (tip, &self.request.from) {
+            (None, Some(from)) => Some(self.start(from.clone()).await?),
+            _ => tip,
+        };
         let (repo, request) = (self.repo, self.request.clone());
         let author =
             request.author.clone().map_or_else(|| self.writer.author(repo.caller()), Ok)?;
@@ -114,22 +145,40 @@ impl TipBuilder for FileChanges<'_> {
         };
         let commit = repo.objects()?.read(&Cancel::default(), plan).await?;
         quarantine.write_commit(&commit).await?;
-        Ok(commit.id.into())
+        Ok(NewTip { checked: parent, ..commit.id.into() })
+    }
+
+    fn creates_branch(&self) -> bool {
+        self.request.from.is_some()
     }
 }
 
 fn resolve(git: &Reader, request: RefRequest) -> Result<RefUpdate> {
-    let RefRequest { name, expected, target } = request;
-    let find = |target: String| {
-        let found = git.resolve(&target)?;
-        let found =
-            found.map_or(Ok(None), |id| git.object(id).map(|object| object.and(Some(id))))?;
-        found.ok_or_else(|| Error::invalid("target", format!("there is no revision {target:?}")))
-    };
+    let RefRequest { name, expected, target, .. } = request;
+    let find = |target: String| git.require_object("target", &target).map(Object::id);
     let update = RefUpdate {
         name: name.as_str().into(),
         old: expected.map_or(Ok(None), |expected| full_id("expected", &expected))?,
         new: target.map(find).transpose()?,
     };
     update.check_as_push().map_err(|error| error.for_field("name")).map(|()| update)
+}
+
+/// Refuses what `git push` does without `--force`, and a deletion. It needs no lock: the ref moves
+/// only from the `old` that is judged here.
+fn refuse_loss(git: &Reader, RefUpdate { name, old, new }: &RefUpdate) -> Result<()> {
+    let Some(old) = old.filter(|_| old != new) else { return Ok(()) };
+    if git.reference(name)?.map(|found| found.target) != Some(old) {
+        return Err(Error::conflict(Conflict::RefChanged, format!("{name} is not at {old}")));
+    }
+    let problem = match *new {
+        None => "deleting it may drop commits",
+        Some(_) if name.kind() == RefKind::Tag => "a tag is not meant to move",
+        Some(new) => match git.peel_to_commit(old)?.zip(git.peel_to_commit(new)?) {
+            Some((old, new)) if git.is_ancestor(old, new)? => return Ok(()),
+            Some(_) => "the target lacks some of its commits; merge them first",
+            None => "only a commit can be fast-forwarded",
+        },
+    };
+    Err(Error::conflict(Conflict::Diverged, format!("{name} needs force: {problem}")))
 }

@@ -10,12 +10,14 @@ pub mod commits;
 pub mod fork_sync;
 pub mod git_service;
 mod mirror_sync;
+pub mod patches;
 mod pipeline;
 mod push_options;
 mod ref_state;
 mod rename;
 pub mod rules;
 mod settle;
+pub mod tags;
 
 use std::time::Duration;
 

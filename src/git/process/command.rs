@@ -11,7 +11,10 @@ use std::{
     time::Duration,
 };
 
-use rustix::io::FdFlags;
+use rustix::{
+    io::FdFlags,
+    process::{Resource, Rlimit, getrlimit, setrlimit},
+};
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
     process::{ChildStdin, ChildStdout, Command},
@@ -106,6 +109,17 @@ impl Git {
     /// Reports each line of standard error, unless the receiver is behind.
     pub fn progress(mut self, lines: mpsc::Sender<String>) -> Self {
         self.supervision.progress = Some(lines);
+        self
+    }
+
+    /// Makes git's allocations fail beyond `bytes`, where the system enforces `RLIMIT_DATA`.
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        let ours = getrlimit(Resource::Data);
+        let limit = Rlimit { current: Some(bytes.min(ours.current.unwrap_or(bytes))), ..ours };
+        // SAFETY: between fork and exec this makes one system call and allocates nothing.
+        unsafe {
+            self.command.pre_exec(move || Ok(setrlimit(Resource::Data, limit)?));
+        }
         self
     }
 

@@ -6,6 +6,7 @@ use gix::{
 };
 
 use super::{
+    message::check_message,
     new_pack::{NewPack, Pack},
     new_tree::{FileEdit, write_tree},
 };
@@ -42,9 +43,7 @@ impl NewCommit {
         load: impl FnMut(ObjectId) -> Result<Vec<u8>>,
     ) -> Result<PackedCommit> {
         let who = identity(&self.author)?;
-        if self.message.contains('\0') {
-            return Err(Error::invalid("message", "a commit message cannot hold a NUL"));
-        }
+        check_message(&self.message)?;
         self.edits.iter().try_for_each(|edit| check_path(&edit.path))?;
         let mut pack = NewPack::default();
         let tree = match self.tree {
@@ -70,7 +69,7 @@ impl Reader {
     }
 }
 
-fn identity(Signature { name, email, time }: &Signature) -> Result<String> {
+pub(super) fn identity(Signature { name, email, time }: &Signature) -> Result<String> {
     if [name, email].iter().any(|text| text.contains(['<', '>', '\n', '\0'])) {
         let problem = "an author's name and email address cannot hold `<`, `>` or a line break";
         return Err(Error::invalid("author", problem));

@@ -94,7 +94,12 @@ impl Quarantine {
     }
 
     pub(in crate::git) fn folder(&self) -> PathBuf {
-        self.scratch.path().join("objects")
+        self.file("objects")
+    }
+
+    /// A place for a temporary file, which goes when the quarantine does.
+    pub(super) fn file(&self, name: &str) -> PathBuf {
+        self.scratch.path().join(name)
     }
 }
 

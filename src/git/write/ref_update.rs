@@ -107,10 +107,9 @@ impl Repository {
 
     /// `update-ref` only sees that its target exists. A refused or shallow push may have left an
     /// object without all that it refers to, and a ref to it would make every clone fail.
-    pub async fn require_whole_targets(&self, updates: &[RefUpdate]) -> Result<()> {
+    pub async fn require_whole(&self, targets: impl IntoIterator<Item = ObjectId>) -> Result<()> {
         const GAPS: &[&str] = &["missing", "bad object", "bad tree object", "Could not read"];
-        let targets = updates.iter().filter_map(|update| update.new);
-        let targets: String = targets.map(|id| format!("{id}\n")).collect();
+        let targets: String = targets.into_iter().map(|id| format!("{id}\n")).collect();
         let git =
             self.git().args(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"]);
         let (exit, _) = git.attempt(targets.as_bytes()).await?;

@@ -20,6 +20,14 @@ pub enum Object {
     Tag { id: ObjectId, size: u64 },
 }
 
+impl Object {
+    pub fn id(self) -> ObjectId {
+        match self {
+            Self::Commit { id, .. } | Self::Tree(id) | Self::Blob { id, .. } | Self::Tag { id, .. } => id,
+        }
+    }
+}
+
 /// The first bytes of a blob, and its full size.
 pub enum BlobStart {
     Loaded { size: u64, data: Vec<u8> },

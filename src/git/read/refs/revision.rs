@@ -61,6 +61,12 @@ impl Reader {
         self.resolve_as(revspec.as_bytes(), Wanted::Any)
     }
 
+    /// What `revspec` names. If that is nothing, the error blames `field`.
+    pub fn require_object(&self, field: &'static str, revspec: &str) -> Result<Object> {
+        let found = self.resolve(revspec)?.map_or(Ok(None), |id| self.object(id))?;
+        found.ok_or_else(|| Error::invalid(field, format!("there is no revision {revspec:?}")))
+    }
+
     pub fn resolve_commit(&self, revspec: impl AsRef<[u8]>) -> Result<Option<ObjectId>> {
         let found = self.resolve_as(revspec.as_ref(), Wanted::Commitish)?;
         found.map_or(Ok(None), |id| self.peel_to_commit(id))

@@ -12,6 +12,7 @@ use crate::{
     git::{self, ObjectId, Patch, TreePlace, short_id},
     graphql::{
         schema::{
+            Repository,
             enums::ObjectType,
             node_id::GitNode,
             paging::{Paged, Pager},
@@ -19,7 +20,7 @@ use crate::{
         },
         session::Session,
     },
-    model::Result,
+    model::{Action, Result},
 };
 
 /// Holds only its id. Each field fetches the part that it shows.
@@ -76,6 +77,12 @@ impl Commit {
     /// The first seven digits of the id.
     pub async fn short_id(&self) -> String {
         short_id(self.id)
+    }
+
+    /// The repository that it was read from. Needs REPOSITORIES:RO.
+    async fn repository(&self) -> Result<Repository> {
+        self.git.repo().require(Action::ReadMetadata)?;
+        Ok(self.git.repo().clone().into())
     }
 
     /// Who wrote the change.

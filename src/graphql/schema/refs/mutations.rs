@@ -3,8 +3,9 @@
 use async_graphql::{Context, InputObject, Object};
 use data_encoding::BASE64;
 
+use super::branch_update::BranchUpdate;
 use crate::{
-    forge::{CommitRequest, RefRequest},
+    forge::{CommitRequest, PatchRequest, RefRequest, TagRequest},
     git::{self, FileAction, FileEditRequest, Signature},
     graphql::{
         schema::{Commit, Git, Ref, inputs::by_id, scalars::Time},
@@ -79,6 +80,10 @@ struct RefUpdateInput {
     expected: Option<String>,
     /// An id, or any other revision. Null deletes the ref.
     target: Option<String>,
+    /// False allows only a new ref or a fast-forward. Anything else, such as moving a tag or
+    /// deleting, is then CONFLICT with the reason DIVERGED.
+    #[graphql(default_with = "Some(true)")]
+    force: Option<bool>,
 }
 
 #[derive(Default)]
@@ -103,6 +108,7 @@ impl RefMutations {
         #[graphql(desc = "The caller by default, with a no-reply address.")] author: Option<
             SignatureInput,
         >,
+        #[graphql(desc = "If the branch does not exist, it starts at this revision.")] from: Option<String>,
     ) -> Result<Commit> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         caller.require_pusher()?;
@@ -112,9 +118,41 @@ impl RefMutations {
             time: time.unwrap_or_else(|| forge.now().into()).0,
         });
         let changes = changes.into_iter().map(TryInto::try_into).collect::<Result<_>>()?;
-        let request = CommitRequest { branch, message, changes, expected_head, author };
+        let request = CommitRequest { branch, message, changes, expected_head, author, from };
         let (repo, id) = forge.refs.create_commit(caller, by_id(repo_id), request).await?;
         Ok(Commit::new(&Git::open(ctx, &repo)?, id))
+    }
+
+    /// Commits patches as `git am` does, all or none, under the rules and hooks of a push. One that
+    /// does not apply is CONFLICT with the reason PATCH_FAILED. Needs the WRITE role and OBJECTS:RW.
+    async fn apply_patch(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The repository.")] repo_id: i64,
+        #[graphql(desc = "Its short name. In an empty repository it is made.")] branch: String,
+        #[graphql(desc = "The output of `git format-patch`, or a plain diff.")] patch: String,
+        #[graphql(desc = "The commit's message, for a plain diff only.")] message: Option<String>,
+        #[graphql(desc = "CONFLICT unless the branch is at this id.")] expected_head: Option<String>,
+    ) -> Result<BranchUpdate> {
+        let Session { forge, caller, cancel, .. } = Session::of(ctx)?;
+        let request = PatchRequest { branch, patch, message, expected_head };
+        Ok(BranchUpdate(forge.refs.apply_patch(caller, by_id(repo_id), request, cancel).await?))
+    }
+
+    /// Makes a tag, under the rules and hooks of a push. One that exists is CONFLICT with the reason
+    /// NAME_TAKEN. Needs the WRITE role and OBJECTS:RW.
+    async fn create_tag(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The repository.")] repo_id: i64,
+        #[graphql(desc = "Its short name, such as `v1.0`.")] name: String,
+        #[graphql(desc = "An id, or any other revision.")] target: String,
+        #[graphql(desc = "Makes it an annotated tag, by the caller.")] message: Option<String>,
+    ) -> Result<Ref> {
+        let Session { forge, caller, cancel, .. } = Session::of(ctx)?;
+        let request = TagRequest { name, target, message };
+        let (repo, tag) = forge.refs.create_tag(caller, by_id(repo_id), request, cancel).await?;
+        Ok(Ref::new(&Git::open(ctx, &repo)?, tag))
     }
 
     /// Creates, moves and deletes refs, all or none, under the rules and hooks of a push. Returns
@@ -128,7 +166,7 @@ impl RefMutations {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         let requests = updates
             .into_iter()
-            .map(|RefUpdateInput { name, expected, target }| RefRequest { name, expected, target });
+            .map(|RefUpdateInput { name, expected, target, force }| RefRequest { name, expected, target, force: force.unwrap_or(true) });
         let (repo, made) =
             forge.refs.update_refs(caller, by_id(repo_id), requests.collect()).await?;
         let git = Git::open(ctx, &repo)?;
