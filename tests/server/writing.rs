@@ -192,7 +192,12 @@ fn writing_passes_the_hooks_and_rules_of_a_push() {
     assert_eq!(gate.take().payload()["updates"], updates);
 
     let refused_for = |reason: &str| {
-        for reply in [site.commit(file, ""), site.move_refs(tag)] {
+        let [tagged, patched] = [
+            r#"createTag(repoId: $id, name: "v1", target: "trunk", message: "m") { name }"#,
+            r#"applyPatch(repoId: $id, branch: "trunk", message: "m", patch: "--- /dev/null\n+++ b/b\n@@ -0,0 +1 @@\n+b") { changed }"#,
+        ]
+        .map(|field| site.alice.change(&site.repo, field));
+        for reply in [site.commit(file, ""), site.move_refs(tag), tagged, patched] {
             assert_contains(&text(&reply.error()["message"]), reason);
         }
         assert_eq!(

@@ -166,19 +166,16 @@ fn resolve(git: &Reader, request: RefRequest) -> Result<RefUpdate> {
 
 /// Refuses what `git push` does without `--force`, and a deletion. It needs no lock: the ref moves
 /// only from the `old` that is judged here.
-fn refuse_loss(git: &Reader, RefUpdate { name, old, new }: &RefUpdate) -> Result<()> {
-    let Some(old) = old.filter(|_| old != new) else { return Ok(()) };
-    if git.reference(name)?.map(|found| found.target) != Some(old) {
+fn refuse_loss(git: &Reader, update: &RefUpdate) -> Result<()> {
+    let RefUpdate { name, old: Some(old), new } = update else { return Ok(()) };
+    if git.reference(name)?.map(|found| found.target) != Some(*old) {
         return Err(Error::conflict(Conflict::RefChanged, format!("{name} is not at {old}")));
     }
-    let problem = match *new {
-        None => "deleting it may drop commits",
-        Some(_) if name.kind() == RefKind::Tag => "a tag is not meant to move",
-        Some(new) => match git.peel_to_commit(old)?.zip(git.peel_to_commit(new)?) {
-            Some((old, new)) if git.is_ancestor(old, new)? => return Ok(()),
-            Some(_) => "the target lacks some of its commits; merge them first",
-            None => "only a commit can be fast-forwarded",
-        },
+    let problem = match new {
+        None => format!("deleting {name} takes force"),
+        Some(_) if !git.is_forced(update)? => return Ok(()),
+        Some(_) if name.kind() == RefKind::Tag => format!("moving the tag {name} takes force"),
+        Some(new) => format!("{new} is no fast-forward of {name}; merge the two, or use force"),
     };
-    Err(Error::conflict(Conflict::Diverged, format!("{name} needs force: {problem}")))
+    Err(Error::conflict(Conflict::Diverged, problem))
 }

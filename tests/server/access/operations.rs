@@ -84,6 +84,7 @@ pub static OPERATIONS: &[Operation] = &[
     row("own star", Nobody, "REPOSITORIES:RO PROFILE:RO", Read("starred watchLevel")),
     row("blame", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"blame(path: "README.md") { startLine }"#)),
     row("compare", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"compare(base: "dev", head: "trunk") { ahead }"#)),
+    row("commit's repository", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { commit { repository { name } } }")),
     row("raw file", Nobody, "OBJECTS:RO", Download("raw/trunk/README.md")),
     row("tarball", Nobody, "OBJECTS:RO", Download("archive/trunk.tar.gz")),
     row("artifacts", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { artifacts { totalCount } }")),
@@ -107,6 +108,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("push", Write, "OBJECTS:RW", Git("push REMOTE trunk:pushed")).undo(delete_branch),
     row("commit", Write, "OBJECTS:RW", Change(r#"createCommit(repoId: $id, branch: "pushed", expectedHead: "0000000000000000000000000000000000000000", message: "m", changes: { path: "a", text: "" }) { id }"#)).undo(delete_branch),
     row("move refs", Write, "OBJECTS:RW", Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/pushed", target: "trunk" }) { name }"#)).undo(delete_branch),
+    row("patch", Write, "OBJECTS:RW", Change(r#"applyPatch(repoId: $id, branch: "pushed", expectedHead: "0000000000000000000000000000000000000000", message: "m", patch: "--- /dev/null\n+++ b/a\n@@ -0,0 +1 @@\n+a") { changed }"#)).undo(delete_branch),
+    row("tag", Write, "OBJECTS:RW", Change(r#"createTag(repoId: $id, name: "made", target: "trunk", message: "m") { name }"#)).undo(delete_tag),
     row("receive-pack", Write, "OBJECTS:RW", Protocol(Method::POST, "git-receive-pack")),
 
     row("webhook", Nobody, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE }) { id }"#)).personal(),
@@ -134,6 +137,10 @@ pub static OPERATIONS: &[Operation] = &[
 
 fn delete_branch(cast: &Cast, _: &Caller) {
     cast.git.run(&format!("push {} :refs/heads/pushed", cast.site_admin.remote(&cast.repo)));
+}
+
+fn delete_tag(cast: &Cast, _: &Caller) {
+    cast.git.run(&format!("push {} :refs/tags/made", cast.site_admin.remote(&cast.repo)));
 }
 
 pub fn delete_fork(cast: &Cast, caller: &Caller) {
