@@ -47,7 +47,10 @@ fn with_schema_names(error: Error) -> Error {
         field::REDIRECT_URIS => "redirectUris",
         field::SOURCE_ADDRESS => "cloneUrl",
         field::PARENT_BRANCH => {
-            return Error::invalid("branch", format!("{message}; make it with updateRefs, or with `from` in createCommit"));
+            return Error::invalid(
+                "branch",
+                format!("{message}; make it with updateRefs, or with `from` in createCommit"),
+            );
         }
         _ => return error,
     };

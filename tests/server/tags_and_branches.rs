@@ -41,7 +41,8 @@ fn a_tag_is_the_object_that_git_tag_makes() {
     let (site, message) = (Site::new(), "\n# Grüße \r\n\n\n- one");
     for (n, target) in ["trunk", "trunk~", "v0", "trunk^{tree}", "trunk:file"].iter().enumerate() {
         let (light, name) = (format!("light/{n}"), format!("v1.{n}"));
-        let expected = json!({ "name": format!("refs/tags/{light}"), "target": site.git.id(target) });
+        let expected =
+            json!({ "name": format!("refs/tags/{light}"), "target": site.git.id(target) });
         assert_eq!(site.tag(&light, target, "").value(), expected);
 
         let made = site.tag(&name, target, &format!("message: {}", json!(message))).value();
@@ -62,7 +63,9 @@ fn a_tag_is_the_object_that_git_tag_makes() {
 #[test]
 fn a_tag_is_refused_where_git_tag_refuses_it() {
     let site = Site::new();
-    for name in ["é", "@", "a/b", "a", "v0/x", "", "-x", "a b", "a..b", "x.lock", "x/", "x\ny", "@{"] {
+    for name in
+        ["é", "@", "a/b", "a", "v0/x", "", "-x", "a b", "a..b", "x.lock", "x/", "x\ny", "@{"]
+    {
         let reply = site.tag(name, "old", "");
         if site.git.command("tag --").args([name, "old"]).succeeds() {
             reply.value();
@@ -110,7 +113,8 @@ fn without_force_a_ref_moves_only_where_git_push_moves_it() {
     let (git, remote) = (&site.git, site.alice.remote(&site.repo));
     let update = |name: &str, members: &str| {
         let updates = format!("{{ name: {name:?}, force: false, {members} }}");
-        site.alice.change(&site.repo, &format!("updateRefs(repoId: $id, updates: {updates}) {{ name }}"))
+        site.alice
+            .change(&site.repo, &format!("updateRefs(repoId: $id, updates: {updates}) {{ name }}"))
     };
     let moves = [
         ("heads", "old", "trunk"),
@@ -150,12 +154,14 @@ fn a_commit_names_the_repository_that_it_was_read_from() {
     let base = site.alice.read(&fork, "upstream { mergeBase { nodeId repository { name } } }");
     let base = base.value()["upstream"]["mergeBase"].take();
     assert_eq!(base["repository"]["name"], "fork");
-    let node = format!("node(nodeId: {}) {{ ... on Commit {{ repository {{ name }} }} }}", base["nodeId"]);
+    let node =
+        format!("node(nodeId: {}) {{ ... on Commit {{ repository {{ name }} }} }}", base["nodeId"]);
     assert_eq!(site.alice.query(&node).value()["repository"]["name"], "fork");
     assert_eq!(site.server.user("bob").query(&node).value(), Value::Null);
 
     let token = site.alice.mutate(r#"createToken(scopes: ["OBJECTS:RW"]) { secret }"#).value();
-    let tag = r#"createTag(repoId: $id, name: "v1", target: "trunk") { commit { repository { name } } }"#;
+    let tag =
+        r#"createTag(repoId: $id, name: "v1", target: "trunk") { commit { repository { name } } }"#;
     let reply = site.alice.with_token(&text(&token["secret"])).change(&site.repo, tag);
     assert_eq!(reply.refusal(), "INSUFFICIENT_SCOPE REPOSITORIES:RO");
 }

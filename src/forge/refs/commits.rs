@@ -11,7 +11,10 @@ use super::{
 use crate::{
     concurrency::{Cancel, in_request_time},
     forge::{Caller, Repo, RepoKey},
-    git::{FileEditRequest, NewCommit, Object, ObjectId, Quarantine, Reader, RefKind, RefUpdate, Signature},
+    git::{
+        FileEditRequest, NewCommit, Object, ObjectId, Quarantine, Reader, RefKind, RefUpdate,
+        Signature,
+    },
     model::{Action, Conflict, Error, Result},
 };
 
@@ -119,7 +122,8 @@ impl FileChanges<'_> {
             let missing = || Error::invalid("from", format!("there is no commit {from:?}"));
             git.resolve_commit(&from)?.ok_or_else(missing)
         };
-        let (limits, objects, cancel) = (&self.writer.limits, self.repo.objects()?, Cancel::default());
+        let (limits, objects, cancel) =
+            (&self.writer.limits, self.repo.objects()?, Cancel::default());
         let _stop_reading = cancel.on_drop();
         let start = in_request_time(limits, objects.read(&cancel, resolve)).await??;
         let is_whole = in_request_time(limits, self.repo.disk().require_whole([start])).await?;

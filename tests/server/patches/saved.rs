@@ -54,7 +54,8 @@ fn however_it_was_saved_a_patch_gives_the_same_commits() {
 #[test]
 fn mails_are_decoded_and_a_cover_letter_is_skipped() {
     let (site, git) = (Site::new(), history());
-    let mails = ["HEAD~", "HEAD"].map(|it| printed(&git, &format!("format-patch --stdout -1 {it}")));
+    let mails =
+        ["HEAD~", "HEAD"].map(|it| printed(&git, &format!("format-patch --stdout -1 {it}")));
     let encoded = |encoding: &str, encode: &dyn Fn(&str) -> String| {
         let (headers, body) = mails[0].split_once("\n\n").unwrap();
         format!("{}\n\n{}\n{}", headers.replace("8bit", encoding), encode(body), mails[1])

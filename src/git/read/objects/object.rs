@@ -23,7 +23,10 @@ pub enum Object {
 impl Object {
     pub fn id(self) -> ObjectId {
         match self {
-            Self::Commit { id, .. } | Self::Tree(id) | Self::Blob { id, .. } | Self::Tag { id, .. } => id,
+            Self::Commit { id, .. }
+            | Self::Tree(id)
+            | Self::Blob { id, .. }
+            | Self::Tag { id, .. } => id,
         }
     }
 }

@@ -33,7 +33,8 @@ impl<'a> Index<'a> {
         let index = Self { quarantine, cancel, tree: commit };
         if let Some(commit) = commit {
             let git = index.git().arg("read-tree").arg(commit.to_string());
-            quarantine.check_patch(&quarantine.run_heavy(git, &[]).await?.0, "the branch's tree")?;
+            quarantine
+                .check_patch(&quarantine.run_heavy(git, &[]).await?.0, "the branch's tree")?;
         }
         Ok(index)
     }
@@ -70,7 +71,9 @@ impl<'a> Index<'a> {
             with_lost_crs(&diff, |path| {
                 let file = git.entry(&root, path)?.filter(|entry| entry.kind().is_file());
                 let start = file.map(|file| git.blob(file.id, SNIFFED_BYTES)).transpose()?;
-                Ok(matches!(start, Some(BlobStart::Loaded { data, .. }) if starts_with_crlf_line(&data)))
+                Ok(
+                    matches!(start, Some(BlobStart::Loaded { data, .. }) if starts_with_crlf_line(&data)),
+                )
             })
         };
         self.quarantine.objects().read_heavy(self.cancel, restore).await

@@ -71,7 +71,8 @@ mod tests {
 
     #[test]
     fn only_the_hunks_of_crlf_files_regain_their_crs() {
-        let dos = "--- \"a/d\\303\\251\"\n+++ b/x\n@@ -1,3 +1,3 @@\n--- a/unix~\n+b~\n ~\n c\n\\ No\n";
+        let dos =
+            "--- \"a/d\\303\\251\"\n+++ b/x\n@@ -1,3 +1,3 @@\n--- a/unix~\n+b~\n ~\n c\n\\ No\n";
         let diff = format!("{dos}--- a/unix\t2024\n+++ b/unix\n@@ -1 +1 @@\n-a\n+b\n-- \n2.47\n");
         let saved = diff.replace(" ~", "").replace('~', "");
         let restored = with_lost_crs(saved.as_bytes(), |path| Ok(path == "dé".as_bytes()));

@@ -74,7 +74,8 @@ impl Quarantine {
 
     /// `None` for a cover letter. `number` is its place among the patches.
     pub(super) async fn read_mail(&self, file: PathBuf, number: usize) -> Result<Option<Mail>> {
-        let mail = blocking(move || fs::read(&file).with_path(&file).map(without_added_crs)).await?;
+        let mail =
+            blocking(move || fs::read(&file).with_path(&file).map(without_added_crs)).await?;
         if is_cover_letter(&mail) {
             return Ok(None);
         }

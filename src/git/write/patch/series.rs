@@ -69,7 +69,9 @@ impl Progress<'_> {
             .env("GIT_COMMITTER_DATE", &now)
             .config("core.fsync", "none")
             .args(["commit-tree", &tree.to_string()])
-            .args(self.tip.map(|parent| ["-p".to_owned(), parent.to_string()]).into_iter().flatten());
+            .args(
+                self.tip.map(|parent| ["-p".to_owned(), parent.to_string()]).into_iter().flatten(),
+            );
         let (exit, id) = git.attempt(&strip_space(&message)).await?;
         self.quarantine.check_patch(&exit, &name)?;
         self.tip = Some(printed_id(&id)?);
@@ -109,7 +111,9 @@ impl Quarantine {
         let tip = tip.ok_or_else(|| invalid("the mailbox holds a cover letter, but no patch"))?;
         if self.new_bytes().await? > MAX_NEW_BYTES {
             let most = MAX_NEW_BYTES >> 20;
-            return Err(invalid(format!("the patched files take over {most} MiB; push them with git")));
+            return Err(invalid(format!(
+                "the patched files take over {most} MiB; push them with git"
+            )));
         }
         self.require_bounded_tree(tip, cancel).await.map(|()| tip)
     }

@@ -108,7 +108,9 @@ impl RefMutations {
         #[graphql(desc = "The caller by default, with a no-reply address.")] author: Option<
             SignatureInput,
         >,
-        #[graphql(desc = "If the branch does not exist, it starts at this revision.")] from: Option<String>,
+        #[graphql(desc = "If the branch does not exist, it starts at this revision.")] from: Option<
+            String,
+        >,
     ) -> Result<Commit> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         caller.require_pusher()?;
@@ -132,7 +134,9 @@ impl RefMutations {
         #[graphql(desc = "Its short name. In an empty repository it is made.")] branch: String,
         #[graphql(desc = "The output of `git format-patch`, or a plain diff.")] patch: String,
         #[graphql(desc = "The commit's message, for a plain diff only.")] message: Option<String>,
-        #[graphql(desc = "CONFLICT unless the branch is at this id.")] expected_head: Option<String>,
+        #[graphql(desc = "CONFLICT unless the branch is at this id.")] expected_head: Option<
+            String,
+        >,
     ) -> Result<BranchUpdate> {
         let Session { forge, caller, cancel, .. } = Session::of(ctx)?;
         let request = PatchRequest { branch, patch, message, expected_head };
@@ -164,9 +168,10 @@ impl RefMutations {
         #[graphql(desc = "At most 1,000.")] updates: Vec<RefUpdateInput>,
     ) -> Result<Vec<Option<Ref>>> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        let requests = updates
-            .into_iter()
-            .map(|RefUpdateInput { name, expected, target, force }| RefRequest { name, expected, target, force: force.unwrap_or(true) });
+        let requests =
+            updates.into_iter().map(|RefUpdateInput { name, expected, target, force }| {
+                RefRequest { name, expected, target, force: force.unwrap_or(true) }
+            });
         let (repo, made) =
             forge.refs.update_refs(caller, by_id(repo_id), requests.collect()).await?;
         let git = Git::open(ctx, &repo)?;
