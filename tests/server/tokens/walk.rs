@@ -6,7 +6,9 @@ use super::*;
 use crate::scopes::{HOLE, World, assert_only, items, open_routes};
 
 const MOVING_REFS: &[&str] = &[
+    "Mutation.applyPatch",
     "Mutation.createCommit",
+    "Mutation.createTag",
     "Mutation.renameBranch",
     "Mutation.syncFork",
     "Mutation.updateRefs",
