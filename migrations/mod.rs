@@ -18,6 +18,7 @@ mod m0011_events;
 mod m0012_event_queue;
 mod m0013_ref_rules;
 mod m0014_commit_statuses;
+mod m0015_ref_log;
 mod m0016_narrow_tokens;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
@@ -41,6 +42,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0012_event_queue::Migration),
             Box::new(m0013_ref_rules::Migration),
             Box::new(m0014_commit_statuses::Migration),
+            Box::new(m0015_ref_log::Migration),
             Box::new(m0016_narrow_tokens::Migration),
         ]
     }

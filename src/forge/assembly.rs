@@ -17,6 +17,7 @@ use super::{
     refs::{RefWriter, git_service::GitService},
     repos::{Repos, imports::Imports},
     secret_keys::SecretKeys,
+    statuses::Statuses,
 };
 use crate::{
     concurrency::{Lanes, Shared},
@@ -42,6 +43,7 @@ pub struct Services {
     pub oauth: Shared<OAuth>,
     pub refs: Shared<RefWriter>,
     pub repos: Shared<Repos>,
+    pub statuses: Shared<Statuses>,
     pub webhooks: Shared<Webhooks>,
     config: Config,
     database: Shared<Database>,
@@ -94,6 +96,7 @@ impl Forge {
             Shared::new(Imports::new(&config, &database, &storage, &keys, &access, &refs, &repos));
         let git = Shared::new(GitService::new(&database, &tasks, &access, &refs, &repos));
         let artifacts = Shared::new(Artifacts::new(&config, &database, &storage, &access));
+        let statuses = Shared::new(Statuses::new(&config, &database, &access, &events));
         let admin = Shared::new(Admin::new(&config, &database, &storage));
         let jobs = JobRunner {
             database: database.clone(),
@@ -122,6 +125,7 @@ impl Forge {
             oauth,
             refs,
             repos,
+            statuses,
             webhooks,
             config,
             database,

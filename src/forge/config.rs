@@ -19,6 +19,7 @@ pub struct Config {
     pub fsck_allow: Vec<String>,
     pub mirror_interval: Duration,
     pub maintenance_delay: Duration,
+    pub ref_log_retention: Duration,
     pub provider: Option<Shared<Provider>>,
     pub limits: Limits,
     pub clock: Clock,

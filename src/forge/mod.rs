@@ -17,6 +17,7 @@ pub mod oauth;
 mod refs;
 mod repos;
 mod secret_keys;
+mod statuses;
 
 use self::access::active_user::ActiveUser;
 pub use self::{
@@ -67,11 +68,13 @@ pub use self::{
         templates::{Init, License, Templates},
         transfers::TransferOffer,
     },
+    statuses::NewStatus,
 };
 pub use crate::store::{
     DatabaseLocation, FollowerStart, RepoFilter, RepoKey, RepoPosition, Start,
     entity::{
-        account::Model as Account, artifact::Model as Artifact, deploy_key::Model as DeployKey,
-        token::Model as Token, user_key::Model as UserKey,
+        account::Model as Account, artifact::Model as Artifact,
+        commit_status::Model as CommitStatus, deploy_key::Model as DeployKey,
+        ref_log_entry::Model as RefLogEntry, token::Model as Token, user_key::Model as UserKey,
     },
 };

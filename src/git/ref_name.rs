@@ -64,6 +64,17 @@ impl RefName {
         BranchName::from_ref(self)
     }
 
+    /// As text, with a byte that is not UTF-8 written as in `\xff`. No ref's name has a backslash,
+    /// so two refs never share this.
+    pub fn escaped(&self) -> String {
+        let mut text = String::with_capacity(self.len());
+        for chunk in <[u8]>::utf8_chunks(&self.0) {
+            text.push_str(chunk.valid());
+            text.extend(chunk.invalid().escape_ascii().map(char::from));
+        }
+        text
+    }
+
     /// Fails unless a ref of this name may be written.
     pub(super) fn check(&self) -> Result<()> {
         if self.starts_with(b"refs/replace/") {

@@ -13,11 +13,12 @@ use dataloader::{BatchFn, non_cached};
 use futures_util::future::BoxFuture;
 
 use crate::{
-    forge::{Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo},
-    model::{Error, PageSize, RefRule, RepoId, Result},
+    forge::{Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo},
+    model::{AccountId, Error, PageSize, RefRule, RepoId, Result},
 };
 
 pub struct Loaders {
+    pub accounts: Loader<AccountId, Account>,
     pub repositories: Loader<RepoId, Repo>,
     pub collaborators: RepoLoader<Arc<[Collaborator]>>,
     pub artifacts: RepoLoader<Arc<[Artifact]>>,
@@ -32,6 +33,10 @@ impl Loaders {
     pub fn new(forge: &Forge, caller: &Caller) -> Self {
         let context = (forge.clone(), caller.clone());
         Self {
+            accounts: Loader::new(context.clone(), |(forge, caller), ids| async move {
+                let accounts = forge.accounts.accounts_by_id(&caller, &ids).await?;
+                Ok(accounts.into_iter().map(|account| (account.id, account)).collect())
+            }),
             repositories: Loader::new(context.clone(), |(forge, caller), ids| async move {
                 forge.access.find_many(&caller, ids).await
             }),
@@ -61,7 +66,7 @@ impl Loaders {
 }
 
 /// Makes values cheap to hand to many fields.
-fn shared<V, Shared: From<V>>(values: HashMap<RepoId, V>) -> HashMap<RepoId, Shared> {
+pub fn shared<K: Key, V, Shared: From<V>>(values: HashMap<K, V>) -> HashMap<K, Shared> {
     values.into_iter().map(|(id, value)| (id, value.into())).collect()
 }
 

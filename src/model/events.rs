@@ -14,17 +14,19 @@ vocabulary! {
         Deleted = "repo:delete",
         PreReceive = "repo:pre-receive",
         PostReceive = "repo:post-update",
+        Status = "repo:status",
     }
 }
 
 impl EventKind {
-    pub fn is_about_refs(self) -> bool {
-        matches!(self, Self::PreReceive | Self::PostReceive)
+    /// Whether it goes to a repository's webhooks, as opposed to its owner's.
+    pub fn is_about_git_data(self) -> bool {
+        matches!(self, Self::PreReceive | Self::PostReceive | Self::Status)
     }
 
     /// What one must be allowed in order to hear of it.
     pub fn action(self) -> Action {
-        if self.is_about_refs() { Action::ReadObjects } else { Action::ReadMetadata }
+        if self.is_about_git_data() { Action::ReadObjects } else { Action::ReadMetadata }
     }
 
     /// Its name in GraphQL. [`EventKind::as_str`] is its name in REST.
@@ -35,6 +37,7 @@ impl EventKind {
             Self::Deleted => "REPO_DELETED",
             Self::PreReceive => "GIT_PRE_RECEIVE",
             Self::PostReceive => "GIT_POST_RECEIVE",
+            Self::Status => "COMMIT_STATUS",
         }
     }
 }

@@ -30,7 +30,16 @@ pub fn optional(
 
 /// Like [`optional`], for an address that frontends will link to.
 pub fn web_address(field: &'static str, text: Option<&str>) -> Result<Option<String>> {
-    let address = optional(field, text, MAX_LINE)?;
+    web_address_up_to(field, text, MAX_LINE)
+}
+
+/// Like [`web_address`], for one that a program makes, and that may be longer.
+pub fn web_address_up_to(
+    field: &'static str,
+    text: Option<&str>,
+    max_chars: usize,
+) -> Result<Option<String>> {
+    let address = optional(field, text, max_chars)?;
     let is_web =
         |text| url::Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
     if address.as_deref().is_some_and(|address| !is_web(address)) {

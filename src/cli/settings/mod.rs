@@ -51,6 +51,9 @@ pub struct Settings {
     /// How soon after a push its repository is repacked and indexed
     #[arg(long, value_name = "TIME", default_value = "5s", value_parser = parse_duration)]
     maintenance_delay: Duration,
+    /// How long the ref log keeps an entry
+    #[arg(long, value_name = "TIME", default_value = "90d", value_parser = parse_interval)]
+    ref_log_retention: Duration,
     /// What to log, such as `warn` or `info,spinney::sql=debug`
     #[arg(long, value_name = "FILTER", default_value = "info")]
     pub log: String,
@@ -159,6 +162,7 @@ impl Settings {
             fsck_allow: self.fsck_allow,
             mirror_interval: self.mirror_interval,
             maintenance_delay: self.maintenance_delay,
+            ref_log_retention: self.ref_log_retention,
             provider: self.provider.into_provider()?.map(Shared::new),
             limits: self.limits.into(),
             clock: Clock { ahead: self.clock_ahead },

@@ -20,6 +20,8 @@ struct Identity {
     rights: Rights,
     user: Option<Account>,
     token: Option<Token>,
+    /// That of the SSH key that they used.
+    key_fingerprint: Option<String>,
     client: Client,
     is_under_owner_rule: bool,
 }
@@ -105,6 +107,7 @@ impl Caller {
             client: Client::User(user.id),
             user: Some(user),
             token,
+            key_fingerprint: None,
             is_under_owner_rule: false,
         }))
     }
@@ -114,9 +117,20 @@ impl Caller {
             rights,
             user: None,
             token: None,
+            key_fingerprint: None,
             client,
             is_under_owner_rule: false,
         }))
+    }
+
+    /// The same caller, known to have used this SSH key.
+    pub(in crate::forge) fn using_key(&self, fingerprint: &str) -> Self {
+        let key_fingerprint = Some(fingerprint.to_owned());
+        Self(Arc::new(Identity { key_fingerprint, ..Identity::clone(&self.0) }))
+    }
+
+    pub(in crate::forge) fn key_fingerprint(&self) -> Option<&str> {
+        self.0.key_fingerprint.as_deref()
     }
 
     /// Tells one anonymous caller from another.

@@ -102,6 +102,12 @@ pub(in crate::forge) async fn add_account(tx: &Tx, account: Account) -> Result<A
 }
 
 impl Accounts {
+    /// Those of `ids` that still exist, in one query.
+    pub async fn accounts_by_id(&self, caller: &Caller, ids: &[AccountId]) -> Result<Vec<Account>> {
+        caller.require_profiles()?;
+        self.database.read().accounts(ids).await
+    }
+
     /// On a new installation, creates the site admin `admin` and returns a token with every scope.
     pub async fn create_first_admin(&self) -> Result<Option<Secret>> {
         let tx = self.database.begin().await?;

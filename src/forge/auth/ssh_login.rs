@@ -45,7 +45,7 @@ impl Auth {
         if let Some((key, user)) = holder
             && let Some(user) = ActiveUser::new(user)
         {
-            let caller = Caller::with_own_key(user);
+            let caller = Caller::with_own_key(user).using_key(fingerprint);
             let action = match service {
                 Service::UploadPack | Service::UploadArchive => Action::ReadObjects,
                 Service::ReceivePack => Action::Push,
@@ -57,7 +57,7 @@ impl Auth {
         }
         let key = deploy_key.ok_or_else(|| Error::not_found("repository"))?;
         self.record_use(KeyId::Deploy(key.id), key.last_used);
-        Ok(Caller::with_deploy_key(&key))
+        Ok(Caller::with_deploy_key(&key).using_key(fingerprint))
     }
 
     /// In the background, so that git neither waits for it nor fails with it.

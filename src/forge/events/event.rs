@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::push::{ForcedRefs, Push};
 use crate::{
-    concurrency::Cancel,
-    forge::{Account, Caller, Repo, RepoKey, access::Access},
-    git::{ObjectId, Objects, RefUpdate, parse_id},
+    forge::{Account, Caller, CommitStatus, Repo, RepoKey, access::Access},
+    git::{ObjectId, RefUpdate, parse_id},
     model::{AccountId, Error, EventKind, RepoId, Result, Timestamp},
     store::{Db, RepoRow, entity::repository},
 };
@@ -24,24 +24,8 @@ pub(super) struct EventRecord {
     description: Option<String>,
     visibility: String,
     pub push: Option<Push>,
-}
-
-/// A change of refs, by any means.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(in crate::forge) struct Push {
-    /// `None` for a deploy key or a mirror's sync, which count as the owner.
     #[serde(default)]
-    pub pusher: Option<AccountId>,
-    pub updates: Vec<RefUpdate>,
-    /// From `git push --push-option`.
-    #[serde(default)]
-    pub options: Vec<String>,
-    /// The commits at which the logs of new refs end, because some ref reached them before.
-    #[serde(default)]
-    pub known: Vec<String>,
-    /// Set for a token for chosen refs, which must not come to choose the default branch.
-    #[serde(default)]
-    pub keeps_head: bool,
+    pub status: Option<CommitStatus>,
 }
 
 /// An event, as one listener sees it.
@@ -58,37 +42,9 @@ pub struct Event {
     pub options: Vec<String>,
     /// See [`Push::known`].
     pub known: Vec<ObjectId>,
-}
-
-impl Push {
-    pub fn by(repo: &Repo, updates: Vec<RefUpdate>) -> Self {
-        Self {
-            pusher: repo.caller().user().map(|user| user.id),
-            updates,
-            options: Vec::new(),
-            known: Vec::new(),
-            keeps_head: repo.caller().rights().refs.is_some(),
-        }
-    }
-
-    /// Fills in [`Self::known`], before any ref moves. `objects` must see the new commits.
-    pub async fn with_known_history(self, objects: &Objects) -> Self {
-        let created = self.updates.iter().filter(|update| update.old.is_none());
-        let targets: Vec<_> = created.filter_map(|update| update.new).collect();
-        if targets.is_empty() {
-            return self;
-        }
-        let cancel = Cancel::default();
-        let _stop_reading = cancel.on_drop();
-        match objects.read_heavy(&cancel, move |git| git.known_history(&targets)).await {
-            Ok(known) => Self { known: known.iter().map(ToString::to_string).collect(), ..self },
-            // Whether a push with a broken history is refused is for git to say.
-            Err(error) => {
-                tracing::warn!(cause = error.detail(), "cannot tell which commits are new");
-                self
-            }
-        }
-    }
+    pub forced: ForcedRefs,
+    /// The status that was set, as it was then.
+    pub status: Option<CommitStatus>,
 }
 
 impl Event {
@@ -114,7 +70,13 @@ impl EventRecord {
             description: repo.description.clone(),
             visibility: repo.visibility.to_string(),
             push,
+            status: None,
         }
+    }
+
+    pub fn of_status(repo: &repository::Model, status: CommitStatus) -> Self {
+        let record = Self::new(EventKind::Status, repo, None, status.created);
+        Self { status: Some(status), ..record }
     }
 
     pub fn from_json(json: &str) -> Result<Self> {
@@ -161,7 +123,8 @@ impl Access {
             name: record.name.clone(),
             description: record.description.clone(),
             visibility: record.visibility.parse()?,
-            updated: record.date,
+            // A status does not change the repository.
+            updated: if record.status.is_some() { row.repository.updated } else { record.date },
             ..row.repository
         };
         Ok(self
@@ -179,14 +142,14 @@ impl Access {
         let row = db.repository(listener.rights().user, RepoKey::Id(record.repo)).await?;
         let Some(row) = row else { return Ok(None) };
         let Some(repo) = self.repo_at_event(listener, row, &record)? else { return Ok(None) };
-        let EventRecord { uuid, kind, date, push, .. } = record;
-        let Push { pusher, updates, options, known, .. } = push.unwrap_or_default();
+        let EventRecord { uuid, kind, date, push, status, .. } = record;
+        let Push { pusher, updates, options, known, forced, .. } = push.unwrap_or_default();
         let known = known.iter().filter_map(|hex| parse_id(hex)).collect();
         let pusher = match pusher {
             Some(id) => db.account(id).await?,
             None => None,
         };
         let pusher = pusher.unwrap_or_else(|| repo.owner().clone());
-        Ok(Some(Event { uuid, kind, date, repo, pusher, updates, options, known }))
+        Ok(Some(Event { uuid, kind, date, repo, pusher, updates, options, known, forced, status }))
     }
 }

@@ -10,28 +10,53 @@ use tokio::time::timeout;
 use super::{Event, EventRecord, Events, poller::Subscription};
 use crate::{
     forge::{Caller, RepoKey},
-    model::{Action, EventKind, RepoId, Result},
+    model::{Action, Error, EventKind, EventKinds, RepoId, Result},
 };
+
+/// What a feed that names no kinds gives. It never grows, lest a client meet a kind that it does
+/// not know.
+const DEFAULT_KINDS: [EventKind; 4] =
+    [EventKind::Created, EventKind::Updated, EventKind::Deleted, EventKind::PostReceive];
 
 /// One caller's place in one repository's events.
 pub struct Feed {
     events: Events,
     caller: Caller,
     repo: RepoId,
+    kinds: EventKinds,
     seen: i64,
     subscription: Subscription,
     is_over: bool,
 }
 
 impl Events {
-    pub async fn open_feed(&self, caller: &Caller, repo: RepoId) -> Result<Feed> {
+    /// The caller must be allowed to hear of every kind that they name.
+    pub async fn open_feed(
+        &self,
+        caller: &Caller,
+        repo: RepoId,
+        kinds: Option<EventKinds>,
+    ) -> Result<Feed> {
+        kinds.iter().try_for_each(|kinds| check_kinds(caller, kinds))?;
+        let kinds = kinds.unwrap_or_else(|| EventKinds(DEFAULT_KINDS.into()));
         self.access.authorize(caller, RepoKey::Id(repo), Action::ReadMetadata).await?;
         let subscription = self.poller.subscribe(caller, repo);
         let seen = self.database.read().latest_event_id().await?;
         tracing::info!(%repo, "a feed is open");
         let (events, caller) = (self.clone(), caller.clone());
-        Ok(Feed { events, caller, repo, seen, subscription, is_over: false })
+        Ok(Feed { events, caller, repo, kinds, seen, subscription, is_over: false })
     }
+}
+
+fn check_kinds(caller: &Caller, EventKinds(kinds): &EventKinds) -> Result<()> {
+    if kinds.is_empty() {
+        return Err(Error::invalid("events", "name at least one event, or leave the list out"));
+    }
+    if kinds.contains(&EventKind::PreReceive) {
+        let problem = "GIT_PRE_RECEIVE is only for webhooks; follow GIT_POST_RECEIVE instead";
+        return Err(Error::invalid("events", problem));
+    }
+    kinds.iter().try_for_each(|kind| caller.rights().require_attempt(kind.action()))
 }
 
 impl Feed {
@@ -53,7 +78,9 @@ impl Feed {
             };
             self.seen = row.id;
             let record = EventRecord::from_json(&row.event)?;
-            if let Some(event) = access.visible_event(db, &self.caller, record).await? {
+            if !self.kinds.0.contains(&record.kind) {
+                self.is_over = record.kind == EventKind::Deleted;
+            } else if let Some(event) = access.visible_event(db, &self.caller, record).await? {
                 self.is_over = event.kind == EventKind::Deleted;
                 return Ok(Some(event));
             }

@@ -6,6 +6,7 @@
 mod event;
 mod feed;
 mod poller;
+mod push;
 pub mod webhooks;
 
 use std::time::Duration;
@@ -15,8 +16,11 @@ use self::{
     event::EventRecord,
     webhooks::{SyncDeliveries, Webhooks},
 };
-pub(super) use self::{event::Push, poller::EventPoller};
-use super::{access::Access, auth::Auth, config::Config};
+pub(super) use self::{
+    poller::EventPoller,
+    push::{Credential, ForcedRefs, Push},
+};
+use super::{CommitStatus, access::Access, auth::Auth, config::Config};
 use crate::{
     concurrency::Shared,
     model::{Clock, EventKind, Result},
@@ -72,8 +76,7 @@ impl Events {
         insert(tx, &EventRecord::new(kind, repo, None, repo.updated)).await.map(drop)
     }
 
-    /// Records that refs have moved. Deliveries to synchronous webhooks are queued with the event,
-    /// since a pusher may wait for them.
+    /// Records that refs have moved.
     pub(super) async fn record_push(
         &self,
         tx: &Tx,
@@ -82,6 +85,27 @@ impl Events {
         pusher_waits: bool,
     ) -> Result<SyncDeliveries> {
         let record = EventRecord::new(EventKind::PostReceive, repo, Some(push), self.clock.now());
+        self.record_for_repository_webhooks(tx, record, pusher_waits).await
+    }
+
+    /// Records that a commit has a new status. Nobody waits for its deliveries.
+    pub(super) async fn record_status(
+        &self,
+        tx: &Tx,
+        repo: &repository::Model,
+        status: CommitStatus,
+    ) -> Result<()> {
+        let record = EventRecord::of_status(repo, status);
+        self.record_for_repository_webhooks(tx, record, false).await.map(drop)
+    }
+
+    /// Deliveries to synchronous webhooks are queued with the event, since a pusher may wait for them.
+    async fn record_for_repository_webhooks(
+        &self,
+        tx: &Tx,
+        record: EventRecord,
+        pusher_waits: bool,
+    ) -> Result<SyncDeliveries> {
         if !insert(tx, &record).await? {
             return Ok(SyncDeliveries::default());
         }

@@ -44,6 +44,9 @@ impl JobRunner {
             if let Err(error) = self.oauth.delete_expired_credentials().await {
                 tracing::error!(cause = error.detail(), "cannot delete expired credentials");
             }
+            if let Err(error) = self.refs.delete_old_ref_log_entries().await {
+                tracing::error!(cause = error.detail(), "cannot delete old entries of the ref log");
+            }
             sleep(EXPIRE_EVERY).await;
         }
     }

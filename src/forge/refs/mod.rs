@@ -13,6 +13,7 @@ mod mirror_sync;
 pub mod patches;
 mod pipeline;
 mod push_options;
+mod ref_log;
 mod ref_state;
 mod rename;
 pub mod rules;
@@ -44,6 +45,7 @@ pub struct RefWriter {
     limits: Limits,
     urls: Urls,
     maintenance_delay: Duration,
+    ref_log_retention: Duration,
     /// One node's commits to a repository go one at a time, instead of each undoing the others'
     /// work. It is for speed alone: the compare-and-swap of the ref is what keeps them safe.
     commit_permits: KeyedSemaphore<RepoId>,
@@ -68,6 +70,7 @@ impl RefWriter {
             limits: config.limits,
             urls: config.urls.clone(),
             maintenance_delay: config.maintenance_delay,
+            ref_log_retention: config.ref_log_retention,
             commit_permits: KeyedSemaphore::new(1),
         }
     }

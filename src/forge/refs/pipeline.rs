@@ -31,6 +31,7 @@ impl RefWriter {
         let push = Push::by(change.repo, change.updates.to_vec());
         let push = Push { options: change.options.to_vec(), ..push };
         let push = push.with_known_history(change.objects).await;
+        let push = self.with_log_details(push, change).await?;
 
         let messages = self.ask_pre_receive_hooks(change, &push).await?;
         let locked = self.lock(change.repo, change.updates).await?;

@@ -6,6 +6,7 @@
 use super::{
     RefWriter,
     change::{Intent, LockedRepo, currently_at},
+    ref_log,
 };
 use crate::{
     concurrency::Cancel,
@@ -55,8 +56,8 @@ impl RefWriter {
         })
     }
 
-    /// Completes a rename, repairs HEAD, records one event for the refs that moved, and deletes the
-    /// intent, if any.
+    /// Completes a rename, repairs HEAD, logs the refs that moved, records one event for them, and
+    /// deletes the intent, if any.
     pub(super) async fn settle(
         &self,
         locked: &LockedRepo,
@@ -98,6 +99,8 @@ impl RefWriter {
                 tx.update(repository::Model { updated: now, pushed: Some(now), ..repo }).await?;
             self.schedule_maintenance(&tx, repo.id).await?;
             let push = Push { updates: moved, ..push };
+            ref_log::append(&tx, repo.id, &push, now).await?;
+            let push = Push { credential: None, ..push };
             awaited = self.events.record_push(&tx, &repo, push, pusher_waits).await?;
         }
         tx.delete(row).await?;

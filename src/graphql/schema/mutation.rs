@@ -5,7 +5,7 @@ use async_graphql::MergedObject;
 use super::{
     accounts::{organization_mutations::OrganizationMutations, user_mutations::AccountMutations},
     auth::{ssh_key_mutations::KeyMutations, token_fields::TokenMutations},
-    content::artifact_mutations::ArtifactMutations,
+    content::{artifact_mutations::ArtifactMutations, status::StatusMutations},
     events::webhook_mutations::WebhookMutations,
     oauth::mutations::OAuthMutations,
     refs::{mutations::RefMutations, rename::RenameMutations, rules::RuleMutations},
@@ -23,6 +23,7 @@ pub struct Mutation(
     CollaboratorMutations,
     ForkMutations,
     ArtifactMutations,
+    StatusMutations,
     MirrorMutations,
     FollowMutations,
     TokenMutations,

@@ -35,6 +35,7 @@ impl<T: OutputType> TypeName for Paged<T> {
         match T::type_name().as_ref() {
             // sourcehut's name, which is that of the interface.
             "Ref" => "ReferenceCursor".into(),
+            "RefLogEntry" => "RefLogCursor".into(),
             item => format!("{item}Cursor").into(),
         }
     }

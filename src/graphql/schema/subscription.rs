@@ -3,7 +3,7 @@
 use async_graphql::Context;
 use futures_util::{Stream, stream};
 
-use super::WebhookPayload;
+use super::{WebhookEvent, WebhookPayload, events::payloads::kinds};
 use crate::{
     graphql::session::Session,
     model::{RepoId, Result},
@@ -16,16 +16,19 @@ pub struct Subscription;
 impl Subscription {
     /// Pushes to a repository and changes of it, as the payloads that webhooks get. It ends when the
     /// repository is deleted or the subscriber loses access. Needs REPOSITORIES:RO, and to receive
-    /// pushes OBJECTS:RO.
+    /// pushes or statuses OBJECTS:RO.
     async fn events(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The repository.")] repo_id: i64,
+        #[graphql(desc = "Only these kinds. COMMIT_STATUS is sent only if it is named here.")]
+        events: Option<Vec<WebhookEvent>>,
     ) -> Result<impl Stream<Item = WebhookPayload> + use<>> {
         // Each event gets a run of its own, with fresh rights and limits: see `engine::subscriptions`.
         let session = Session::of(ctx)?;
         if session.event.is_none() {
-            let feed = session.forge.events.open_feed(&session.caller, RepoId(repo_id)).await?;
+            let (repo, kinds) = (RepoId(repo_id), events.map(kinds));
+            let feed = session.forge.events.open_feed(&session.caller, repo, kinds).await?;
             *session.feed.lock().await = Some(feed);
         }
         Ok(stream::iter(session.event.clone().map(Into::into)))

@@ -10,6 +10,7 @@ pub enum Action {
     ReadCollaborators,
     ReadAuditLog,
     ReadDeployKeys,
+    ReadRefLog,
     Fork,
     /// Star or watch it, which changes the user and not the repository.
     Follow,
@@ -18,6 +19,8 @@ pub enum Action {
     SyncMirror,
     /// Upload or delete an artifact.
     ChangeArtifacts,
+    /// Report a check of a commit.
+    SetStatus,
     SetTopics,
     /// Have pushes wait for a webhook, and show its answer.
     AnswerPushes,
@@ -59,6 +62,7 @@ impl Action {
                 | Self::ReadCollaborators
                 | Self::ReadAuditLog
                 | Self::ReadDeployKeys
+                | Self::ReadRefLog
         )
     }
 
@@ -71,11 +75,13 @@ impl Action {
             Self::ReadCollaborators => (AclsRead, None, true, "list its collaborators"),
             Self::ReadAuditLog => (AclsRead, Some(Admin), true, "read its audit log"),
             Self::ReadDeployKeys => (AclsRead, Some(Admin), true, "list its deploy keys"),
+            Self::ReadRefLog => (ObjectsRead, Some(Write), true, "read its ref log"),
             Self::Fork => (ObjectsRead, None, true, "fork it"),
             Self::Follow => (ProfileWrite, None, true, "star or watch it"),
             Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
             Self::SyncMirror => (ObjectsWrite, Some(Write), false, "sync it"),
             Self::ChangeArtifacts => (ObjectsWrite, Some(Write), false, "change its artifacts"),
+            Self::SetStatus => (ObjectsWrite, Some(Write), false, "set a commit's status"),
             Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
             Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),
             Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),

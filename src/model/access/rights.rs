@@ -4,6 +4,8 @@
 
 use std::{fmt, str::FromStr};
 
+use serde::{Deserialize, Serialize};
+
 use super::{action::Rule, role::vocabulary};
 use crate::model::{
     AccountId, Action, Conflict, Denial, Error, OrgRole, RefSet, RepoId, RepoSet, RepoStatus,
@@ -12,6 +14,7 @@ use crate::model::{
 
 vocabulary! {
     /// How a caller proved who they are.
+    #[derive(Serialize, Deserialize)]
     CredentialKind as "credential" {
         Personal = "personal",
         /// A browser's sign-in cookie.

@@ -6,7 +6,7 @@ use super::{git_data::Commit, repositories::Repository, users::ShortUser};
 use crate::{
     concurrency::Cancel,
     forge::{Event, PeeledUpdate},
-    model::{EventKind, Result},
+    model::{Error, EventKind, Result},
 };
 
 pub async fn payload(event: Event) -> Result<String> {
@@ -14,6 +14,7 @@ pub async fn payload(event: Event) -> Result<String> {
         EventKind::Created | EventKind::Updated => json!(Repository::from(&event.repo)),
         EventKind::Deleted => json!({ "id": event.repo.id }),
         EventKind::PreReceive | EventKind::PostReceive => push(event).await?,
+        EventKind::Status => return Err(Error::internal("no REST webhook subscribes to statuses")),
     };
     Ok(payload.to_string())
 }

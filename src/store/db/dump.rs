@@ -80,6 +80,7 @@ fn tables() -> Vec<Table> {
         table::<ref_rule::Entity>(),
         table::<ref_rule_user::Entity>(),
         table::<ref_intent::Entity>(),
+        table::<ref_log_entry::Entity>(),
         table::<source::Entity>(),
         table::<follow::Entity>(),
         table::<deploy_key::Entity>(),

@@ -1,9 +1,10 @@
 use sea_orm::entity::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::model::{AccountId, CheckState, RepoId, Timestamp};
 
-/// What one check reported of a commit.
-#[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
+/// What one check reported of a commit. Events store it as JSON, so a new field needs a default.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, DeriveEntityModel)]
 #[sea_orm(table_name = "commit_statuses")]
 pub struct Model {
     #[sea_orm(primary_key, auto_increment = true)]

@@ -23,6 +23,7 @@ pub mod provider_attempt;
 pub mod readme;
 pub mod redirect;
 pub mod ref_intent;
+pub mod ref_log_entry;
 pub mod ref_rule;
 pub mod ref_rule_user;
 pub mod repository;

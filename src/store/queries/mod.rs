@@ -11,6 +11,7 @@ mod jobs;
 mod memberships;
 mod oauth;
 mod ref_intents;
+mod ref_log;
 pub mod repos;
 pub mod ssh_keys;
 mod tokens;

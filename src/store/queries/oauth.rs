@@ -22,6 +22,11 @@ impl Db {
         Ok(client::Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
+    pub async fn client_of_grant(&self, grant: i64) -> Result<Option<client::Model>> {
+        let Some((grant, _)) = self.grant_with_user(grant).await? else { return Ok(None) };
+        self.client(grant.client_id).await
+    }
+
     #[boxed]
     pub async fn client_with_uuid(&self, uuid: &str) -> Result<Option<client::Model>> {
         // PostgreSQL would take a NUL for an error, not for a miss.

@@ -34,6 +34,7 @@ const QUERY_SAMPLES = {
   path: PATHS,
   query: ["main", "project", "("],
   recursive: BOOLEANS,
+  ref: ["trunk", "refs/tags/v1", "missing"],
   repoId: [1],
   repositoryID: [1, 2 ** 40],
   revspec: REVISIONS,

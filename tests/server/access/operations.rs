@@ -79,6 +79,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("collaborators", Nobody, "REPOSITORIES:RO ACLS:RO", Read("collaborators { totalCount }")),
     row("ACLs", Nobody, "REPOSITORIES:RO ACLS:RO", Read("acls { totalCount }")),
     row("audit log", Admin, "REPOSITORIES:RO ACLS:RO", Read("auditLog { totalCount }")),
+    row("ref log", Write, "REPOSITORIES:RO OBJECTS:RO", Read("refLog { totalCount results { ref } }")),
+    row("statuses", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { commit { checkState statuses { state } } }")),
     row("deploy keys", Admin, "REPOSITORIES:RO ACLS:RO", Read("deployKeys { totalCount }")),
     row("followers", Nobody, "REPOSITORIES:RO", Read("stargazers { results { since } } watchers { totalCount }")),
     row("own star", Nobody, "REPOSITORIES:RO PROFILE:RO", Read("starred watchLevel")),
@@ -90,6 +92,7 @@ pub static OPERATIONS: &[Operation] = &[
     row("artifacts", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { artifacts { totalCount } }")),
     row("download an artifact", Nobody, "OBJECTS:RO", Artifact),
     row("upload an artifact", Write, "OBJECTS:RW", Upload),
+    row("set a status", Write, "OBJECTS:RW", Change(r#"setCommitStatus(repoId: $id, commit: "trunk", state: SUCCESS) { state }"#)),
 
     row("repository by id", Nobody, "REPOSITORIES:RO", Query("repository(id: $id) { name }")),
     row("repository node", Nobody, "REPOSITORIES:RO", Node("nodeId")),

@@ -122,3 +122,16 @@ fn a_client_revokes_one_access_token_or_its_whole_grant() {
     assert!(!scene.works(&second.access));
     assert_eq!(scene.grants(), 0);
 }
+
+#[test]
+fn the_ref_log_names_the_application_that_pushed() {
+    let scene = Scene::new();
+    let repo = scene.alice.create("demo", "PRIVATE");
+    let app = scene.alice.with_token(&scene.tokens("repo:write").access);
+    Git::with_readme().push(&app.remote(&repo));
+    let entry = crate::ref_log::newest(&scene.alice, &repo, "actorName credential application");
+    assert_eq!(
+        entry,
+        json!({ "actorName": "alice", "credential": "OAUTH", "application": "Notes" })
+    );
+}

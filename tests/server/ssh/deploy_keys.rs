@@ -81,3 +81,22 @@ fn admins_manage_keys_and_pass_on_no_more_than_they_have() {
     let actions = column(&log["auditLog"]["results"], "action");
     assert_eq!(actions[..3], ["deploy_key.remove", "collaborator.set", "deploy_key.add"]);
 }
+
+#[test]
+fn the_ref_log_names_the_key_of_a_push_even_after_the_key_is_deleted() {
+    let server = start(&[]);
+    let (alice, git) = (server.user("alice"), Git::with_readme());
+    let repo = alice.create("demo", "PRIVATE");
+    let (own, robot) = (Key::of(&server, &alice), Key::new(&server, "ci"));
+    let added = deploy(&alice, &repo, "RW", &robot).value();
+    for (key, branch) in [(&own, "a"), (&robot, "b")] {
+        key.git(&git, &format!("push {} trunk:{branch}", remote(&server, "alice/demo"))).ok();
+    }
+    alice.mutate(&format!("deleteDeployKey(rid: {}) {{ id }}", added["rid"])).value();
+    let log = alice.read(&repo, "refLog { results { actorName credential keyFingerprint } }");
+    let expected = json!([
+        { "actorName": null, "credential": "DEPLOY_KEY", "keyFingerprint": robot.fingerprint() },
+        { "actorName": "alice", "credential": "USER_KEY", "keyFingerprint": own.fingerprint() },
+    ]);
+    assert_eq!(log.value()["refLog"]["results"], expected);
+}

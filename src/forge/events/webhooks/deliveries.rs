@@ -6,13 +6,13 @@ use super::{Delivery, Webhook, Webhooks, outbox::RETRY_FOR};
 use crate::{
     concurrency::Cancel,
     forge::{
-        Caller, Repo, RepoFilter, RepoKey, Start,
+        Caller, CommitStatus, Repo, RepoFilter, RepoKey, Start,
         events::{EventRecord, Push},
         jobs::{Job, Queue},
     },
     git::{Reader, RefUpdate},
-    model::{Error, EventKind, Page, Result},
-    store::Db,
+    model::{CheckState, Error, EventKind, Page, Result, Timestamp},
+    store::{Db, UNSAVED},
 };
 
 const KEEP_FOR: Duration = Duration::from_hours(30 * 24);
@@ -55,25 +55,33 @@ impl Webhooks {
         }
     }
 
-    /// The payload of a made-up event: for refs, a push of the default branch's last commit.
+    /// The payload of a made-up event, such as a push or a status of the default branch's last commit.
     pub async fn sample_payload(&self, webhook: &Webhook, kind: EventKind) -> Result<String> {
         let db = self.database.read();
-        if kind.is_about_refs() != webhook.repo_id.is_some() {
+        if kind.is_about_git_data() != webhook.repo_id.is_some() {
             return Err(Error::invalid("event", "that event is not for this kind of webhook"));
         }
         let ended = || Error::not_found("webhook");
         let subscriber = self.subscriber(db, webhook).await?.ok_or_else(ended)?;
-        let (repo, push) = match webhook.repo_id {
+        let now = self.clock.now();
+        let record = match webhook.repo_id {
             Some(id) => {
                 let repo =
                     self.access.authorize(&subscriber, RepoKey::Id(id), kind.action()).await?;
                 let update = repo.objects()?.read(&Cancel::default(), last_push).await?;
-                let push = Push::by(&repo, Vec::from_iter(update));
-                (repo, Some(push))
+                if kind == EventKind::Status {
+                    EventRecord::of_status(&repo, sample_status(&repo, update, now)?)
+                } else {
+                    EventRecord::new(
+                        kind,
+                        &repo,
+                        Some(Push::by(&repo, Vec::from_iter(update))),
+                        now,
+                    )
+                }
             }
-            None => (self.latest_repository(&subscriber).await?, None),
+            None => EventRecord::new(kind, &*self.latest_repository(&subscriber).await?, None, now),
         };
-        let record = EventRecord::new(kind, &repo, push, self.clock.now());
         let event = self.access.visible_event(db, &subscriber, record).await?;
         self.sender.payloads()?.render(webhook.query.as_deref(), event.ok_or_else(ended)?).await
     }
@@ -116,4 +124,22 @@ fn last_push(git: &Reader) -> Result<Option<RefUpdate>> {
     let Some(head) = git.head()? else { return Ok(None) };
     let old = git.commit(head.target)?.parents.first().copied();
     Ok(Some(RefUpdate { name: head.name.into(), old, new: Some(head.target) }))
+}
+
+fn sample_status(repo: &Repo, push: Option<RefUpdate>, created: Timestamp) -> Result<CommitStatus> {
+    let commit = push.and_then(|update| update.new);
+    let commit =
+        commit.ok_or_else(|| Error::invalid("event", "a sample needs a commit; push one first"))?;
+    Ok(CommitStatus {
+        id: UNSAVED,
+        repo_id: repo.id,
+        commit_id: commit.to_string(),
+        context: "sample".to_owned(),
+        latest: true,
+        state: CheckState::Success,
+        description: None,
+        target_url: None,
+        creator_id: repo.caller().rights().user,
+        created,
+    })
 }

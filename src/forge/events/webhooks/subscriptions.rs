@@ -77,8 +77,8 @@ fn check_events(new: &NewWebhook<'_>) -> Result<()> {
     let name =
         |kind: EventKind| if new.query.is_some() { kind.graphql_name() } else { kind.as_str() };
     let is_foreign = |kind: &EventKind| {
-        kind.is_about_refs() != new.repo.is_some()
-            || (*kind == EventKind::PreReceive && new.query.is_none())
+        kind.is_about_git_data() != new.repo.is_some()
+            || (matches!(kind, EventKind::PreReceive | EventKind::Status) && new.query.is_none())
     };
     match new.events.0.iter().copied().find(is_foreign) {
         Some(kind) => {
@@ -225,8 +225,7 @@ impl Webhooks {
 
     /// The application that made it, if one did.
     pub async fn webhook_client(&self, webhook: &Webhook) -> Result<Option<OAuthClient>> {
-        let (db, Some(grant)) = (self.database.read(), webhook.grant_id) else { return Ok(None) };
-        let Some((grant, _)) = db.grant_with_user(grant).await? else { return Ok(None) };
-        db.client(grant.client_id).await
+        let Some(grant) = webhook.grant_id else { return Ok(None) };
+        self.database.read().client_of_grant(grant).await
     }
 }

@@ -107,7 +107,7 @@ impl Webhooks {
         self.record_attempt(webhook, attempt).await.map(|()| delivery)
     }
 
-    /// Queues a push's deliveries to the webhooks with `sync`, which the dispatcher leaves out.
+    /// Queues an event's deliveries to the webhooks with `sync`, which the dispatcher leaves out.
     pub(in crate::forge::events) async fn queue_synchronous(
         &self,
         tx: &Tx,

@@ -13,7 +13,7 @@ use crate::{
         },
         session::Session,
     },
-    model::{Action, Result},
+    model::{AccountId, Action, Result},
 };
 
 /// Somebody who can own repositories.
@@ -142,6 +142,13 @@ macro_rules! account_object {
 pub struct User(pub Account);
 
 impl User {
+    /// The user that a record names, if it names one who still exists. A list's take one query.
+    pub async fn load(ctx: &Context<'_>, id: Option<AccountId>) -> Result<Option<Self>> {
+        let session = Session::of(ctx)?;
+        let Some(id) = id else { return session.caller.require_profiles().map(|()| None) };
+        Ok(session.loaders().accounts.load(id).await?.map(Self))
+    }
+
     fn private(
         &self,
         ctx: &Context<'_>,

@@ -1,14 +1,18 @@
 //! Commits.
 
+use std::sync::Arc;
+
 use async_graphql::{Context, ID, Object, SimpleObject};
 use tokio::sync::OnceCell;
 
 use super::{
     changes::{FileChange, list_changes},
     git_source::Git,
+    status::{CheckState, CommitStatus},
     tree::Tree,
 };
 use crate::{
+    forge,
     git::{self, ObjectId, Patch, TreePlace, short_id},
     graphql::{
         schema::{
@@ -20,7 +24,7 @@ use crate::{
         },
         session::Session,
     },
-    model::{Action, Result},
+    model::{self, Action, Result},
 };
 
 /// Holds only its id. Each field fetches the part that it shows.
@@ -28,11 +32,12 @@ pub struct Commit {
     git: Git,
     id: ObjectId,
     patch: OnceCell<Patch>,
+    statuses: OnceCell<Arc<[forge::CommitStatus]>>,
 }
 
 impl Commit {
     pub fn new(git: &Git, id: ObjectId) -> Self {
-        Self { git: git.clone(), id, patch: OnceCell::new() }
+        Self { git: git.clone(), id, patch: OnceCell::new(), statuses: OnceCell::new() }
     }
 
     fn select<T: Send + 'static>(
@@ -52,6 +57,10 @@ impl Commit {
         let read =
             || async { self.git.charge_patch(self.git.content().diff(old, new, max).await?) };
         self.patch.get_or_try_init(read).await
+    }
+
+    async fn latest_statuses(&self) -> Result<&[forge::CommitStatus]> {
+        Ok(self.statuses.get_or_try_init(|| self.git.statuses(self.id)).await?)
     }
 }
 
@@ -147,6 +156,20 @@ impl Commit {
         let trailers = self.select(move |commit| commit.trailers(too_many)).await?;
         session.charge_items(ctx, trailers.len())?;
         Ok(trailers.into_iter().map(|(name, value)| Trailer { name, value }).collect())
+    }
+
+    /// What each check last reported of it in this repository, sorted by context.
+    async fn statuses(&self, ctx: &Context<'_>) -> Result<Vec<CommitStatus>> {
+        let statuses = self.latest_statuses().await?;
+        Session::of(ctx)?.charge_items(ctx, statuses.len())?;
+        Ok(statuses.iter().map(|status| CommitStatus(self.git.clone(), status.clone())).collect())
+    }
+
+    /// Its statuses in one word: FAILURE if any is FAILURE or ERROR, then PENDING if any is, and
+    /// otherwise SUCCESS. Null if it has none.
+    async fn check_state(&self) -> Result<Option<CheckState>> {
+        let states = self.latest_statuses().await?.iter().map(|status| status.state);
+        Ok(model::CheckState::combined(states).map(CheckState::from))
     }
 
     /// Its GPG or SSH signature, which the server does not verify. Null if it is not signed.

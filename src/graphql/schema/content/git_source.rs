@@ -6,10 +6,10 @@ use async_graphql::{Context, ID};
 
 use crate::{
     concurrency::Shared,
-    forge::{LoadedObject, Repo, RepoContent},
+    forge::{CommitStatus, LoadedObject, Repo, RepoContent},
     git::{ObjectId, Patch, Record},
     graphql::{
-        loaders::Loader,
+        loaders::{Loader, shared},
         schema::node_id::{GitNode, NodeId},
         session::Session,
     },
@@ -25,6 +25,7 @@ struct Source {
     session: Arc<Session>,
     /// A list's objects are read in one batch, on one blocking thread.
     loader: Loader<ObjectId, Result<LoadedObject>>,
+    statuses: Loader<ObjectId, Arc<[CommitStatus]>>,
 }
 
 impl Git {
@@ -36,7 +37,11 @@ impl Git {
                 content.clone(),
                 |content, ids| async move { content.load_objects(ids).await },
             );
-        Ok(Self(Shared::new(Source { content, session, loader })))
+        let context = (session.forge.clone(), repo.clone());
+        let statuses = Loader::new(context, |(forge, repo), commits| async move {
+            Ok(shared(forge.statuses.latest_statuses(&repo, &commits).await?))
+        });
+        Ok(Self(Shared::new(Source { content, session, loader, statuses })))
     }
 
     pub fn content(&self) -> &RepoContent {
@@ -86,6 +91,17 @@ impl Git {
     pub async fn blob_prefix(&self, id: ObjectId, max: u64) -> Result<Vec<u8>> {
         let bytes = self.content().blob_prefix(id, max).await?;
         self.0.session.charge_loaded(bytes.len() as u64).map(|()| bytes)
+    }
+
+    /// The latest of each context. They count against the output limit, whatever is selected.
+    pub async fn statuses(&self, commit: ObjectId) -> Result<Arc<[CommitStatus]>> {
+        let statuses = self.0.statuses.load(commit).await?.unwrap_or_default();
+        let bytes = statuses.iter().map(|status| {
+            let texts = [&status.description, &status.target_url].into_iter().flatten();
+            size_of_val(status) + status.context.len() + texts.map(String::len).sum::<usize>()
+        });
+        self.0.session.charge_loaded(bytes.sum::<usize>() as u64)?;
+        Ok(statuses)
     }
 
     /// Counts a patch against the output limit. It stays in memory until its list is done, whether

@@ -1,4 +1,4 @@
-//! Git objects, logs, comparisons, code search and artifacts.
+//! Git objects, logs, comparisons, code search, statuses and artifacts.
 
 pub mod artifact;
 pub mod artifact_mutations;
@@ -11,4 +11,5 @@ pub mod log;
 pub mod object;
 pub mod repository_fields;
 pub mod search;
+pub mod status;
 pub mod tree;

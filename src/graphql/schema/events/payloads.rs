@@ -11,14 +11,14 @@ use crate::{
         schema::{
             Repository,
             accounts::types::Entity,
-            content::{commit::Commit, git_source::Git, object::GitObject},
+            content::{commit::Commit, git_source::Git, object::GitObject, status::CommitStatus},
             paging::{Paged, Pager, split},
             refs::reference::Ref,
             scalars::{Cursor, Time},
         },
         session::Session,
     },
-    model::{Action, EventKind, Result},
+    model::{Action, Error, EventKind, EventKinds, Result},
 };
 
 const LOG_SIZE: i64 = 50;
@@ -42,6 +42,13 @@ pub enum WebhookEvent {
     /// Its refs have moved.
     #[graphql(name = "GIT_POST_RECEIVE")]
     PostReceive,
+    /// One of its commits has a new status.
+    #[graphql(name = "COMMIT_STATUS")]
+    Status,
+}
+
+pub fn kinds(events: Vec<WebhookEvent>) -> EventKinds {
+    EventKinds(events.into_iter().map(Into::into).collect())
 }
 
 /// One event.
@@ -54,14 +61,17 @@ pub enum WebhookEvent {
 pub enum WebhookPayload {
     Repository(RepositoryEvent),
     Git(GitEvent),
+    Status(StatusEvent),
 }
 
 impl From<Event> for WebhookPayload {
     fn from(event: Event) -> Self {
-        if event.kind.is_about_refs() {
-            GitEvent(event).into()
-        } else {
-            RepositoryEvent(event).into()
+        match event.kind {
+            EventKind::Created | EventKind::Updated | EventKind::Deleted => {
+                RepositoryEvent(event).into()
+            }
+            EventKind::PreReceive | EventKind::PostReceive => GitEvent(event).into(),
+            EventKind::Status => StatusEvent(event).into(),
         }
     }
 }
@@ -119,7 +129,10 @@ event_object! {
             let git = Git::open(ctx, &self.0.repo)?;
             Session::of(ctx)?.charge_items(ctx, self.0.updates.len())?;
             let known = Arc::<[_]>::from(self.0.known.as_slice());
-            let describe = |update| Some(UpdatedRef { git: git.clone(), update, known: known.clone() });
+            let describe = |update: RefUpdate| {
+                let forced = self.0.forced.contains(&update);
+                Some(UpdatedRef { git: git.clone(), update, forced, known: known.clone() })
+            };
             Ok(self.0.updates.iter().cloned().map(describe).collect())
         }
 
@@ -130,9 +143,22 @@ event_object! {
     }
 }
 
+event_object! {
+    /// A check reported of a commit.
+    impl StatusEvent {
+        /// What it reported, even if a later status has replaced that. Needs OBJECTS:RO.
+        async fn status(&self, ctx: &Context<'_>) -> Result<CommitStatus> {
+            let status = self.0.status.clone();
+            let status = status.ok_or_else(|| Error::internal("a status event has no status"))?;
+            Ok(CommitStatus(Git::open(ctx, &self.0.repo)?, status))
+        }
+    }
+}
+
 pub struct UpdatedRef {
     git: Git,
     update: RefUpdate,
+    forced: bool,
     /// Where the log ends if the ref is new.
     known: Arc<[ObjectId]>,
 }
@@ -168,6 +194,11 @@ impl UpdatedRef {
     #[graphql(name = "new")]
     async fn new_object(&self) -> Result<Option<GitObject>> {
         self.object(self.update.new).await
+    }
+
+    /// Whether it drops commits or moves a tag. Creating or deleting a ref is not forced.
+    async fn forced(&self) -> bool {
+        self.forced
     }
 
     /// The commits that it gained, as `git rev-list old..new`. For a new ref, those that no ref

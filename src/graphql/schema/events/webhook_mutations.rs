@@ -2,13 +2,14 @@
 
 use async_graphql::{Context, InputObject, Object};
 
+use super::payloads::kinds;
 use crate::{
     forge::webhooks::{NewWebhook, Webhook, WebhookApi},
     graphql::{
         schema::{WebhookEvent, WebhookSubscription, inputs::by_id},
         session::Session,
     },
-    model::{Error, EventKinds, Result},
+    model::{Error, Result},
 };
 
 /// A webhook on the caller's own repositories.
@@ -22,7 +23,7 @@ struct UserWebhookInput {
     query: String,
 }
 
-/// A webhook on one repository's refs.
+/// A webhook on one repository's refs and commit statuses.
 #[derive(InputObject)]
 struct GitWebhookInput {
     /// The repository.
@@ -30,7 +31,7 @@ struct GitWebhookInput {
     repository: i64,
     /// Where to post payloads.
     url: String,
-    /// GIT_PRE_RECEIVE, GIT_POST_RECEIVE or both.
+    /// Any of GIT_PRE_RECEIVE, GIT_POST_RECEIVE and COMMIT_STATUS.
     events: Vec<WebhookEvent>,
     /// The query whose answer is the payload. Its `webhook` field is the event.
     query: String,
@@ -111,10 +112,6 @@ impl WebhookMutations {
     ) -> Result<WebhookSubscription> {
         redeliver(Session::of(ctx)?, true, id, &uuid).await
     }
-}
-
-fn kinds(events: Vec<WebhookEvent>) -> EventKinds {
-    EventKinds(events.into_iter().map(Into::into).collect())
 }
 
 async fn find(session: &Session, on_repo: bool, id: i64) -> Result<Webhook> {

@@ -2,6 +2,7 @@
 
 pub mod branch_update;
 pub mod mutations;
+pub mod ref_log;
 pub mod reference;
 pub mod rename;
 pub mod rules;

@@ -18,6 +18,7 @@ use crate::{
             enums::RepositoryStatus,
             node_id::NodeId,
             paging::{Paged, Pager},
+            refs::ref_log::RefLogFields,
             refs::rules::RuleFields,
             scalars::{Cursor, Time, Url},
         },
@@ -35,6 +36,7 @@ pub struct Repository(
     SearchFields,
     ComparisonFields,
     LogFields,
+    RefLogFields,
     RuleFields,
     GitFields,
 );
@@ -48,6 +50,7 @@ impl From<Repo> for Repository {
             SearchFields(repo.clone()),
             ComparisonFields(repo.clone()),
             LogFields(repo.clone()),
+            RefLogFields(repo.clone()),
             RuleFields(repo.clone()),
             GitFields(repo),
         )
