@@ -40,6 +40,7 @@ mod reading;
 mod ref_log;
 mod repositories;
 mod rest;
+mod rules;
 mod schema;
 mod scopes;
 mod search;

@@ -75,6 +75,7 @@ pub static OPERATIONS: &[Operation] = &[
     row("log", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("log { results { id } }")),
     row("refs", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("references { totalCount }")),
     row("tree", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("tree { id }")),
+    row("rules", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("refRules { pattern } HEAD { rules { pattern } }")),
     row("README", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("readmeFile { html }")),
     row("collaborators", Nobody, "REPOSITORIES:RO ACLS:RO", Read("collaborators { totalCount }")),
     row("ACLs", Nobody, "REPOSITORIES:RO ACLS:RO", Read("acls { totalCount }")),
@@ -113,6 +114,9 @@ pub static OPERATIONS: &[Operation] = &[
     row("move refs", Write, "OBJECTS:RW", Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/pushed", target: "trunk" }) { name }"#)).undo(delete_branch),
     row("patch", Write, "OBJECTS:RW", Change(r#"applyPatch(repoId: $id, branch: "pushed", expectedHead: "0000000000000000000000000000000000000000", message: "m", patch: "--- /dev/null\n+++ b/a\n@@ -0,0 +1 @@\n+a") { changed }"#)).undo(delete_branch),
     row("tag", Write, "OBJECTS:RW", Change(r#"createTag(repoId: $id, name: "made", target: "trunk", message: "m") { name }"#)).undo(delete_tag),
+    row("rename a branch", Write, "OBJECTS:RW", Change(r#"renameBranch(repoId: $id, name: "dev", newName: "renamed") { name }"#)).undo(rename_back),
+    row("set a rule", Admin, "ACLS:RW", Change(r#"setRefRule(repoId: $id, rule: { pattern: "refs/heads/ruled" }) { pattern }"#)),
+    row("delete a rule", Admin, "ACLS:RW", Change(r#"deleteRefRule(repoId: $id, pattern: "refs/heads/ruled") { __typename }"#)).undo(set_rule),
     row("receive-pack", Write, "OBJECTS:RW", Protocol(Method::POST, "git-receive-pack")),
 
     row("webhook", Nobody, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE }) { id }"#)).personal(),
@@ -144,6 +148,16 @@ fn delete_branch(cast: &Cast, _: &Caller) {
 
 fn delete_tag(cast: &Cast, _: &Caller) {
     cast.git.run(&format!("push {} :refs/tags/made", cast.site_admin.remote(&cast.repo)));
+}
+
+fn rename_back(cast: &Cast, _: &Caller) {
+    let back = r#"renameBranch(repoId: $id, name: "renamed", newName: "dev") { name }"#;
+    cast.site_admin.change(&cast.repo, back).value();
+}
+
+fn set_rule(cast: &Cast, _: &Caller) {
+    let rule = r#"setRefRule(repoId: $id, rule: { pattern: "refs/heads/ruled" }) { pattern }"#;
+    cast.site_admin.change(&cast.repo, rule).value();
 }
 
 pub fn delete_fork(cast: &Cast, caller: &Caller) {

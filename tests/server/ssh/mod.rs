@@ -10,7 +10,7 @@ use std::{fs, path::PathBuf, process::Command};
 use crate::support::*;
 
 /// A server with SSH on a free port.
-fn start(settings: &[(&str, &str)]) -> Server {
+pub fn start(settings: &[(&str, &str)]) -> Server {
     Server::start_with(&[&[("ssh-listen", "127.0.0.1:0")], settings].concat())
 }
 
@@ -22,15 +22,15 @@ fn announced(server: &Server) -> (String, String) {
     (address.to_owned(), host_key.to_owned())
 }
 
-fn remote(server: &Server, path: &str) -> String {
+pub fn remote(server: &Server, path: &str) -> String {
     format!("ssh://git@{}/{path}", announced(server).0)
 }
 
 /// A key pair in a file.
-struct Key(PathBuf);
+pub struct Key(PathBuf);
 
 impl Key {
-    fn new(server: &Server, name: &str) -> Self {
+    pub fn new(server: &Server, name: &str) -> Self {
         Self::of_type(server, name, "-t ed25519")
     }
 
@@ -42,13 +42,13 @@ impl Key {
     }
 
     /// A new key that acts for `user`.
-    fn of(server: &Server, user: &Caller) -> Self {
+    pub fn of(server: &Server, user: &Caller) -> Self {
         let key = Self::new(server, &user.name);
         add(user, &key.public()).value();
         key
     }
 
-    fn public(&self) -> String {
+    pub fn public(&self) -> String {
         fs::read_to_string(self.0.with_extension("pub")).unwrap()
     }
 
@@ -67,7 +67,7 @@ impl Key {
         )
     }
 
-    fn git(&self, git: &Git, words: &str) -> Command {
+    pub fn git(&self, git: &Git, words: &str) -> Command {
         let mut command = git.command(words);
         command.env("GIT_SSH_COMMAND", format!("ssh {}", self.flags()));
         command
