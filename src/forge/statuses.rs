@@ -64,7 +64,7 @@ impl Statuses {
         let status = CommitStatus {
             id: UNSAVED,
             repo_id: repo.id,
-            context: checked_context(&context)?,
+            context: text::check_context(&context)?,
             latest: true,
             state,
             description: text::optional(
@@ -118,14 +118,6 @@ impl CommitStatus {
     pub fn commit(&self) -> Result<ObjectId> {
         parse_id(&self.commit_id).ok_or_else(|| Error::internal("a status has a malformed commit"))
     }
-}
-
-/// Refusals of pushes name contexts, so one holds nothing that could steer a terminal.
-fn checked_context(context: &str) -> Result<String> {
-    let context = text::optional("context", Some(context), text::MAX_LINE)?;
-    context.filter(|context| !context.contains(char::is_control)).ok_or_else(|| {
-        Error::invalid("context", "context must name the check on one line, such as ci/build")
-    })
 }
 
 async fn resolve(repo: &Repo, revision: String, cancel: &Cancel) -> Result<ObjectId> {

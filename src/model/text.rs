@@ -48,6 +48,14 @@ pub fn web_address_up_to(
     Ok(address)
 }
 
+/// The name of a check. Refusals of pushes show it, so it holds nothing that could steer a terminal.
+pub fn check_context(context: &str) -> Result<String> {
+    let context = optional("context", Some(context), MAX_LINE)?;
+    context.filter(|context| !context.contains(char::is_control)).ok_or_else(|| {
+        Error::invalid("context", "context must name the check on one line, such as ci/build")
+    })
+}
+
 /// Another's text, with nothing left that could steer a terminal. Every line ends in a newline.
 pub fn for_terminal(text: &str) -> String {
     const MAX_COLUMNS: usize = 1024;

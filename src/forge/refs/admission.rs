@@ -41,7 +41,7 @@ impl RefWriter {
             let rules = rules.filter(|rule| Some(&rule.pattern) != moving_rule);
             rules.clone().try_for_each(|rule| require_permitted(&repo, rule, &ruled.update))?;
             require_current(ruled)?;
-            rules.clone().try_for_each(|rule| require_history(rule, ruled))?;
+            rules.clone().try_for_each(|rule| require_history(rule, ruled, state))?;
             rules.clone().try_for_each(|rule| checks.require_passed(rule, ruled))?;
         }
         // Even an update with a stale old id: git deletes a ref if it does not know the id given.
@@ -118,8 +118,9 @@ fn require_current(ruled: &RuledUpdate) -> Result<()> {
     Ok(())
 }
 
-fn require_history(rule: &RefRule, RuledUpdate { update, effect, .. }: &RuledUpdate) -> Result<()> {
-    if rule.block_force_push && effect.is_forced {
+fn require_history(rule: &RefRule, ruled: &RuledUpdate, state: &RefState) -> Result<()> {
+    let RuledUpdate { update, effect, .. } = ruled;
+    if rule.block_force_push && state.forced.contains(update) {
         let way = match update.name.branch() {
             Some(_) => "add commits on top of it instead, such as a revert",
             None => "use a new name instead",
@@ -142,8 +143,7 @@ struct Checks {
 impl Checks {
     async fn load(tx: &Tx, repo: &Repo, origin: Origin, state: &RefState) -> Result<Self> {
         let merged_head = if let Origin::Merge { head } = origin { Some(head) } else { None };
-        let has_checks =
-            |ruled: &&RuledUpdate| ruled.rules.iter().any(|it| !it.required_checks.is_empty());
+        let has_checks = |ruled: &&RuledUpdate| ruled.asks(|rule| !rule.required_checks.is_empty());
         let checked = state.ruled.iter().filter(has_checks);
         let commits = checked.flat_map(|ruled| [ruled.effect.commit, merged_head]).flatten();
         let commits: BTreeSet<_> = commits.map(|id| id.to_string()).collect();

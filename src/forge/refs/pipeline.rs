@@ -122,9 +122,10 @@ async fn inspect(
             let problem = "the branch has moved, or its new name was taken meanwhile; try again";
             return Err(Error::conflict(Conflict::RefChanged, problem));
         }
+        let state = RefState::without_rules(git, push.forced.clone())?;
         let intent = Intent { push: Push { updates, ..push }, rename };
         let intent = serde_json::to_string(&intent).map_err(Error::internal)?;
-        Ok((RefState::without_rules(git)?, intent))
+        Ok((state, intent))
     };
     locked.disk.objects().read(&Cancel::default(), read).await
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::change::{RefChange, Rename};
 use crate::{
     concurrency::Cancel,
+    forge::ForcedRefs,
     git::{ObjectId, Reader, RefName, RefUpdate},
     model::{RefRule, Result},
 };
@@ -13,6 +14,8 @@ use crate::{
 pub(super) struct RefState {
     /// The default branch, if it exists.
     pub head: Option<RefName>,
+    /// Going by the old ids that the client claims, which count only where they are true.
+    pub forced: ForcedRefs,
     /// All of the repository's, unless the change is exempt from them.
     pub rules: Vec<Arc<RefRule>>,
     /// The updates that any rule applies to.
@@ -33,18 +36,17 @@ pub(super) struct RuledUpdate {
 pub(super) struct Effect {
     /// The commit that the new id leads to.
     pub commit: Option<ObjectId>,
-    pub is_forced: bool,
     /// A merge that the ref gains.
     pub merge: Option<ObjectId>,
 }
 
 impl RefState {
-    pub fn without_rules(git: &Reader) -> Result<Self> {
+    pub fn without_rules(git: &Reader, forced: ForcedRefs) -> Result<Self> {
         let head = git.head()?.map(|head| head.name.into());
-        Ok(Self { head, rules: Vec::new(), ruled: Vec::new() })
+        Ok(Self { head, forced, rules: Vec::new(), ruled: Vec::new() })
     }
 
-    /// History is walked only for the updates that a rule matches.
+    /// Commits are read only for the updates whose rules ask about them.
     pub async fn with_rules(self, rules: Vec<RefRule>, change: &RefChange<'_>) -> Result<Self> {
         let cancel = Cancel::default();
         let _stop_reading = cancel.on_drop();
@@ -52,7 +54,9 @@ impl RefState {
         let (updates, stop) = (change.updates.to_vec(), cancel.clone());
         let find = move |git: &Reader| state.match_rules(git, updates, &stop);
         let state = change.repo.disk().objects().read(&cancel, find).await?;
-        if state.ruled.is_empty() {
+        let reads_commits =
+            |rule: &RefRule| rule.linear_history || !rule.required_checks.is_empty();
+        if !state.ruled.iter().any(|ruled| ruled.asks(reads_commits)) {
             return Ok(state);
         }
         let rename = change.rename();
@@ -111,18 +115,20 @@ impl RuledUpdate {
         self.update.old != self.current
     }
 
+    pub fn asks(&self, demand: impl Fn(&RefRule) -> bool) -> bool {
+        self.rules.iter().any(|rule| demand(rule))
+    }
+
     fn read_effect(&self, git: &Reader, accepted: &[ObjectId]) -> Result<Effect> {
-        let asks = |demand: fn(&RefRule) -> bool| self.rules.iter().any(|rule| demand(rule));
         let commit = peel(git, self.update.new)?;
-        let is_forced = asks(|rule| rule.block_force_push) && git.is_forced(&self.update)?;
-        let merge = match commit.filter(|_| asks(|rule| rule.linear_history)) {
+        let merge = match commit.filter(|_| self.asks(|rule| rule.linear_history)) {
             Some(tip) => match peel(git, self.current)? {
                 Some(old) => git.newest_merge(tip, &[old])?,
                 None => git.newest_merge(tip, accepted)?,
             },
             None => None,
         };
-        Ok(Effect { commit, is_forced, merge })
+        Ok(Effect { commit, merge })
     }
 }
 

@@ -77,9 +77,7 @@ fn contexts(given: &[String]) -> Result<Vec<String>> {
     require_at_most("requiredChecks", given, MAX_CHECKS)?;
     let mut contexts = Vec::new();
     for context in given {
-        let context = text::optional("requiredChecks", Some(context), text::MAX_LINE)?;
-        let context = context
-            .ok_or_else(|| Error::invalid("requiredChecks", "a context must not be blank"))?;
+        let context = text::check_context(context).map_err(|it| it.for_field("requiredChecks"))?;
         if !contexts.contains(&context) {
             contexts.push(context);
         }
