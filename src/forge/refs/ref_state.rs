@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::change::{RefChange, Rename};
 use crate::{
     concurrency::Cancel,
-    forge::ForcedRefs,
+    forge::events::ForcedRefs,
     git::{ObjectId, Reader, RefName, RefUpdate},
     model::{RefRule, Result},
 };
