@@ -63,6 +63,7 @@ impl Action {
                 | Self::ReadAuditLog
                 | Self::ReadDeployKeys
                 | Self::ReadRefLog
+                | Self::ReadRefLog
         )
     }
 

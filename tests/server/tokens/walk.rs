@@ -7,7 +7,9 @@ use crate::scopes::{HOLE, World, assert_only, items, open_routes};
 
 const MOVING_REFS: &[&str] = &[
     "Mutation.applyPatch",
+    "Mutation.applyPatch",
     "Mutation.createCommit",
+    "Mutation.createTag",
     "Mutation.createTag",
     "Mutation.renameBranch",
     "Mutation.syncFork",
