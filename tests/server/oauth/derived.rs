@@ -46,3 +46,21 @@ fn its_client_alone_introspects_and_revokes_a_derived_token() {
     assert_eq!(revoke(&scene.app, &access).status, 200);
     assert!(!works(&two));
 }
+
+#[test]
+fn one_for_chosen_refs_cannot_change_its_grants_webhooks() {
+    let mut scene = Scene::new();
+    scene.server.restart_with(&[("allow-private-targets", "true")]);
+    let (access, receiver) =
+        (scene.alice.with_token(&scene.tokens("repo:read").access), Receiver::start());
+    let body = json!({ "url": receiver.url, "events": ["repo:create"] });
+    let made = access.rest(&format!("POST /api/user/webhooks {body}")).json(201);
+    let hook = format!("/api/user/webhooks/{}", made["id"]);
+    let (narrow, _) =
+        derive(&access, &format!(r#"scopes: "repo:read", refs: "refs/**", {}"#, lasting(10)));
+    narrow.check(&[
+        ("403", &format!("POST {hook}/deliveries/any/redeliver")),
+        ("403", &format!("DELETE {hook}")),
+        ("200", &format!("GET {hook}")),
+    ]);
+}

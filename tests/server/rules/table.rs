@@ -6,7 +6,10 @@ use super::{
     paths::{Attempt, Effect, PATHS, Path},
     *,
 };
-use crate::ssh::{self, Key};
+use crate::{
+    ssh::{self, Key},
+    tokens::ONLY_REFS,
+};
 
 /// Each makes one demand, of the branches and tags in the folder of its name.
 const RULES: [(&str, &str); 5] = [
@@ -165,7 +168,9 @@ impl World {
                 if reply.is_ok() {
                     return Ok(());
                 }
-                assert_eq!(refusing_rule(&reply), format!("refs/*/{rule}/*"), "{field}");
+                if !reply.message().contains(ONLY_REFS) {
+                    assert_eq!(refusing_rule(&reply), format!("refs/*/{rule}/*"), "{field}");
+                }
                 Err(reply.message())
             }
             (Attempt::Rest(route, body), Credential::Token(caller)) => {
@@ -212,4 +217,27 @@ fn every_rule_holds_on_every_path_for_every_caller() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn a_token_is_held_to_its_refs_on_every_path() {
+    let world = World::new();
+    let flags = format!("--scopes {ALL_SCOPES} --ref refs/*/its/* --ref refs/heads/spare-*/*");
+    let credential = Credential::Token(world.server.token("owner", &flags));
+    let member = &Member { title: "a token for chosen refs", credential, is_trusted: true };
+    let cells = PATHS.iter().enumerate().flat_map(|(row, path)| {
+        ["its", "other"].map(|rule| Cell { rule, path, member, name: format!("{rule}/{row}") })
+    });
+    let cells = Vec::from_iter(cells);
+    world.prepare(&cells);
+    let before = world.refs();
+    let outcomes = Vec::from_iter(cells.iter().map(|cell| world.attempt(cell)));
+    let after = world.refs();
+    for (Cell { rule, path, name, .. }, outcome) in cells.iter().zip(outcomes) {
+        let has_moved = before.get(name) != after.get(name);
+        assert_eq!(has_moved, *rule == "its", "{:?}: {outcome:?}", path.attempt);
+        assert!(
+            has_moved || outcome.is_err_and(|said| said.contains(ONLY_REFS) && said.contains(name))
+        );
+    }
 }

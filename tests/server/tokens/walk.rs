@@ -5,13 +5,17 @@
 use super::*;
 use crate::scopes::{HOLE, World, assert_only, items, open_routes};
 
+/// `rules/table.rs` shows that each holds the token to its refs.
 const MOVING_REFS: &[&str] = &[
     "Mutation.applyPatch",
     "Mutation.applyPatch",
+    "Mutation.cherryPick",
     "Mutation.createCommit",
     "Mutation.createTag",
     "Mutation.createTag",
+    "Mutation.merge",
     "Mutation.renameBranch",
+    "Mutation.revert",
     "Mutation.syncFork",
     "Mutation.updateRefs",
     "POST /api/v1/repos/{owner}/{repo}/merge-upstream",
@@ -20,7 +24,8 @@ const MOVING_REFS: &[&str] = &[
 /// What it derives has the same limit, or a narrower one.
 const DERIVING: &[&str] = &["Mutation.deriveToken"];
 
-/// These look for their webhook first, and the walk has none. `refs.rs` tries them on real ones.
+/// These look for their webhook first, and the walk has none. `refs.rs` and `oauth/derived.rs`
+/// try them on real ones.
 const ON_A_WEBHOOK: &[&str] = &[
     "Mutation.deleteGitWebhook",
     "Mutation.deleteUserWebhook",
