@@ -7,6 +7,7 @@ mod limits;
 mod listing;
 mod load;
 mod memory;
+mod merges;
 mod peer;
 mod process;
 mod report;
@@ -68,7 +69,7 @@ impl Options {
 type Row = fn(&mut Subject, &mut Report) -> Result;
 
 /// Rows that push come late, since upkeep goes on after them.
-const ROWS: [(&str, Row); 24] = [
+const ROWS: [(&str, Row); 25] = [
     ("idle", memory::idle),
     ("repo", throughput::repository),
     ("branch", throughput::branch),
@@ -90,6 +91,7 @@ const ROWS: [(&str, Row); 24] = [
     ("clone", transfer::clone),
     ("busy", transfer::busy),
     ("listing", listing::root),
+    ("merge", merges::merge),
     ("push", transfer::push),
     ("big-file", memory::big_file),
     ("memory", memory::whole_run),

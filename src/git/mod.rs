@@ -31,6 +31,10 @@ pub use self::{
     },
     write::{
         edits::{FileAction, FileEditRequest},
+        merge::{
+            conflicts::{ConflictKind, PathConflict, Side},
+            workspace::Workspace,
+        },
         new_commit::NewCommit,
         new_tag::NewTag,
         new_tree::{Edit, FileEdit},

@@ -21,15 +21,20 @@ impl From<Error> for async_graphql::Error {
             Error::NotFound(_) => ("NOT_FOUND", None),
             Error::Invalid { field, .. } => ("INVALID", Some(("field", *field))),
             Error::Conflict { reason, .. } => ("CONFLICT", Some(("reason", reason.code()))),
+            Error::MergeConflict { .. } => ("CONFLICT", Some(("reason", "MERGE_CONFLICT"))),
             Error::LimitExceeded { limit, .. } => {
                 ("LIMIT_EXCEEDED", Some(("limit", limit.setting())))
             }
             Error::Unavailable { .. } | Error::Internal { .. } => ("INTERNAL", None),
         };
+        let mut extensions = extensions(code, detail);
+        if let Error::MergeConflict { paths, .. } = &error {
+            extensions.set("paths", paths.to_vec());
+        }
         Self {
             message: error.to_string(),
             source: Some(Arc::new(error.clone())),
-            extensions: Some(extensions(code, detail)),
+            extensions: Some(extensions),
         }
     }
 }

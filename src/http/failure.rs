@@ -14,7 +14,7 @@ pub fn status_of(error: &Error) -> StatusCode {
         Error::InsufficientScope(_) | Error::Forbidden { .. } => StatusCode::FORBIDDEN,
         Error::NotFound(_) => StatusCode::NOT_FOUND,
         Error::Invalid { .. } => StatusCode::BAD_REQUEST,
-        Error::Conflict { .. } => StatusCode::CONFLICT,
+        Error::Conflict { .. } | Error::MergeConflict { .. } => StatusCode::CONFLICT,
         Error::LimitExceeded { limit, .. } => match limit {
             Limit::RestBody
             | Limit::QueryText

@@ -27,6 +27,9 @@ pub enum Error {
     Invalid { field: &'static str, message: String },
     #[error("{message}")]
     Conflict { reason: Conflict, message: String },
+    /// A merge that git cannot finish by itself.
+    #[error("{message}")]
+    MergeConflict { paths: Arc<[String]>, message: String },
     #[error("{message}")]
     LimitExceeded { limit: Limit, message: String },
     /// A transient fault, such as a full disk. The source is for the log alone.
@@ -69,6 +72,9 @@ pub enum Conflict {
     NotAMirror,
     NoBranch,
     PatchFailed,
+    UnrelatedHistories,
+    /// The server's git lacks a command.
+    GitTooOld,
 }
 
 impl Conflict {
@@ -86,6 +92,8 @@ impl Conflict {
             Self::NotAMirror => "NOT_A_MIRROR",
             Self::NoBranch => "NO_BRANCH",
             Self::PatchFailed => "PATCH_FAILED",
+            Self::UnrelatedHistories => "UNRELATED_HISTORIES",
+            Self::GitTooOld => "GIT_TOO_OLD",
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What a read costs: SQL statements and processes.
 
-use std::{env, fs, iter, os::unix::fs::PermissionsExt};
+use std::fs;
 
 use crate::support::*;
 
@@ -32,22 +32,11 @@ fn a_list_of_a_hundred_takes_as_many_statements_as_a_list_of_one() {
     assert_eq!(hundred, one);
 }
 
-/// Puts a `git` first on the server's `PATH` that notes each call in the file `git-calls`.
-fn watch_git(server: &mut Server) {
-    let real = isolated("sh").args(["-c", "command -v git"]).ok();
-    let (folder, calls) = (server.file("bin"), server.file("git-calls"));
-    fs::create_dir(&folder).unwrap();
-    let script = format!("#!/bin/sh\necho \"$*\" >> '{}'\nexec '{real}' \"$@\"\n", calls.display());
-    fs::write(folder.join("git"), script).unwrap();
-    fs::set_permissions(folder.join("git"), fs::Permissions::from_mode(0o755)).unwrap();
-    let path = env::var_os("PATH").unwrap();
-    server.env("PATH", env::join_paths(iter::once(folder).chain(env::split_paths(&path))).unwrap());
-}
-
 #[test]
 fn no_read_starts_a_process() {
     let mut server = Server::stopped();
-    watch_git(&mut server);
+    let calls = server.file("git-calls");
+    server.wrap_git(&format!("echo \"$*\" >> '{}'", calls.display()));
     server.serve("");
     let alice = server.user("alice");
     server.cli("import").arg(Git::with_oddities().path()).arg("alice/odd").ok();

@@ -22,6 +22,7 @@ mod layers;
 mod limits;
 mod maintenance;
 mod markdown;
+mod merging;
 mod mirrors;
 mod node_ids;
 mod oauth;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Access;
 use crate::{
     forge::{Caller, Repo, RepoFilter, RepoKey, Start},
-    model::{Action, Error, Page, RepoId, Result, Visibility},
+    model::{Action, Conflict, Error, Page, RepoId, Result, Visibility},
     store::{Db, Tx},
 };
 
@@ -34,6 +34,25 @@ impl Access {
         action: Action,
     ) -> Result<Repo> {
         self.authorize_in(self.database.read(), caller, key, action).await
+    }
+
+    /// `repo` itself, its source or one of its forks, to read objects from. An unlisted fork takes a
+    /// role in one of the two, since ids can be guessed.
+    pub async fn related(&self, repo: &Repo, key: RepoKey<'_>) -> Result<Repo> {
+        let other = self.authorize(repo.caller(), key, Action::ReadObjects).await?;
+        if other.id == repo.id || repo.parent_id == Some(other.id) {
+            return Ok(other);
+        }
+        let is_fork = other.parent_id == Some(repo.id);
+        let is_listed = other.visibility == Visibility::Public || other.role().is_some();
+        match (is_fork, is_listed) {
+            (true, _) if is_listed || repo.role().is_some() => Ok(other),
+            (false, true) => {
+                let problem = "the head's repository must be a fork of this one, or its source";
+                Err(Error::conflict(Conflict::NotAFork, problem))
+            }
+            _ => Err(Error::not_found("repository")),
+        }
     }
 
     async fn find_in(

@@ -7,7 +7,7 @@ use super::{
     revisions::{or_head, split_ref_and_path},
 };
 use crate::{
-    git::{BlameRange, Commit, Divergence, Entry, LogFilter, ObjectId, Wanted},
+    git::{BlameRange, Commit, Divergence, Entry, LogFilter, ObjectId, Reader, Wanted},
     model::{Error, Page, Result},
 };
 
@@ -93,13 +93,21 @@ impl RepoContent {
         .await
     }
 
-    /// `None` if either revision names no commit.
-    pub async fn compare(&self, base: String, head: String) -> Result<Option<Arc<Divergence>>> {
-        self.read_heavy(move |git| {
-            let tips = git.resolve_commit(&head)?.zip(git.resolve_commit(&base)?);
-            tips.map(|(head, base)| git.divergence(head, git, &[base])).transpose()
-        })
-        .await
+    /// `head` is a revision of `head_repo`, which may be this one. `None` if either names no commit.
+    pub async fn compare(
+        &self,
+        base: String,
+        head_repo: &Self,
+        head: String,
+    ) -> Result<Option<Arc<Divergence>>> {
+        let compare = move |of_head: &Reader, of_base: &Reader| {
+            let tips = of_head.resolve_commit(&head)?.zip(of_base.resolve_commit(&base)?);
+            tips.map(|(head, base)| of_head.divergence(head, of_base, &[base])).transpose()
+        };
+        if head_repo.repo().id == self.repo().id {
+            return self.read_heavy(move |git| compare(git, git)).await;
+        }
+        head_repo.objects.read_with_other(self.objects.clone(), &self.cancel, compare).await
     }
 
     /// Like [`Self::compare`], for commits that are resolved already.

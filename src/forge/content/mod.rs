@@ -6,6 +6,7 @@
 pub mod archives;
 pub mod artifacts;
 pub mod blobs;
+pub mod conflicts;
 pub mod diff;
 pub mod history;
 pub mod objects;

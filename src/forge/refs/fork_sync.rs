@@ -80,15 +80,20 @@ impl RefWriter {
         };
         let source = source
             .ok_or_else(|| Error::conflict(Conflict::NotAFork, "the repository is not a fork"))?;
-        if fork.visibility > source.visibility {
-            let (ours, theirs) = (fork.visibility, source.visibility);
-            let problem = format!(
-                "the fork is {ours} but its source is {theirs}; make the fork {theirs} to sync it"
-            );
-            return Err(Error::conflict(Conflict::MoreVisible, problem));
-        }
-        Ok(source)
+        require_no_more_visible(fork, &source).map(|()| source)
     }
+}
+
+/// A source's newer commits must not become more visible through its fork.
+pub(super) fn require_no_more_visible(fork: &Repo, source: &Repo) -> Result<()> {
+    if fork.visibility > source.visibility {
+        let (ours, theirs) = (fork.visibility, source.visibility);
+        let problem = format!(
+            "the fork is {ours} but its source is {theirs}; make the fork {theirs} to sync it"
+        );
+        return Err(Error::conflict(Conflict::MoreVisible, problem));
+    }
+    Ok(())
 }
 
 impl Repo {

@@ -30,11 +30,11 @@ pub async fn parse_fsck_allow(settings: &Settings, names: &[String]) -> Result<V
     names.into_iter().map(parse).collect()
 }
 
-/// `output` is that of `git version`.
-pub fn check_version(output: &str) -> Result<()> {
+/// `output` is that of `git version`. Returns its first two numbers.
+pub fn check_version(output: &str) -> Result<(u32, u32)> {
     let mut numbers = output.trim().trim_start_matches("git version ").split('.').map(str::parse);
     match (numbers.next(), numbers.next()) {
-        (Some(Ok(major)), Some(Ok(minor))) if (major, minor) >= OLDEST_GIT => Ok(()),
+        (Some(Ok(major)), Some(Ok(minor))) if (major, minor) >= OLDEST_GIT => Ok((major, minor)),
         _ => Err(Error::internal(format!(
             "spinney needs git {}.{} or later, but found {:?}",
             OLDEST_GIT.0,

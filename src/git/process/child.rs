@@ -48,6 +48,11 @@ impl Exit {
         self.mentions(&["No space left on device", "Out of diskspace", "quota exceeded"])
     }
 
+    pub(in crate::git) fn is_out_of_memory(&self) -> bool {
+        !self.success
+            && self.mentions(&["Out of memory", "out of memory", "Cannot allocate memory"])
+    }
+
     pub(in crate::git) fn mentions(&self, phrases: &[&str]) -> bool {
         phrases.iter().any(|phrase| self.stderr.contains(phrase))
     }

@@ -11,13 +11,10 @@ use std::{
     time::Duration,
 };
 
-use rustix::{
-    io::FdFlags,
-    process::{Resource, Rlimit, getrlimit, setrlimit},
-};
+use rustix::io::FdFlags;
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
-    process::{ChildStdin, ChildStdout, Command},
+    process::{Child, ChildStdin, ChildStdout, Command},
     sync::mpsc,
 };
 
@@ -34,6 +31,7 @@ use crate::{
 pub struct Git {
     command: Command,
     supervision: Supervision,
+    max_memory: Option<u64>,
 }
 
 impl Git {
@@ -64,7 +62,7 @@ impl Git {
                 .env("GIT_CONFIG_COUNT", (index + 1).to_string());
         }
         let supervision = Supervision { max_time: settings.max_time, ..Supervision::default() };
-        Self { command, supervision }
+        Self { command, supervision, max_memory: None }
     }
 
     /// Names the repository outright, so that git never searches parent folders for one.
@@ -100,6 +98,11 @@ impl Git {
         self
     }
 
+    /// On Linux, git fails if it allocates more. Mapped packs do not count.
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { max_memory: Some(bytes), ..self }
+    }
+
     /// Gives the process this long to end by itself before it is signalled.
     pub fn term_delay(mut self, term_delay: Duration) -> Self {
         self.supervision.term_delay = term_delay;
@@ -109,17 +112,6 @@ impl Git {
     /// Reports each line of standard error, unless the receiver is behind.
     pub fn progress(mut self, lines: mpsc::Sender<String>) -> Self {
         self.supervision.progress = Some(lines);
-        self
-    }
-
-    /// Makes git's allocations fail beyond `bytes`, where the system enforces `RLIMIT_DATA`.
-    pub fn max_memory(mut self, bytes: u64) -> Self {
-        let ours = getrlimit(Resource::Data);
-        let limit = Rlimit { current: Some(bytes.min(ours.current.unwrap_or(bytes))), ..ours };
-        // SAFETY: between fork and exec this makes one system call and allocates nothing.
-        unsafe {
-            self.command.pre_exec(move || Ok(setrlimit(Resource::Data, limit)?));
-        }
         self
     }
 
@@ -142,6 +134,9 @@ impl Git {
         let mut child = self.command.spawn().map_err(|error| {
             Error::internal_with("cannot run git, which must be on the PATH", error)
         })?;
+        if let Some(bytes) = self.max_memory {
+            limit_memory(&child, bytes);
+        }
         match (child.stdin.take(), child.stdout.take(), child.stderr.take()) {
             (Some(input), Some(output), Some(errors)) => {
                 Ok((input, output, Process::supervise(child, errors, self.supervision)))
@@ -182,3 +177,18 @@ impl Git {
         exit.check().map(|()| output)
     }
 }
+
+/// It is set from outside, since a step between fork and exec would rule out `posix_spawn`.
+#[cfg(target_os = "linux")]
+fn limit_memory(child: &Child, bytes: u64) {
+    use rustix::process::{Pid, Resource, Rlimit, prlimit};
+    let limit = Rlimit { current: Some(bytes), maximum: Some(bytes) };
+    if let Some(pid) = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?))
+        && let Err(error) = prlimit(Some(pid), Resource::Data, limit)
+    {
+        tracing::debug!(%error, "cannot limit git's memory");
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn limit_memory(_: &Child, _: u64) {}

@@ -20,8 +20,8 @@ pub use self::{
     diff::{Change, LineCounts, Patch},
     history::{BlameRange, Divergence, LogFilter},
     objects::{
-        BlobStart, Commit, Entry, EntryKind, Found, Object, Origin, Record, Signature, Tag,
-        TreePlace, is_binary, is_text, parse_id, short_id,
+        Authorship, BlobStart, Commit, Entry, EntryKind, Found, Object, Origin, Record, Signature,
+        Tag, TreePlace, is_binary, is_text, parse_id, short_id,
     },
     reader::{Objects, Reader, Readers},
     refs::{Ref, RefFilter, RefOrder, RefPlace, RefSearch, RefSummary, Wanted},

@@ -76,6 +76,11 @@ impl Objects {
         Self { quarantine: Some(objects_dir), ..self.clone() }
     }
 
+    /// The object directories that it reads.
+    pub(in crate::git) fn folders(&self) -> impl Iterator<Item = PathBuf> {
+        [self.path.join("objects")].into_iter().chain(self.quarantine.clone())
+    }
+
     /// The caches, unless a quarantine keeps this view out of them.
     pub(super) fn shared(&self) -> Option<&Readers> {
         self.quarantine.is_none().then_some(&*self.readers)

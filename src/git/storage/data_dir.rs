@@ -32,6 +32,7 @@ pub(in crate::git) struct Parts {
     pub fetches: Semaphore,
     pub staging: PathBuf,
     pub settings: Settings,
+    pub git_version: (u32, u32),
     pub max_push: u64,
     pub readers: Shared<Readers>,
     /// This process's writers wait here in order, so only the first of them polls the lock file.
@@ -50,13 +51,15 @@ impl Storage {
         let max_time = limits.git_time;
         let mut settings =
             tokio::task::spawn_blocking(move || Settings::install(&hooks, max_time)).await??;
-        check_version(&String::from_utf8_lossy(&Git::new(&settings).arg("version").run().await?))?;
+        let version = Git::new(&settings).arg("version").run().await?;
+        let git_version = check_version(&String::from_utf8_lossy(&version))?;
         settings.allowed_flaws = parse_fsck_allow(&settings, fsck_allow).await?;
         Ok(Self(Shared::new(Parts {
             repositories,
             fetches: Semaphore::new(FETCHES),
             staging,
             settings,
+            git_version,
             max_push: limits.push,
             readers: Shared::new(Readers::new(
                 Lanes::new(limits),

@@ -13,11 +13,12 @@ use crate::{
     model::{Error, Result},
 };
 
-const LONGEST_PATH: usize = 4096;
+pub(super) const LONGEST_PATH: usize = 4096;
 /// In all the paths of one commit. Each may be a tree to write.
 const MAX_FOLDERS: usize = 250_000;
 
 /// All of a commit's changes apply to its parent at once, so two files can swap places.
+#[derive(Clone)]
 pub struct FileEditRequest {
     pub path: BString,
     pub action: FileAction,
@@ -25,6 +26,7 @@ pub struct FileEditRequest {
     pub executable: Option<bool>,
 }
 
+#[derive(Clone)]
 pub enum FileAction {
     Write(Vec<u8>),
     /// A file or a whole folder.

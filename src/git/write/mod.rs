@@ -1,8 +1,9 @@
-//! Writes objects and refs other than by a push: commits, trees, quarantines and ref updates.
+//! Writes objects and refs other than by a push: commits, merges, trees, quarantines and ref updates.
 //!
 //! It uses `storage`, `process`, `read` and `disk`.
 
 pub mod edits;
+pub mod merge;
 mod message;
 pub mod new_commit;
 mod new_pack;

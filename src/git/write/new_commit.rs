@@ -112,14 +112,17 @@ impl Quarantine {
         let list = list.args(["--window=0", "--compression=0"]);
         let (exit, pack) = list.attempt(format!("{commit}\n{hidden}").as_bytes()).await?;
         exit.check()?;
-        // index-pack reads no rules from the configuration.
-        let allowed = self.repository.storage.0.settings.allowed_flaws.iter().map(String::as_str);
-        let rules = allowed.chain(fsck::HARMLESS).map(|flaw| format!("{flaw}=ignore"));
-        let strict = format!("--strict={}", Vec::from_iter(rules).join(","));
         // The pack is only read, so it goes beside the objects and not among them.
-        let index = self.git().args(["index-pack", "--stdin", &strict]);
+        let index = self.git().args(["index-pack", "--stdin", &self.strict_option()]);
         let (exit, _) = index.arg(self.folder().with_extension("pack")).attempt(&pack).await?;
         fsck::check(&exit, "changes", "git refuses this commit")
+    }
+
+    /// Makes index-pack and unpack-objects check objects. They read no rules from the configuration.
+    pub(super) fn strict_option(&self) -> String {
+        let allowed = self.repository.storage.0.settings.allowed_flaws.iter().map(String::as_str);
+        let rules = allowed.chain(fsck::HARMLESS).map(|flaw| format!("{flaw}=ignore"));
+        format!("--strict={}", Vec::from_iter(rules).join(","))
     }
 }
 

@@ -55,10 +55,13 @@ pub(in crate::git) struct Pack {
     count: usize,
 }
 
+/// The command that stores a pack of `count` objects.
+pub(super) fn unpack_command(count: usize) -> [&'static str; 2] {
+    if count < UNPACK_LIMIT { ["unpack-objects", "-q"] } else { ["index-pack", "--stdin"] }
+}
+
 impl Quarantine {
     pub(in crate::git) async fn store(&self, pack: &Pack) -> Result<()> {
-        let is_small = pack.count < UNPACK_LIMIT;
-        let command = if is_small { ["unpack-objects", "-q"] } else { ["index-pack", "--stdin"] };
-        self.git().args(command).attempt(&pack.bytes).await?.0.check()
+        self.git().args(unpack_command(pack.count)).attempt(&pack.bytes).await?.0.check()
     }
 }

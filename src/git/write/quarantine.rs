@@ -6,6 +6,7 @@ use std::{
 };
 
 use crate::{
+    concurrency::Slot,
     git::{
         Exit, ObjectId, Objects, Repository,
         disk::{self, blocking, if_present},
@@ -14,6 +15,9 @@ use crate::{
     },
     model::{Result, WithPath},
 };
+
+/// For one merge or patch. A few small objects can describe files and trees of any size.
+const MAX_MEMORY: u64 = 512 << 20;
 
 /// Dropping it discards the objects.
 pub struct Quarantine {
@@ -81,16 +85,19 @@ impl Quarantine {
         self.repository.git_writing_to(&self.folder())
     }
 
-    /// Runs a git whose work grows with users' content: in the lane of heavy reads, on the client's
-    /// share of it, and with its output bounded.
+    /// Runs a git whose work grows with users' content: on the client's share of the lane of heavy
+    /// reads, and with its memory and its output bounded.
     pub(in crate::git) async fn run_heavy(
         &self,
         git: Git,
         input: &[u8],
     ) -> Result<(Exit, Vec<u8>)> {
-        let Repository { storage, client, .. } = &self.repository;
-        let slot = storage.lanes().heavy_reads.acquire(*client).await;
-        git.holding(slot).attempt_within(input, storage.0.readers.max_output).await
+        let git = git.holding(self.heavy_slot().await).max_memory(MAX_MEMORY);
+        git.attempt_within(input, self.repository.storage.0.readers.max_output).await
+    }
+
+    pub(super) async fn heavy_slot(&self) -> Slot {
+        self.repository.storage.lanes().heavy_reads.acquire(self.repository.client).await
     }
 
     pub(in crate::git) fn folder(&self) -> PathBuf {

@@ -13,6 +13,10 @@ use crate::{
     model::{Conflict, Error, Result},
 };
 
+/// How git says that a history lacks an object.
+pub(super) const GAPS: &[&str] =
+    &["missing", "bad object", "bad tree object", "Could not read", "unable to read"];
+
 /// Moves a ref from `old` to `new`, where `None` means that it does not exist.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
@@ -108,7 +112,6 @@ impl Repository {
     /// `update-ref` only sees that its target exists. A refused or shallow push may have left an
     /// object without all that it refers to, and a ref to it would make every clone fail.
     pub async fn require_whole(&self, targets: impl IntoIterator<Item = ObjectId>) -> Result<()> {
-        const GAPS: &[&str] = &["missing", "bad object", "bad tree object", "Could not read"];
         let targets: String = targets.into_iter().map(|id| format!("{id}\n")).collect();
         let git =
             self.git().args(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"]);

@@ -8,7 +8,10 @@ use super::{
     content::{artifact_mutations::ArtifactMutations, status::StatusMutations},
     events::webhook_mutations::WebhookMutations,
     oauth::mutations::OAuthMutations,
-    refs::{mutations::RefMutations, rename::RenameMutations, rules::RuleMutations},
+    refs::{
+        merge_mutations::MergeMutations, mutations::RefMutations, rename::RenameMutations,
+        rules::RuleMutations,
+    },
     repos::{
         access_mutations::CollaboratorMutations, follow_mutations::FollowMutations,
         fork_mutations::ForkMutations, mirror_mutations::MirrorMutations,
@@ -33,6 +36,7 @@ pub struct Mutation(
     OrganizationMutations,
     WebhookMutations,
     RefMutations,
+    MergeMutations,
     RenameMutations,
     RuleMutations,
 );

@@ -27,6 +27,7 @@ const QUERY_SAMPLES = {
   firstParent: BOOLEANS,
   from: REVISIONS,
   head: ["trunk"],
+  headRepoId: [1, 2 ** 40],
   id: [1, 2 ** 40],
   kind: ["BRANCH", "TAG"],
   nodeId: [...process.env.NODE_IDS.split(" "), "bad"],

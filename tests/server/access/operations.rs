@@ -88,6 +88,7 @@ pub static OPERATIONS: &[Operation] = &[
     row("blame", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"blame(path: "README.md") { startLine }"#)),
     row("compare", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"compare(base: "dev", head: "trunk") { ahead }"#)),
     row("commit's repository", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { commit { repository { name } } }")),
+    row("conflicts", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"compare(base: "dev", head: "trunk") { conflicts { path } }"#)),
     row("raw file", Nobody, "OBJECTS:RO", Download("raw/trunk/README.md")),
     row("tarball", Nobody, "OBJECTS:RO", Download("archive/trunk.tar.gz")),
     row("artifacts", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { artifacts { totalCount } }")),
@@ -117,6 +118,9 @@ pub static OPERATIONS: &[Operation] = &[
     row("rename a branch", Write, "OBJECTS:RW", Change(r#"renameBranch(repoId: $id, name: "dev", newName: "renamed") { name }"#)).undo(rename_back),
     row("set a rule", Admin, "ACLS:RW", Change(r#"setRefRule(repoId: $id, rule: { pattern: "refs/heads/ruled" }) { pattern }"#)),
     row("delete a rule", Admin, "ACLS:RW", Change(r#"deleteRefRule(repoId: $id, pattern: "refs/heads/ruled") { __typename }"#)).undo(set_rule),
+    row("merge", Write, "OBJECTS:RW", Change(r#"merge(repoId: $id, branch: "dev", head: "trunk") { changed }"#)),
+    row("cherry-pick", Write, "OBJECTS:RW", Change(r#"cherryPick(repoId: $id, branch: "dev", commit: "trunk") { changed }"#)),
+    row("revert", Write, "OBJECTS:RW", Change(r#"revert(repoId: $id, branch: "dev", commit: "dev") { changed }"#)).undo(reset_dev),
     row("receive-pack", Write, "OBJECTS:RW", Protocol(Method::POST, "git-receive-pack")),
 
     row("webhook", Nobody, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE }) { id }"#)).personal(),
@@ -158,6 +162,10 @@ fn rename_back(cast: &Cast, _: &Caller) {
 fn set_rule(cast: &Cast, _: &Caller) {
     let rule = r#"setRefRule(repoId: $id, rule: { pattern: "refs/heads/ruled" }) { pattern }"#;
     cast.site_admin.change(&cast.repo, rule).value();
+}
+
+fn reset_dev(cast: &Cast, _: &Caller) {
+    cast.git.run(&format!("push --force {} dev", cast.site_admin.remote(&cast.repo)));
 }
 
 pub fn delete_fork(cast: &Cast, caller: &Caller) {

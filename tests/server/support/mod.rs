@@ -31,6 +31,7 @@ mod server;
 mod socket;
 mod upload;
 mod upstream;
+mod wrapped_git;
 
 use std::{
     thread,

@@ -9,7 +9,7 @@ use gix::hashtable::HashMap;
 use super::graph::History;
 use crate::{
     git::read::{ObjectId, Reader, cache::SizedCache},
-    model::{Result, Rid},
+    model::{Conflict, Error, Result, Rid},
 };
 
 const FROM_HEAD: u8 = 1;
@@ -24,9 +24,11 @@ const CLOCK_SKEW: u64 = 24 * 60 * 60;
 static DIVERGENCES: SizedCache<(Rid, ObjectId, Rid, Vec<ObjectId>), Divergence> =
     SizedCache::unsharded(8 << 20);
 
-/// Every id in it is of a commit that the head's repository has.
+/// Every id in it but `base` is of a commit that the head's repository has.
 #[derive(Default)]
 pub struct Divergence {
+    /// What the head was compared with: the first, if it was several.
+    pub base: Option<ObjectId>,
     /// `git merge-base --all`, newest first.
     pub merge_bases: Vec<ObjectId>,
     /// `git rev-list base..head`.
@@ -37,6 +39,13 @@ pub struct Divergence {
 impl Divergence {
     pub fn merge_base(&self) -> Option<ObjectId> {
         self.merge_bases.first().copied()
+    }
+
+    /// The merge base, without which git refuses to merge.
+    pub fn require_related(&self) -> Result<ObjectId> {
+        let problem =
+            "the two histories share no commit, so they cannot be merged; cherry-pick from one";
+        self.merge_base().ok_or_else(|| Error::conflict(Conflict::UnrelatedHistories, problem))
     }
 }
 
@@ -76,7 +85,7 @@ impl Reader {
             painter.mark(head, FROM_HEAD)?;
             bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
             painter.paint_down()?;
-            let divergence = painter.finish(head);
+            let divergence = painter.finish(head, bases.first().copied());
             let bytes = size_of_val(divergence.ahead.as_slice()) + size_of_val(bases);
             Ok((divergence, bytes))
         })
@@ -166,11 +175,11 @@ impl<'a> Painter<'a> {
         bases
     }
 
-    fn finish(mut self, head: ObjectId) -> Divergence {
+    fn finish(mut self, head: ObjectId, base: Option<ObjectId>) -> Divergence {
         let merge_bases = self.merge_bases();
         let behind = self.nodes.values().filter(|node| node.marks == FROM_BASE).count();
         self.nodes.retain(|_, node| node.marks == FROM_HEAD);
-        Divergence { merge_bases, ahead: in_log_order(self.nodes, head), behind }
+        Divergence { base, merge_bases, ahead: in_log_order(self.nodes, head), behind }
     }
 }
 

@@ -3,6 +3,7 @@
 //!
 //! It uses no other folder of `read`.
 
+mod authorship;
 mod commit;
 mod fields;
 mod listing;
@@ -17,6 +18,7 @@ mod tree;
 mod versions;
 
 pub use self::{
+    authorship::Authorship,
     commit::{Commit, Signature, Tag, time_and_parents},
     listing::Listed,
     mailmap::Mailmap,

@@ -70,7 +70,7 @@ pub enum EntryKind {
 }
 
 impl EntryKind {
-    pub(in crate::git::read) fn of(mode: u32) -> Self {
+    pub(in crate::git) fn of(mode: u32) -> Self {
         match mode & 0o170000 {
             0o100000 if mode & 0o100 == 0 => Self::File,
             0o100000 => Self::Executable,

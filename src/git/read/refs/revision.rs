@@ -102,7 +102,7 @@ impl Reader {
         }
     }
 
-    pub(super) fn find_ref(&self, name: &[u8]) -> Result<Option<Ref>> {
+    pub(in crate::git) fn find_ref(&self, name: &[u8]) -> Result<Option<Ref>> {
         self.first_reference(full_names(name))
     }
 

@@ -39,7 +39,7 @@ impl Quarantine {
         if cause.is_empty() || names_own_file || exit.disk_is_full() {
             exit.check()?;
         }
-        Err(if exit.mentions(&["Out of memory", "out of memory", "Cannot allocate memory"]) {
+        Err(if exit.is_out_of_memory() {
             invalid(format!("{name} takes too much memory to apply; push it with git"))
         } else if exit.mentions(&["No valid patches", "unrecognized input"]) {
             invalid(format!("{name} holds no diff; make it with git format-patch or git diff"))

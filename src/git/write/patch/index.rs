@@ -11,8 +11,6 @@ use crate::{
     model::{Error, Result},
 };
 
-/// git holds every patched file in memory, and a few bytes of a diff can copy or inflate gigabytes.
-const MAX_MEMORY: u64 = 512 << 20;
 /// How much of a file is searched for its first line's ending.
 const SNIFFED_BYTES: u64 = 64 << 10;
 
@@ -59,8 +57,7 @@ impl<'a> Index<'a> {
 
     /// The index is left as it was unless the whole diff applies.
     async fn try_apply(&self, diff: &[u8]) -> Result<Exit> {
-        let git = self.git().max_memory(MAX_MEMORY);
-        let git = git.args(["apply", "--cached", "--whitespace=nowarn"]);
+        let git = self.git().args(["apply", "--cached", "--whitespace=nowarn"]);
         Ok(self.quarantine.run_heavy(git, diff).await?.0)
     }
 

@@ -7,6 +7,7 @@ use async_graphql::{Context, Object};
 use super::{
     changes::{FileChange, list_changes},
     commit::Commit,
+    conflicts::{MergeConflict, list_conflicts},
     git_source::Git,
     repository_fields::HEAD,
 };
@@ -15,12 +16,13 @@ use crate::{
     git::{Divergence, ObjectId},
     graphql::{
         schema::{
+            inputs::by_id,
             paging::{Hex, Paged, Pager, split},
             scalars::Cursor,
         },
         session::Session,
     },
-    model::{Page, Result},
+    model::{Page, RepoId, Result},
 };
 
 pub struct ComparisonFields(pub Repo);
@@ -50,10 +52,19 @@ impl ComparisonFields {
         ctx: &Context<'_>,
         #[graphql(desc = "The revision to compare with.")] base: String,
         #[graphql(desc = "The revision whose commits and changes are shown.")] head: String,
+        #[graphql(desc = "The fork or the source that `head` is in, if it is not in this one.")]
+        head_repo_id: Option<i64>,
     ) -> Result<Option<Comparison>> {
-        let git = Git::open(ctx, &self.0)?;
-        let divergence = git.content().compare(base, head).await?;
-        Ok(divergence.map(|divergence| Comparison { git, divergence }))
+        let base_git = Git::open(ctx, &self.0)?;
+        let git = match head_repo_id.filter(|id| RepoId(*id) != self.0.id) {
+            Some(id) => {
+                let access = &Session::of(ctx)?.forge.access;
+                Git::open(ctx, &access.related(&self.0, by_id(id)).await?)?
+            }
+            None => base_git.clone(),
+        };
+        let divergence = base_git.content().compare(base, git.content(), head).await?;
+        Ok(divergence.map(|divergence| Comparison { git, base_git, divergence }))
     }
 
     /// A fork's default branch (head) against the branch that `syncFork` would follow (base). Null
@@ -65,7 +76,8 @@ impl ComparisonFields {
             return Ok(None);
         };
         let divergence = self.0.divergence_from(&source, &session.cancel).await?;
-        Ok(divergence.map(|divergence| Comparison { git, divergence }))
+        let base_git = Git::open(ctx, &source)?;
+        Ok(divergence.map(|divergence| Comparison { git, base_git, divergence }))
     }
 }
 
@@ -94,7 +106,9 @@ impl BlameRange {
 }
 
 struct Comparison {
+    /// Of the head's repository.
     git: Git,
+    base_git: Git,
     divergence: Arc<Divergence>,
 }
 
@@ -152,6 +166,12 @@ impl Comparison {
     ) -> Result<Paged<FileChange>> {
         let (old, new) = (self.divergence.merge_base(), self.divergence.ahead.first().copied());
         list_changes(Pager::new(ctx, cursor, count)?, &self.git, old, new).await
+    }
+
+    /// What `merge` would meet in bringing the head into the base; empty if it would be clean. It
+    /// stores nothing. Null, with a CONFLICT, if they share no history.
+    async fn conflicts(&self, ctx: &Context<'_>) -> Result<Option<Vec<MergeConflict>>> {
+        list_conflicts(ctx, &self.base_git, &self.git, &self.divergence).await.map(Some)
     }
 }
 

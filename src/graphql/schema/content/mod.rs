@@ -6,6 +6,7 @@ pub mod blob;
 mod changes;
 pub mod commit;
 pub mod comparison;
+mod conflicts;
 pub mod git_source;
 pub mod log;
 pub mod object;

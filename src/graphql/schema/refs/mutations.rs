@@ -16,7 +16,7 @@ use crate::{
 
 /// One file's change: exactly one of `text`, `base64`, `moveFrom` and `delete`.
 #[derive(InputObject)]
-struct FileChangeInput {
+pub(super) struct FileChangeInput {
     /// From the root, such as `src/main.rs`. Folders are made as needed.
     path: String,
     /// Its new content.
@@ -62,13 +62,19 @@ impl TryFrom<FileChangeInput> for FileEditRequest {
 
 /// Who made a commit, and when.
 #[derive(InputObject)]
-struct SignatureInput {
+pub(super) struct SignatureInput {
     /// Their name.
     name: String,
     /// Their email address.
     email: String,
     /// Now by default. Its offset is kept.
     time: Option<Time>,
+}
+
+impl SignatureInput {
+    pub(super) fn or_at(self, now: Time) -> Signature {
+        Signature { name: self.name, email: self.email, time: self.time.unwrap_or(now).0 }
+    }
 }
 
 /// The update of one ref.
@@ -114,11 +120,7 @@ impl RefMutations {
     ) -> Result<Commit> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         caller.require_pusher()?;
-        let author = author.map(|SignatureInput { name, email, time }| Signature {
-            name,
-            email,
-            time: time.unwrap_or_else(|| forge.now().into()).0,
-        });
+        let author = author.map(|author| author.or_at(forge.now().into()));
         let changes = changes.into_iter().map(TryInto::try_into).collect::<Result<_>>()?;
         let request = CommitRequest { branch, message, changes, expected_head, author, from };
         let (repo, id) = forge.refs.create_commit(caller, by_id(repo_id), request).await?;

@@ -1,0 +1,115 @@
+//! What a merge could not decide.
+
+use super::{merge_tree::MergedTree, workspace::Workspace};
+use crate::{
+    git::{BString, BlobStart, EntryKind, ObjectId, Reader, is_binary},
+    model::{Error, Result},
+};
+
+/// Of several that git reports for one path, the first in this order says most.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ConflictKind {
+    FileDirectory,
+    Rename,
+    ModifyDelete,
+    AddAdd,
+    Content,
+    Other,
+}
+
+impl ConflictKind {
+    /// `label` is the stable name that `git merge-tree -z` gives a conflict.
+    pub(super) fn reported_as(label: &str) -> Self {
+        match label {
+            "CONFLICT (file/directory)" => Self::FileDirectory,
+            "CONFLICT (modify/delete)" => Self::ModifyDelete,
+            "CONFLICT (contents)" | "CONFLICT (binary)" => Self::Content,
+            _ if label.contains("rename") => Self::Rename,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// In the order of git's stages.
+#[derive(Clone, Copy)]
+pub enum Side {
+    Base,
+    Ours,
+    Theirs,
+}
+
+pub struct PathConflict {
+    pub path: BString,
+    pub(super) reported: ConflictKind,
+    /// By [`Side`].
+    pub(super) stages: [Option<(EntryKind, ObjectId)>; 3],
+}
+
+impl PathConflict {
+    pub(super) fn new(path: &[u8]) -> Self {
+        Self { path: path.into(), reported: ConflictKind::Other, stages: [None; 3] }
+    }
+
+    /// git reports two added files, and two commits of a submodule, as conflicts of content too.
+    pub fn kind(&self) -> ConflictKind {
+        match (self.reported, self.stages) {
+            (ConflictKind::Content, [_, Some((EntryKind::Submodule, _)), _]) => ConflictKind::Other,
+            (ConflictKind::Content, [None, ..]) => ConflictKind::AddAdd,
+            (kind, _) => kind,
+        }
+    }
+}
+
+impl Reader {
+    /// The file that one side, which is `commit`, brings to a conflict. It is one that this
+    /// repository holds: where git staged the outcome of an inner merge, it is `commit`'s own.
+    pub fn blob_in_conflict(
+        &self,
+        conflict: &PathConflict,
+        side: Side,
+        commit: ObjectId,
+    ) -> Result<Option<ObjectId>> {
+        let is_blob = |kind| !matches!(kind, EntryKind::Submodule | EntryKind::Directory);
+        let staged = conflict.stages[side as usize].filter(|(kind, _)| is_blob(*kind));
+        let Some((_, id)) = staged else { return Ok(None) };
+        if self.object(id)?.is_some() {
+            return Ok(Some(id));
+        }
+        let entry =
+            self.root(commit)?.map_or(Ok(None), |root| self.entry(&root, &conflict.path))?;
+        Ok(entry.filter(|entry| is_blob(entry.kind())).map(|entry| entry.id))
+    }
+}
+
+impl Workspace {
+    /// Each conflicted file as git left it, if it is UTF-8 text of at most `max` bytes. It is never
+    /// cut or decoded, since callers edit it and write it back.
+    pub async fn marked_texts(&self, merged: &MergedTree, max: u64) -> Result<Vec<Option<String>>> {
+        let paths = Vec::from_iter(merged.conflicts.iter().map(|conflict| conflict.path.clone()));
+        let (tree, max_total) = (merged.tree, self.scratch.repository.storage.0.readers.max_output);
+        self.read_heavy(move |git| {
+            let found = git.find_paths(tree, paths.iter().map(|path| path.as_slice()))?;
+            let (mut texts, mut total) = (Vec::new(), 0);
+            for path in &paths {
+                let file = found.get(path.as_slice()).filter(|(kind, _)| kind.is_file());
+                let text = file.map_or(Ok(None), |&(_, id)| whole_text(git, id, max))?;
+                total += text.as_ref().map_or(0, String::len) as u64;
+                if total > max_total {
+                    return Err(Error::too_much_output(max_total));
+                }
+                texts.push(text);
+            }
+            Ok(texts)
+        })
+        .await
+    }
+}
+
+fn whole_text(git: &Reader, id: ObjectId, max: u64) -> Result<Option<String>> {
+    Ok(match git.blob(id, max)? {
+        BlobStart::Loaded { size, data } if size <= max && !is_binary(&data) => {
+            String::from_utf8(data).ok()
+        }
+        _ => None,
+    })
+}
