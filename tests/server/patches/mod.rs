@@ -67,7 +67,7 @@ fn seeded_series_give_what_git_am_gives() {
                 assert_eq!(reply.refusal(), "CONFLICT PATCH_FAILED", "{branch}: {}", reply.body);
                 assert_contains(&reply.message(), &format!("patch {number} (\"Change "));
                 assert_eq!(site.git(&format!("rev-parse {branch}")), old);
-                git.run("am --abort");
+                git.run("am --quit");
                 refused += 1;
             }
         }
