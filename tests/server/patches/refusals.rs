@@ -97,3 +97,15 @@ fn a_small_patch_cannot_make_much() {
     let reply = site.apply("endless", &adding("a", "100644"), r#"message: "m""#);
     assert_contains(&reply.message(), "max-tree-listing");
 }
+
+#[test]
+fn a_series_stops_when_its_request_runs_out_of_time() {
+    let (mut site, git) = (Site::new(), Git::with_readme());
+    site.reset(&git, "HEAD", "trunk");
+    site.server.restart_with(&[("max-request-time", "100ms")]);
+    let mails = (0..250).map(|n| mail("Add", &adding(&n.to_string(), "100644")));
+    let reply = site.apply("trunk", &String::from_iter(mails), "");
+    assert_contains(&reply.message(), "max-request-time");
+    assert_eq!(site.git("rev-parse trunk"), git.id("HEAD"));
+    assert_eq!(site.git("fsck --unreachable"), "");
+}
