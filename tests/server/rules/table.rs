@@ -222,6 +222,8 @@ fn every_rule_holds_on_every_path_for_every_caller() {
 #[test]
 fn a_token_is_held_to_its_refs_on_every_path() {
     let world = World::new();
+    // One of the rules names them.
+    world.server.user("friend");
     let flags = format!("--scopes {ALL_SCOPES} --ref refs/*/its/* --ref refs/heads/spare-*/*");
     let credential = Credential::Token(world.server.token("owner", &flags));
     let member = &Member { title: "a token for chosen refs", credential, is_trusted: true };
