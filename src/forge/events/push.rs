@@ -94,7 +94,18 @@ impl ForcedRefs {
     ) -> Result<Self> {
         let moves = updates.iter().filter(|update| update.old.is_some() && update.new.is_some());
         let moves: Vec<_> = moves.cloned().collect();
-        if moves.is_empty() {
+        let cancel = Cancel::default();
+        let _stop_reading = cancel.on_drop();
+        let needs_no_walk = match moves.as_slice() {
+            [] => true,
+            // A commit through the API should not wait for the lane of walks.
+            [only] => {
+                let only = only.clone();
+                objects.read(&cancel, move |git| Ok(adds_one_commit(git, &only))).await?
+            }
+            _ => false,
+        };
+        if needs_no_walk {
             return Ok(Self::default());
         }
         let find = move |git: &Reader| {
@@ -104,14 +115,18 @@ impl ForcedRefs {
             };
             Ok(Self(moves.iter().filter(is_forced).map(|update| update.name.escaped()).collect()))
         };
-        let cancel = Cancel::default();
-        let _stop_reading = cancel.on_drop();
         objects.read_heavy(&cancel, find).await
     }
 
     pub fn contains(&self, update: &RefUpdate) -> bool {
         self.0.contains(&update.name.escaped())
     }
+}
+
+/// Whether `update` moves a branch to a child of its tip.
+fn adds_one_commit(git: &Reader, update: &RefUpdate) -> bool {
+    let is_child = |(old, new)| git.commit(new).is_ok_and(|new| new.parents.contains(&old));
+    update.name.branch().is_some() && update.old.zip(update.new).is_some_and(is_child)
 }
 
 impl Credential {
