@@ -63,7 +63,6 @@ impl Action {
                 | Self::ReadAuditLog
                 | Self::ReadDeployKeys
                 | Self::ReadRefLog
-                | Self::ReadRefLog
         )
     }
 

@@ -1,11 +1,13 @@
 //! On generated histories, each operation ends as it does in a clone.
 
-use std::{collections::BTreeSet, fs};
+use std::{collections::BTreeSet, env, fs};
 
 use super::{Hosted, conflicted_paths};
 use crate::support::*;
 
-const SEEDS: u64 = 24;
+fn seeds() -> u64 {
+    env::var("SPINNEY_TEST_MERGES").map_or(24, |count| count.parse().unwrap())
+}
 
 /// The log of the new commits, or the conflicted paths.
 type Outcome = Result<String, Vec<String>>;
@@ -61,6 +63,13 @@ fn unmerged(git: &Git) -> Vec<String> {
     git.lines("-c core.quotePath=false diff --name-only --diff-filter=U")
 }
 
+/// A renamed folder can conflict without an unmerged path. git then only says so.
+fn only_reported(said: &str) -> impl Iterator<Item = String> {
+    let starts = ["Unclear where to rename ", "Existing file/dir at ", "more than one path to "];
+    let rests = starts.into_iter().flat_map(|start| said.split(start).skip(1));
+    rests.map(|rest| rest.split([' ', ';']).next().unwrap().to_owned())
+}
+
 impl Operation {
     fn log(&self) -> String {
         format!("log --first-parent --format={} trunk..{}", self.format, self.name)
@@ -70,8 +79,9 @@ impl Operation {
     fn in_clone(&self, git: &Git) -> Outcome {
         git.run(&format!("checkout --force -B {} {}", self.name, self.start));
         let output = git.command(&self.command).output().unwrap();
-        if String::from_utf8_lossy(&output.stdout).contains("CONFLICT") {
-            return Err(without_labels(unmerged(git)));
+        let said = String::from_utf8_lossy(&output.stdout);
+        if said.contains("CONFLICT") {
+            return Err(without_labels(unmerged(git).into_iter().chain(only_reported(&said))));
         }
         if self.name == "squash" {
             git.command("commit --no-edit").succeeds();
@@ -119,7 +129,8 @@ fn check_resolved(hosted: &Hosted<'_>, operation: &Operation) {
     let paths = conflicted_paths(&operation.call(hosted, ""));
     let deletions = paths.iter().map(|path| format!("{{ path: {path:?}, delete: true }}"));
     operation.call(hosted, &format!("resolutions: [{}]", String::from_iter(deletions))).value();
-    hosted.git.command("update-index --force-remove").args(unmerged(&hosted.git)).ok();
+    let mut remove = hosted.git.command("rm -r --cached --force --ignore-unmatch");
+    remove.args(unmerged(&hosted.git)).args(paths).ok();
     let tree = hosted.stored(&format!("rev-parse {}^{{tree}}", operation.name));
     assert_eq!(tree, hosted.git.run("write-tree"));
 }
@@ -129,7 +140,7 @@ fn each_operation_gives_gits_commits_or_its_conflicts() {
     let server = Server::start();
     let alice = server.user("alice");
     let (mut kinds, mut endings) = (BTreeSet::new(), BTreeSet::new());
-    for seed in 0..SEEDS {
+    for seed in 0..seeds() {
         let (git, operations) = (Git::with_diverged_branches(seed), operations(seed));
         operations.iter().for_each(|it| drop(git.run(&format!("branch {}", it.name))));
         let hosted = Hosted::new(&server, &alice, &format!("seed-{seed}"), git);

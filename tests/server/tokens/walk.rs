@@ -8,10 +8,8 @@ use crate::scopes::{HOLE, World, assert_only, items, open_routes};
 /// `rules/table.rs` shows that each holds the token to its refs.
 const MOVING_REFS: &[&str] = &[
     "Mutation.applyPatch",
-    "Mutation.applyPatch",
     "Mutation.cherryPick",
     "Mutation.createCommit",
-    "Mutation.createTag",
     "Mutation.createTag",
     "Mutation.merge",
     "Mutation.renameBranch",
