@@ -18,7 +18,7 @@ pub enum Effect {
     Merge,
 }
 
-/// In each, `NAME` is the ref's short name, `BASE` is the id that it holds, and `SPARE` is a branch
+/// In each, `NAME` is the ref's short name, `OLD_ID` is the id that it holds, and `SPARE` is a branch
 /// there that no rule matches.
 #[derive(Debug)]
 pub enum Attempt {
@@ -56,10 +56,10 @@ pub static PATHS: &[Path] = &[
     plain(Delete, Push(":refs/heads/NAME")),
 
     checked(Create, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", target: "green" })"#)),
-    plain(Advance, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", expected: "BASE", target: "ahead" })"#)),
-    plain(Force, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", expected: "BASE", target: "side" })"#)),
-    plain(Merge, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", expected: "BASE", target: "merged" })"#)),
-    plain(Delete, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", expected: "BASE" })"#)),
+    plain(Advance, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", expected: "OLD_ID", target: "ahead" })"#)),
+    plain(Force, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", expected: "OLD_ID", target: "side" })"#)),
+    plain(Merge, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", expected: "OLD_ID", target: "merged" })"#)),
+    plain(Delete, Change(r#"updateRefs(repoId: $id, updates: { name: "refs/heads/NAME", expected: "OLD_ID" })"#)),
 
     plain(Advance, Change(r#"createCommit(repoId: $id, branch: "NAME", message: "m", changes: { path: "new", text: "" })"#)),
     plain(Delete, Change(r#"renameBranch(repoId: $id, name: "NAME", newName: "SPARE-renamed")"#)),

@@ -147,7 +147,7 @@ impl World {
     /// The error is what the caller was told.
     fn attempt(&self, Cell { rule, path, member, name }: &Cell) -> Result<(), String> {
         let fill = |text: &str| {
-            text.replace("SPARE", "spare-NAME").replace("NAME", name).replace("BASE", &self.base)
+            text.replace("SPARE", "spare-NAME").replace("NAME", name).replace("OLD_ID", &self.base)
         };
         let run = |mut git: std::process::Command| {
             let output = git.output().unwrap();
