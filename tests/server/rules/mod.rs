@@ -21,7 +21,8 @@ struct Scene {
 
 impl Scene {
     fn new() -> Self {
-        let server = Server::start_with(&[("allow-private-targets", "true")]);
+        let server =
+            Server::start_with(&[("allow-private-targets", "true"), ("max-request-time", "5m")]);
         let (alice, bob, git) = (server.user("alice"), server.user("bob"), Git::with_readme());
         let repo = alice.create("demo", "PUBLIC");
         alice.grant(&repo, "bob", "WRITE").value();

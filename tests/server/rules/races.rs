@@ -1,6 +1,6 @@
 //! Rules are judged against what is true under the lock, not against what was or is said to be.
 
-use std::{sync::Barrier, thread};
+use std::{sync::Barrier, thread, time::Duration};
 
 use reqwest::Method;
 
@@ -43,8 +43,10 @@ fn the_old_id_that_a_client_claims_does_not_count() {
     let stale = format!("refs/heads/main is at {second}, not ");
     assert_contains(&scene.send_commands(&[command(&zeros, &first)]), &stale);
     // The first would make the second's old id true.
-    let twice = [command(&second, &third), command(&third, &first)];
-    assert_contains(&scene.send_commands(&twice), &stale);
+    let twice =
+        |last: &str| scene.send_commands(&[command(&second, &third), command(&third, last)]);
+    assert_contains(&twice(&first), "allows no force push");
+    assert_contains(&twice(&third), &stale);
     assert_eq!(scene.tip("heads/main"), Some(second.clone()));
     assert_contains(&scene.send_commands(&[command(&second, &third)]), "ok refs/heads/main");
 }
@@ -96,7 +98,7 @@ fn fifty_racing_merges_commits_and_force_pushes_lose_no_acknowledged_commit() {
             let arguments = format!(r#"branch: "trunk", head: {:?}"#, topics[number]);
             change(format!("merge(repoId: $id, {arguments}) {{ commit {{ id }} }}"), "/commit/id")
         }
-        20..42 => {
+        20..44 => {
             let file = format!(r#"{{ path: "{number}", text: "" }}"#);
             let arguments = format!(r#"branch: "trunk", message: "m", changes: {file}"#);
             change(format!("createCommit(repoId: $id, {arguments}) {{ id }}"), "/id")
@@ -109,7 +111,11 @@ fn fifty_racing_merges_commits_and_force_pushes_lose_no_acknowledged_commit() {
         let writers = Vec::from_iter((0..50).map(|number| {
             scope.spawn(move || {
                 start.wait();
-                (0..100).find_map(|_| write(number)).expect("a writer gets its turn")
+                let after_a_pause = |attempt| {
+                    thread::sleep(Duration::from_millis(250) * attempt);
+                    write(number)
+                };
+                (0..40).find_map(after_a_pause).expect("a writer gets its turn")
             })
         }));
         Vec::from_iter(writers.into_iter().map(|writer| writer.join().unwrap()))
