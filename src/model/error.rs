@@ -3,7 +3,7 @@
 use std::{error::Error as StdError, fmt::Display, io, sync::Arc};
 
 use super::{
-    Limit, RefPattern, Scope,
+    Limit, Scope,
     cause::{self, Cause, WithContext},
 };
 
@@ -53,7 +53,7 @@ pub enum Denial {
     /// The user's email address is not verified.
     Unverified,
     /// The repository's rule with this pattern.
-    RefRule(RefPattern),
+    RefRule(String),
     /// Any other rule of the site or of an organization.
     Policy,
 }

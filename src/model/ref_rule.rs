@@ -38,7 +38,7 @@ impl RefRule {
     /// `demand` completes "the rule ...", and ends with the way forward.
     pub fn refusal(&self, name: impl Display, demand: impl Display) -> Error {
         let problem = format!("{name} is protected: the rule {} {demand}", self.pattern);
-        Error::forbidden(Denial::RefRule(self.pattern.clone()), problem)
+        Error::forbidden(Denial::RefRule(self.pattern.to_string()), problem)
     }
 }
 
