@@ -63,6 +63,11 @@ fn with_conflict() -> Git {
     diverged(&[("page", "base\n")], &[("page", "trunk\n")], &[("page", "dev\n")])
 }
 
+/// `git merge-tree` can be given a branch's attributes from git 2.43 on.
+fn git_reads_attributes() -> bool {
+    Git::nowhere().lines("help --config").iter().any(|key| key == "attr.tree")
+}
+
 #[track_caller]
 fn conflicted_paths(reply: &Reply) -> Vec<String> {
     assert_eq!(reply.refusal(), "CONFLICT MERGE_CONFLICT", "{}", reply.body);

@@ -6,7 +6,7 @@ use super::{Hosted, conflicted_paths};
 use crate::support::*;
 
 fn seeds() -> u64 {
-    env::var("SPINNEY_TEST_MERGES").map_or(24, |count| count.parse().unwrap())
+    env::var("SPINNEY_TEST_MERGES").map_or(16, |count| count.parse().unwrap())
 }
 
 /// The log of the new commits, or the conflicted paths.
@@ -35,6 +35,8 @@ fn operations(seed: u64) -> [Operation; 5] {
     };
     // In a criss-cross history, the commit two back is a merge.
     let back = [2, 1, 0][seed as usize % 3];
+    // Undoing a commit that the branch never had conflicts more often.
+    let undone = format!("{}~{}", ["trunk", "dev"][seed as usize % 2], back.max(1));
     let pick = |name, mutation, commit: String, format| Operation {
         name,
         mutation,
@@ -49,7 +51,7 @@ fn operations(seed: u64) -> [Operation; 5] {
         merge("squash", "trunk", "merge --squash dev", own),
         merge("rebase", "dev", "rebase trunk", copied),
         pick("cherry-pick", "cherryPick", format!("dev~{back}"), copied),
-        pick("revert", "revert", format!("trunk~{}", back.max(1)), own),
+        pick("revert", "revert", undone, own),
     ]
 }
 

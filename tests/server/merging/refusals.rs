@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Hosted, diverged, with_conflict};
+use super::{Hosted, diverged, git_reads_attributes, with_conflict};
 use crate::support::*;
 
 const PREVIEW: &str = r#"compare(base: "trunk", head: "dev") { conflicts { path } }"#;
@@ -108,8 +108,10 @@ fn a_slow_merge_ends_with_its_request_and_frees_its_slot() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn a_merge_cannot_take_any_amount_of_memory() {
+    if !cfg!(target_os = "linux") || !git_reads_attributes() {
+        return;
+    }
     let server = Server::start();
     let git = with_conflict();
     git.commit(".gitattributes", "page conflict-marker-size=300000000");

@@ -1,6 +1,6 @@
 //! What each strategy does where generated histories rarely lead.
 
-use super::{Hosted, conflicted_paths, diverged};
+use super::{Hosted, conflicted_paths, diverged, git_reads_attributes};
 use crate::support::*;
 
 #[test]
@@ -97,6 +97,9 @@ fn a_root_commit_is_picked_and_reverted() {
 
 #[test]
 fn attributes_choose_built_in_drivers_and_run_nothing() {
+    if !git_reads_attributes() {
+        return;
+    }
     let server = Server::start();
     let ran = server.file("ran");
     let attributes = "log merge=union\nlock -merge\nother merge=own filter=own\n";
