@@ -164,4 +164,6 @@ fn a_commit_names_the_repository_that_it_was_read_from() {
         r#"createTag(repoId: $id, name: "v1", target: "trunk") { commit { repository { name } } }"#;
     let reply = site.alice.with_token(&text(&token["secret"])).change(&site.repo, tag);
     assert_eq!(reply.refusal(), "INSUFFICIENT_SCOPE REPOSITORIES:RO");
+    assert_eq!(reply.error()["path"], json!(["createTag", "commit", "repository"]));
+    assert_eq!(site.hosted("rev-parse v1"), site.git.id("trunk"), "the change came first");
 }

@@ -104,10 +104,11 @@ impl Auth {
     }
 
     /// Revokes one of the caller's tokens, or anyone's for a site admin, with all that were derived
-    /// from it. Any token may revoke those derived from itself.
+    /// from it. Any token may revoke those derived from itself, and one that is derived or for chosen
+    /// refs may revoke itself.
     pub async fn revoke_token(&self, caller: &Caller, id: TokenId) -> Result<Token> {
         let rights = caller.rights();
-        if !self.is_derived_from(caller, id).await? {
+        if !self.may_revoke_as_holder(caller, id).await? {
             rights.require_account_control()?;
         }
         let tx = self.database.begin().await?;
@@ -118,8 +119,11 @@ impl Auth {
         Ok(token)
     }
 
-    async fn is_derived_from(&self, caller: &Caller, id: TokenId) -> Result<bool> {
-        let Some(own) = caller.token().filter(|own| own.id != id) else { return Ok(false) };
+    async fn may_revoke_as_holder(&self, caller: &Caller, id: TokenId) -> Result<bool> {
+        let Some(own) = caller.token() else { return Ok(false) };
+        if own.id == id {
+            return Ok(own.parent_id.is_some() || own.refs.is_some());
+        }
         Ok(self.database.read().token_lineage(id).await?.contains(&own.id))
     }
 

@@ -89,14 +89,14 @@ fn it_ends_with_any_token_above_it_and_so_do_its_subscriptions() {
     let repo = alice.create("demo", "PRIVATE");
     let root = server.token("alice", "--scopes repo:read");
     let (first, first_id) = derive(&root, &reader(60));
-    let (second, second_id) = derive(&first, &reader(59));
+    let (second, _) = derive(&first, &reader(59));
     let (third, third_id) = derive(&second, &reader(58));
     let (fourth, _) = derive(&third, &reader(57));
     assert_contains(&try_derive(&fourth, &reader(56)).message(), "derived 4 times over");
 
     let revoke = |id: &Value| format!("revokeToken(id: {id}) {{ id }}");
     let (sibling, sibling_id) = derive(&root, &reader(60));
-    for id in [&first_id, &second_id, &sibling_id] {
+    for id in [&first_id, &sibling_id] {
         assert_eq!(second.mutate(&revoke(id)).refusal(), "FORBIDDEN");
     }
     first.mutate(&revoke(&third_id)).value();
@@ -111,6 +111,18 @@ fn it_ends_with_any_token_above_it_and_so_do_its_subscriptions() {
     socket.run("{ me { username } }");
     assert_eq!(socket.end(), "UNAUTHENTICATED");
     assert_eq!([&first, &second, &sibling].map(works), [false; 3]);
+}
+
+#[test]
+fn it_revokes_itself_and_so_does_a_token_for_chosen_refs() {
+    let server = Server::start();
+    let alice = server.user("alice");
+    let for_refs = server.token("alice", "--scopes OBJECTS:RW --ref refs/heads/task");
+    for holder in [derive(&alice, &reader(60)).0, for_refs] {
+        let own = holder.query("currentToken { tokenId }").value();
+        holder.mutate(&format!("revokeToken(id: {}) {{ id }}", own["tokenId"])).value();
+        assert_eq!([&holder, &alice].map(works), [false, true]);
+    }
 }
 
 #[test]

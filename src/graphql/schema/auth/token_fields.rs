@@ -114,7 +114,8 @@ impl TokenMutations {
     }
 
     /// Revokes one of the caller's tokens and all that were derived from it, from the next request
-    /// on. Needs what `createToken` needs, unless it was derived from the caller's token.
+    /// on. Needs what `createToken` needs, unless it was derived from the caller's token. A token that
+    /// is derived, or is for chosen refs, may also revoke itself.
     async fn revoke_token(
         &self,
         ctx: &Context<'_>,

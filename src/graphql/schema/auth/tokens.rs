@@ -31,6 +31,8 @@ pub struct Token {
 /// The token that made the request.
 #[derive(SimpleObject)]
 pub struct CurrentToken {
+    /// What `revokeToken` takes.
+    token_id: i64,
     /// The user that it acts for.
     username: String,
     #[graphql(flatten)]
@@ -81,6 +83,7 @@ impl Token {
 impl CurrentToken {
     pub fn of(caller: &Caller) -> Option<Self> {
         Some(Self {
+            token_id: caller.token()?.id.0,
             username: caller.user()?.name.clone(),
             access: TokenAccess::of(caller.token()?),
         })
