@@ -122,10 +122,7 @@ impl CommitStatus {
 
 async fn resolve(repo: &Repo, revision: String, cancel: &Cancel) -> Result<ObjectId> {
     text::check("commit", &revision, MAX_REVISION)?;
-    let commit = repo.content(cancel)?.resolve_commit(revision.clone()).await?;
-    commit.ok_or_else(|| {
-        Error::invalid("commit", format!("{revision:?} names no commit here; push it first"))
-    })
+    repo.objects()?.read(cancel, move |git| git.require_commit("commit", &revision)).await
 }
 
 /// Retires the status that `new` replaces, and holds its commit's statuses within their bounds.

@@ -7,7 +7,7 @@ use std::{fmt, ops::Deref, str::FromStr};
 
 use gix::bstr::{BStr, BString, ByteSlice};
 
-use crate::model::{Error, Result};
+use crate::model::{Error, Result, text::quoted};
 
 const BRANCHES: &str = "refs/heads/";
 const TAGS: &str = "refs/tags/";
@@ -48,9 +48,11 @@ impl RefKind {
 impl RefName {
     /// Accepts the names that `git tag` does. Older versions also accept `HEAD`.
     pub fn for_new_tag(short_name: &str) -> Result<Self> {
+        require_short("name", short_name.as_bytes())?;
         let name = Self(format!("{TAGS}{short_name}").into());
         if short_name.starts_with('-') || short_name == "HEAD" || !name.is_well_formed() {
-            return Err(Error::invalid("name", format!("{short_name:?} is not a valid tag name")));
+            let problem = format!("{} is not a valid tag name", quoted(short_name));
+            return Err(Error::invalid("name", problem));
         }
         Ok(name)
     }
@@ -79,10 +81,16 @@ impl RefName {
     pub(super) fn check(&self) -> Result<()> {
         if self.starts_with(b"refs/replace/") {
             Err(Error::invalid("ref", "refs/replace/ is refused: it disguises history"))
-        } else if self.starts_with(b"refs/") && self.is_well_formed() {
+        } else if !self.starts_with(b"refs/") {
+            let advice = "give the full name, such as refs/heads/main or refs/tags/v1";
+            Err(Error::invalid(
+                "ref",
+                format!("{} is not a valid ref name; {advice}", quoted(self)),
+            ))
+        } else if self.is_well_formed() {
             Ok(())
         } else {
-            Err(Error::invalid("ref", format!("{self:?} is not a valid ref name")))
+            Err(Error::invalid("ref", format!("{} is not a valid ref name", quoted(self))))
         }
     }
 
@@ -110,6 +118,11 @@ impl BranchName {
         self.head_file().map(drop)
     }
 
+    /// Fails if it looks like a full name. The error blames `field`.
+    pub fn require_short(&self, field: &'static str) -> Result<()> {
+        require_short(field, &self.0)
+    }
+
     /// The content of a HEAD that names this branch.
     pub(super) fn head_file(&self) -> Result<Vec<u8>> {
         let name = self.to_ref();
@@ -120,8 +133,20 @@ impl BranchName {
     }
 
     fn invalid(&self) -> Error {
-        Error::invalid("branch", format!("{self:?} is not a valid branch name"))
+        Error::invalid("branch", format!("{} is not a valid branch name", quoted(self)))
     }
+}
+
+/// git would take a full name too, and make `refs/heads/refs/heads/x` of it.
+fn require_short(field: &'static str, name: &[u8]) -> Result<()> {
+    let Some(short) = name.strip_prefix(RefKind::of(name).folder().as_bytes()) else {
+        return Ok(());
+    };
+    let (name, short) = (quoted(name.as_bstr()), quoted(short.as_bstr()));
+    Err(Error::invalid(
+        field,
+        format!("{name} is a full name; give the short name, such as {short}"),
+    ))
 }
 
 /// For a branch that may have to be created, so it accepts only what `git branch` does.

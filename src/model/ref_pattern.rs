@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use super::{Error, Result};
+use super::{Error, Result, text::quoted};
 
 const MAX_LENGTH: usize = 255;
 const ANY_SEGMENTS: &[u8] = b"**";
@@ -88,9 +88,10 @@ impl FromStr for RefPattern {
     fn from_str(text: &str) -> Result<Self> {
         match problem_of(text) {
             None => Ok(Self(text.to_owned())),
-            Some(problem) => {
-                Err(Error::invalid("pattern", format!("invalid pattern {text:.80?}: {problem}")))
-            }
+            Some(problem) => Err(Error::invalid(
+                "pattern",
+                format!("invalid pattern {}: {problem}", quoted(text)),
+            )),
         }
     }
 }
@@ -98,12 +99,17 @@ impl FromStr for RefPattern {
 fn problem_of(text: &str) -> Option<String> {
     let is_forbidden = |it: &char| it.is_ascii_control() || " ~^:?[\\".contains(*it);
     let is_bad_segment = |it: &str| it.is_empty() || it.starts_with('.') || it.ends_with(".lock");
+    let lists_alternatives = |after_brace: &str| {
+        after_brace.rsplit_once('}').is_some_and(|(inside, _)| inside.contains(','))
+    };
     Some(if text.len() > MAX_LENGTH {
         format!("it is longer than {MAX_LENGTH} bytes")
     } else if !text.starts_with("refs/") {
         "give a full ref name, such as refs/heads/main or refs/tags/v*".to_owned()
     } else if let Some(found) = text.chars().find(is_forbidden) {
         format!("no ref's name holds {found:?}, and the only wildcards are * and **")
+    } else if text.split_once('{').is_some_and(|(_, rest)| lists_alternatives(rest)) {
+        "braces list no alternatives here; give each name a pattern of its own".to_owned()
     } else if text.split('/').any(|segment| segment.contains("**") && segment != "**") {
         "** must be a whole segment, as in refs/heads/release/**".to_owned()
     } else if text.split('/').any(is_bad_segment) {

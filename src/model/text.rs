@@ -1,5 +1,7 @@
 //! Rules for the free text that users store.
 
+use std::fmt::Debug;
+
 use super::{Error, Result};
 
 pub const MAX_DESCRIPTION: usize = 350;
@@ -54,6 +56,16 @@ pub fn check_context(context: &str) -> Result<String> {
     context.filter(|context| !context.contains(char::is_control)).ok_or_else(|| {
         Error::invalid("context", "context must name the check on one line, such as ci/build")
     })
+}
+
+/// A caller's name or path as an error repeats it: in quotes, and cut if it is long. A precision, as
+/// in `{:.80?}`, would not cut it.
+pub fn quoted(text: impl Debug) -> String {
+    let whole = format!("{text:?}");
+    match whole.char_indices().nth(MAX_LINE) {
+        Some((end, _)) => format!("{}...\"", &whole[..end]),
+        None => whole,
+    }
 }
 
 /// Another's text, with nothing left that could steer a terminal. Every line ends in a newline.

@@ -138,11 +138,16 @@ fn require_history(rule: &RefRule, ruled: &RuledUpdate, state: &RefState) -> Res
 struct Checks {
     by_commit: HashMap<String, HashMap<String, CheckState>>,
     merged_head: Option<ObjectId>,
+    /// Whether that head is a fork's, or its source's.
+    from_other_repo: bool,
 }
 
 impl Checks {
     async fn load(tx: &Tx, repo: &Repo, origin: Origin, state: &RefState) -> Result<Self> {
-        let merged_head = if let Origin::Merge { head } = origin { Some(head) } else { None };
+        let (merged_head, from_other_repo) = match origin {
+            Origin::Merge { head, from_other_repo } => (Some(head), from_other_repo),
+            _ => (None, false),
+        };
         let has_checks = |ruled: &&RuledUpdate| ruled.asks(|rule| !rule.required_checks.is_empty());
         let checked = state.ruled.iter().filter(has_checks);
         let commits = checked.flat_map(|ruled| [ruled.effect.commit, merged_head]).flatten();
@@ -151,7 +156,7 @@ impl Checks {
         for status in tx.latest_statuses(repo.id, &Vec::from_iter(commits)).await? {
             by_commit.entry(status.commit_id).or_default().insert(status.context, status.state);
         }
-        Ok(Self { by_commit, merged_head })
+        Ok(Self { by_commit, merged_head, from_other_repo })
     }
 
     fn require_passed(&self, rule: &RefRule, ruled: &RuledUpdate) -> Result<()> {
@@ -168,9 +173,15 @@ impl Checks {
         if lacking.is_empty() || self.lacking(rule, tip).is_empty() {
             return Ok(());
         }
+        let first_step = if self.from_other_repo {
+            "the statuses of a fork or its source do not count, so merge the commit into another \
+             branch of this repository"
+        } else {
+            "put the commit on another branch"
+        };
         let demand = format!(
-            "needs checks to pass, but on {commit} {}; put the commit on another branch, and bring \
-             it here once they have passed",
+            "needs checks to pass, but on {commit} {}; {first_step}, and bring it here once they \
+             have passed",
             lacking.join(" and ")
         );
         Err(rule.refusal(name, demand))

@@ -28,6 +28,12 @@ pub(super) struct BranchTarget {
 impl BranchTarget {
     /// `expected_head` is a full id, or zeros for a branch that must not exist yet.
     pub fn parse(branch: &str, expected_head: Option<&str>) -> Result<Self> {
+        let target = Self::parse_any_name(branch, expected_head)?;
+        target.branch.require_short("branch").map(|()| target)
+    }
+
+    /// Like [`Self::parse`], but a short name may start with `refs/`.
+    pub fn parse_any_name(branch: &str, expected_head: Option<&str>) -> Result<Self> {
         let expected = expected_head.map(|id| full_id(field::EXPECTED_TIP, id));
         Ok(Self { branch: branch.parse()?, expected: expected.transpose()? })
     }
@@ -48,7 +54,9 @@ impl BranchTarget {
     }
 
     pub fn missing(&self) -> Error {
-        Error::invalid(field::PARENT_BRANCH, format!("there is no branch {:?}", self.branch))
+        self.branch.require_short("branch").err().unwrap_or_else(|| {
+            Error::invalid(field::PARENT_BRANCH, format!("there is no branch {:?}", self.branch))
+        })
     }
 }
 

@@ -34,7 +34,7 @@ pub(super) enum Origin {
     /// A push, a write through the API, or the sync of a fork.
     Caller,
     /// A caller's `merge` that brings in `head` with no resolutions, so `head`'s checks count.
-    Merge { head: ObjectId },
+    Merge { head: ObjectId, from_other_repo: bool },
     /// A caller's rename of a branch. The updates are the new name's and then the old one's.
     Rename,
     /// A mirror that follows its source.

@@ -63,7 +63,12 @@ impl RefWriter {
         request: CommitRequest,
     ) -> Result<(Repo, ObjectId)> {
         let repo = self.access.authorize(caller, key, Action::Push).await?;
-        let target = BranchTarget::parse(&request.branch, request.expected_head.as_deref())?;
+        // Without `from`, clients rely on every name that git takes.
+        let parse = match request.from {
+            Some(_) => BranchTarget::parse,
+            None => BranchTarget::parse_any_name,
+        };
+        let target = parse(&request.branch, request.expected_head.as_deref())?;
         require_count("changes", request.changes.len(), MAX_CHANGES)?;
         if request.message.trim().is_empty() {
             return Err(Error::invalid("message", "a commit needs a message"));
@@ -118,10 +123,7 @@ struct FileChanges<'a> {
 impl FileChanges<'_> {
     /// The commit that `from` names.
     async fn start(&self, from: String) -> Result<ObjectId> {
-        let resolve = move |git: &Reader| {
-            let missing = || Error::invalid("from", format!("there is no commit {from:?}"));
-            git.resolve_commit(&from)?.ok_or_else(missing)
-        };
+        let resolve = move |git: &Reader| git.require_commit("from", &from);
         let (limits, objects, cancel) =
             (&self.writer.limits, self.repo.objects()?, Cancel::default());
         let _stop_reading = cancel.on_drop();

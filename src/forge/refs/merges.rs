@@ -81,9 +81,8 @@ pub(super) async fn find_commit(
     revision: &str,
     cancel: &Cancel,
 ) -> Result<ObjectId> {
-    let name = revision.to_owned();
-    let found = repo.objects()?.read(cancel, move |git| git.resolve_commit(name)).await?;
-    found.ok_or_else(|| Error::invalid(field, format!("there is no commit {revision:.256?}")))
+    let revision = revision.to_owned();
+    repo.objects()?.read(cancel, move |git| git.require_commit(field, &revision)).await
 }
 
 impl RefWriter {
@@ -156,7 +155,9 @@ impl TipBuilder for Merge<'_> {
             }
         };
         workspace.export(tip, id, quarantine).await?;
-        let origin = if is_plain { Origin::Merge { head } } else { Origin::Caller };
+        let from_other_repo = self.source.id != self.repo.id;
+        let origin =
+            if is_plain { Origin::Merge { head, from_other_repo } } else { Origin::Caller };
         Ok(NewTip { id, checked: Some(id), origin })
     }
 }

@@ -12,7 +12,7 @@ use crate::{
     concurrency::Cancel,
     forge::{Caller, Repo, RepoKey, repos::audit::Audited},
     git::{self, BranchName, Reader, RefName, RefUpdate},
-    model::{AccountId, Action, Conflict, Error, RefPattern, RepoId, Result, field},
+    model::{AccountId, Action, Conflict, Error, RefPattern, RepoId, Result, field, text::quoted},
     store::{Tx, entity::ref_rule},
 };
 
@@ -28,6 +28,7 @@ impl RefWriter {
         let repo = self.access.authorize(caller, key, Action::Push).await?;
         let from = BranchName::from(name);
         let to: BranchName = new_name.parse().map_err(|it: Error| it.for_field(field::NEW_NAME))?;
+        to.require_short(field::NEW_NAME)?;
         let plan = move |git: &Reader| plan(git, &from, &to);
         let (renamed, updates) = repo.objects()?.read(&Cancel::default(), plan).await?;
 
@@ -86,8 +87,11 @@ impl LockedRepo {
 
 /// The new ref, and the updates in the order that [`Origin::Rename`] asks for.
 fn plan(git: &Reader, from: &BranchName, to: &BranchName) -> Result<(git::Ref, [RefUpdate; 2])> {
-    let missing = || Error::not_found(format!("branch {:.255?}", from.to_string()));
-    let target = git.reference(&from.to_ref())?.ok_or_else(missing)?.target;
+    let Some(git::Ref { target, .. }) = git.reference(&from.to_ref())? else {
+        // Only now, so that a branch with a doubled prefix can get a better name.
+        from.require_short("name")?;
+        return Err(Error::not_found(format!("branch {}", quoted(from))));
+    };
     if git.reference(&to.to_ref())?.is_some() {
         let problem = format!("there is a branch {to:?} already; delete it or choose another name");
         return Err(Error::conflict(Conflict::NameTaken, problem));

@@ -36,6 +36,7 @@ impl RefWriter {
         let taken = Error::conflict(Conflict::NameTaken, problem);
         let wanted = full_name.clone();
         let look_up = move |git: &Reader| {
+            let target = git.unambiguous("target", &target)?;
             Ok((git.reference(&wanted)?.is_some(), git.require_object("target", &target)?))
         };
         let (exists, target) = repo.objects()?.read(cancel, look_up).await?;

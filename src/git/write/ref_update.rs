@@ -163,12 +163,22 @@ fn explain(exit: &Exit) -> Result<()> {
     ];
     let reason = exit.stderr.trim().trim_start_matches("fatal: ").trim_start_matches("commit: ");
     if !exit.success && exit.mentions(INVALID) {
-        Err(Error::invalid("ref", reason))
+        Err(Error::invalid("ref", name_in_the_way(reason).unwrap_or_else(|| reason.to_owned())))
     } else if !exit.success && exit.mentions(STALE) && !exit.mentions(&["reference broken"]) {
         Err(Error::conflict(Conflict::RefChanged, format!("a ref has changed: {reason}")))
     } else {
         exit.check()
     }
+}
+
+/// Rewords git's `cannot lock ref 'a/b': 'a' exists; cannot create 'a/b'`.
+fn name_in_the_way(reason: &str) -> Option<String> {
+    let (before, after) = reason.split_once(" exists; cannot create ")?;
+    let (existing, new) = (before.rsplit(' ').next()?, after.lines().next()?);
+    Some(format!(
+        "{existing} is in the way of {new}, since no ref can be the folder of another; delete it or \
+         choose another name"
+    ))
 }
 
 #[cfg(test)]

@@ -32,7 +32,7 @@ use super::{Schema, errors, session::Session};
 use crate::{
     concurrency::in_request_time,
     http::to_json,
-    model::{Error, Limits, Result},
+    model::{Error, Limits, Result, text::quoted},
 };
 
 pub struct Executor {
@@ -129,7 +129,7 @@ fn choose<'a>(
         (None, _) => "the document has several operations; choose one with operationName".into(),
         (Some(name), all) => match all.iter().find(|operation| operation.name == Some(name)) {
             Some(operation) => return Ok(operation),
-            None => format!("the document has no operation named {name:.256?}"),
+            None => format!("the document has no operation named {}", quoted(name)),
         },
     };
     Err(Refusal::invalid(None, problem))

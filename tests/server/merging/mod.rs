@@ -1,6 +1,7 @@
 //! Merges, cherry-picks and reverts, and the preview of their conflicts.
 
 mod forks;
+mod names;
 mod oracle;
 mod refusals;
 mod resolutions;

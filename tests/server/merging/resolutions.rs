@@ -1,6 +1,6 @@
 //! Previewing conflicts, and resolving them.
 
-use std::fs;
+use std::{fs, os::unix::fs::symlink};
 
 use super::{Hosted, conflicted_paths, diverged, with_conflict};
 use crate::support::*;
@@ -139,4 +139,39 @@ fn a_split_folder_conflicts_though_git_stages_no_path() {
     hosted.call("merge", &format!("{arguments}, {moved}")).value();
     let files = hosted.stored("ls-tree -r --name-only trunk");
     assert_eq!(files, "README.md\nleft/a\nleft/new\nright/b");
+}
+
+#[test]
+fn a_link_stays_a_link_and_a_submodule_takes_no_content() {
+    let server = Server::start();
+    let git = diverged(&[], &[], &[]);
+    for (branch, digit) in [("dev", "1"), ("trunk", "2")] {
+        git.run(&format!("checkout {branch}"));
+        symlink(branch, git.path().join("link")).unwrap();
+        git.run("add link");
+        git.run(&format!("update-index --add --cacheinfo 160000,{},module", digit.repeat(40)));
+        git.run("commit -m Add");
+    }
+    git.run("branch other");
+    let hosted = Hosted::new(&server, &server.user("alice"), "demo", git);
+    let merge = |branch: &str, resolutions: &[&str]| {
+        let resolutions = resolutions.join(" ");
+        let arguments = format!(r#"branch: {branch:?}, head: "dev", resolutions: [{resolutions}]"#);
+        hosted.call("merge", &arguments)
+    };
+    let modes = |branch: &str| {
+        hosted.stored(&format!("ls-tree --format=%(objectmode) {branch} link module"))
+    };
+    let [link, module] =
+        ["link", "module"].map(|it| format!(r#"{{ path: {it:?}, text: "both" }}"#));
+    let kept = r#"{ path: "module", moveFrom: "module" }"#;
+    for refused in [[link.as_str(), &module], [r#"{ path: "link", text: "" }"#, kept]] {
+        assert_eq!(merge("trunk", &refused).refusal(), "INVALID resolutions");
+    }
+    merge("trunk", &[&link, kept]).value();
+    assert_eq!([modes("trunk"), hosted.stored("show trunk:link")], ["120000\n160000", "both"]);
+
+    let deletions = r#"{ path: "link", delete: true } { path: "module", delete: true }"#;
+    merge("other", &[&link, &module, deletions]).value();
+    assert_eq!(modes("other"), "100644\n100644");
 }

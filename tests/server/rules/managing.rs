@@ -75,6 +75,7 @@ fn a_bad_rule_is_refused_and_changes_nothing() {
     let many = |member: &str, count: usize| format!("{member}: {:?}", vec!["bob"; count]);
     let cases = [
         ("main", String::new(), "pattern"),
+        ("refs/heads/{main,dev}", String::new(), "pattern"),
         ("refs/heads/a**", String::new(), "pattern"),
         ("refs/heads/a", "minimumRole: READ".to_owned(), "minimumRole"),
         ("refs/heads/a", r#"allow: ["bob", "nobody"]"#.to_owned(), "allow"),

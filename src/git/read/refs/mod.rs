@@ -2,6 +2,7 @@
 //!
 //! It uses `objects`, `history`, and the cost of a pattern from `search`.
 
+mod ambiguity;
 mod annotated;
 mod log_start;
 mod lookup;

@@ -9,7 +9,7 @@ use gix::{hash::Prefix, objs::Kind};
 
 use crate::{
     git::read::{BString, ByteSlice, Commit, HASH, Object, ObjectId, Reader, Ref, TreePlace},
-    model::{Error, Result},
+    model::{Error, Result, text::quoted},
 };
 
 /// Where git looks for a bare name, in order: what goes before it and after it.
@@ -64,7 +64,9 @@ impl Reader {
     /// What `revspec` names. If that is nothing, the error blames `field`.
     pub fn require_object(&self, field: &'static str, revspec: &str) -> Result<Object> {
         let found = self.resolve(revspec)?.map_or(Ok(None), |id| self.object(id))?;
-        found.ok_or_else(|| Error::invalid(field, format!("there is no revision {revspec:?}")))
+        found.ok_or_else(|| {
+            Error::invalid(field, format!("there is no revision {}", quoted(revspec)))
+        })
     }
 
     pub fn resolve_commit(&self, revspec: impl AsRef<[u8]>) -> Result<Option<ObjectId>> {
@@ -106,7 +108,7 @@ impl Reader {
         self.first_reference(full_names(name))
     }
 
-    fn find_short_id(&self, hex: &[u8], wanted: Wanted) -> Result<Option<ObjectId>> {
+    pub(super) fn find_short_id(&self, hex: &[u8], wanted: Wanted) -> Result<Option<ObjectId>> {
         let fits = (Prefix::MIN_HEX_LEN..=HASH.len_in_hex()).contains(&hex.len());
         let prefix = hex.to_str().ok().filter(|_| fits).and_then(|hex| Prefix::from_hex(hex).ok());
         let Some(prefix) = prefix else { return Ok(None) };

@@ -16,7 +16,9 @@ impl Reader {
         source: Option<&str>,
         into: &BranchName,
     ) -> Result<String> {
-        let what = match self.find_ref(head.as_bytes())? {
+        // A full id means the object, even if a ref has it as its name.
+        let is_id = ObjectId::from_hex(head.as_bytes()).is_ok();
+        let what = match self.find_ref(head.as_bytes())?.filter(|_| !is_id) {
             Some(it) if it.kind() == RefKind::Branch => format!("branch '{}'", it.short_name()),
             Some(it) if it.kind() == RefKind::Tag => format!("tag '{}'", it.short_name()),
             _ => format!("commit '{head}'"),

@@ -5,10 +5,11 @@ use std::{collections::HashSet, iter, sync::Arc};
 use super::{merge_tree::MergedTree, workspace::Workspace};
 use crate::{
     git::{
-        BString, ByteSlice, FileAction, FileEditRequest, ObjectId, Reader, TreePlace,
+        BString, ByteSlice, Edit, EntryKind, FileAction, FileEdit, FileEditRequest, ObjectId,
+        Reader, TreePlace,
         write::{edits::LONGEST_PATH, new_pack::NewPack, new_tree::write_tree},
     },
-    model::{Error, Result},
+    model::{Error, Result, text::quoted},
 };
 
 /// How many paths an error lists.
@@ -27,7 +28,8 @@ impl Workspace {
         let apply = move |git: &Reader| {
             merged.check(&resolutions)?;
             let changes = merged.without_idle_deletions(git, &resolutions)?;
-            let edits = git.plan_edits(Some(&TreePlace::detached(merged.tree)), &changes)?;
+            let mut edits = git.plan_edits(Some(&TreePlace::detached(merged.tree)), &changes)?;
+            keep_links(git, merged.tree, &mut edits)?;
             let mut pack = NewPack::default();
             let tree =
                 write_tree(&mut pack, Some(merged.tree), &edits, |id| git.folder_data(Some(id)))?;
@@ -37,6 +39,28 @@ impl Workspace {
         let (tree, pack) = applied.map_err(|error| error.renaming("path", "resolutions"))?;
         self.scratch.store(&pack).await.map(|()| tree)
     }
+}
+
+/// Makes content that is written over a symbolic link its target, unless the link is also removed.
+fn keep_links(git: &Reader, tree: ObjectId, edits: &mut [FileEdit]) -> Result<()> {
+    let paths = Vec::from_iter(edits.iter().map(|it| it.path.clone()));
+    let mut before = git.find_paths(tree, paths.iter().map(|it| it.as_slice()))?;
+    // A path's removal comes before what is written to it.
+    for FileEdit { path, edit } in edits {
+        if let (Some((EntryKind::Symlink, _)), Edit::Write(target, kind)) =
+            (before.remove(path.as_slice()), edit)
+        {
+            if !(1..LONGEST_PATH).contains(&target.len()) || target.contains(&0) {
+                let problem = format!(
+                    "{path:?} is a symbolic link, so give the path that it leads to; to put a file \
+                     in its place, delete it too"
+                );
+                return Err(Error::invalid("resolutions", problem));
+            }
+            *kind = EntryKind::Symlink;
+        }
+    }
+    Ok(())
 }
 
 /// The path whose conflict a resolution is about. A move may lead anywhere that is free.
@@ -74,7 +98,8 @@ impl MergedTree {
             let folder =
                 above.take_while(|it| it.len() <= LONGEST_PATH).find(|it| folders.contains(it));
             if folder.is_none() && !self.involved.contains(path) {
-                let problem = format!("{path:?} has no conflict; change it in a commit of its own");
+                let problem =
+                    format!("{} has no conflict; change it in a commit of its own", quoted(path));
                 return Err(Error::invalid("resolutions", problem));
             }
             covered.extend(iter::once(path.as_slice()).chain(folder));

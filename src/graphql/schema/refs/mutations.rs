@@ -11,7 +11,7 @@ use crate::{
         schema::{Commit, Git, Ref, inputs::by_id, scalars::Time},
         session::Session,
     },
-    model::{Error, Result},
+    model::{Error, Result, text::quoted},
 };
 
 /// One file's change: exactly one of `text`, `base64`, `moveFrom` and `delete`.
@@ -44,15 +44,17 @@ impl TryFrom<FileChangeInput> for FileEditRequest {
                 FileAction::Write(BASE64.decode(encoded.as_bytes()).map_err(|error| {
                     Error::invalid(
                         "base64",
-                        format!("the content of {path:?} is not base64: {error}"),
+                        format!("the content of {} is not base64: {error}", quoted(&path)),
                     )
                 })?)
             }
             (None, None, Some(source), false) => FileAction::MoveFrom(source.into()),
             (None, None, None, true) => FileAction::Delete,
             _ => {
-                let problem =
-                    format!("give {path:?} exactly one of text, base64, moveFrom and delete");
+                let problem = format!(
+                    "give {} exactly one of text, base64, moveFrom and delete",
+                    quoted(&path)
+                );
                 return Err(Error::invalid("changes", problem));
             }
         };
