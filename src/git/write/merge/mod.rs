@@ -4,7 +4,8 @@
 //! are copied out.
 
 pub mod conflicts;
-pub mod merge_tree;
+mod marked;
+mod merge_tree;
 mod messages;
 mod rebase;
 mod resolutions;
