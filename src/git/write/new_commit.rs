@@ -7,7 +7,7 @@ use gix::{
 
 use super::{
     message::check_message,
-    new_pack::{NewPack, Pack},
+    new_pack::{NewPack, PACK_REVISIONS, Pack},
     new_tree::{FileEdit, write_tree},
 };
 use crate::{
@@ -108,8 +108,7 @@ impl Quarantine {
     /// push.
     pub async fn fsck(&self, commit: ObjectId, checked: &[ObjectId]) -> Result<()> {
         let hidden = String::from_iter(checked.iter().map(|id| format!("^{id}\n")));
-        let list = self.git().args(["pack-objects", "--quiet", "--revs", "--local", "--stdout"]);
-        let list = list.args(["--window=0", "--compression=0"]);
+        let list = self.git().args(PACK_REVISIONS).args(["--local", "--compression=0"]);
         let (exit, pack) = list.attempt(format!("{commit}\n{hidden}").as_bytes()).await?;
         exit.check()?;
         // The pack is only read, so it goes beside the objects and not among them.

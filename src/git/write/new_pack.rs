@@ -16,6 +16,11 @@ use crate::{
 /// As in a push, fewer objects than this are stored loose.
 const UNPACK_LIMIT: usize = 100;
 
+/// Packs what some revisions add to others, to be read once on this machine. Loading a bitmap takes
+/// several times as long as walking so few commits.
+pub(super) const PACK_REVISIONS: [&str; 6] =
+    ["pack-objects", "--quiet", "--revs", "--stdout", "--window=0", "--no-use-bitmap-index"];
+
 #[derive(Default)]
 pub(super) struct NewPack {
     ids: HashSet<ObjectId>,

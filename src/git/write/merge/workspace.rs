@@ -12,7 +12,9 @@ use crate::{
         disk::blocking,
         process::fsck,
         write::{
-            message::check_message, new_commit::identity, new_pack::unpack_command,
+            message::check_message,
+            new_commit::identity,
+            new_pack::{PACK_REVISIONS, unpack_command},
             ref_update::GAPS,
         },
     },
@@ -96,9 +98,8 @@ impl Workspace {
         new: ObjectId,
         quarantine: &Quarantine,
     ) -> Result<()> {
-        let pack = ["pack-objects", "--quiet", "--revs", "--stdout", "--window=0"];
-        let git =
-            self.scratch.git().args(pack).args((!self.has_other_sources).then_some("--local"));
+        let git = self.scratch.git().args(PACK_REVISIONS);
+        let git = git.args((!self.has_other_sources).then_some("--local"));
         let (mut revisions, mut pack, mut packer) =
             git.holding(self.scratch.heavy_slot().await).spawn()?;
         revisions.write_all(format!("{new}\n^{old}\n").as_bytes()).await?;
