@@ -20,6 +20,7 @@ mod m0013_ref_rules;
 mod m0014_commit_statuses;
 mod m0015_ref_log;
 mod m0016_narrow_tokens;
+mod m0019_hooks;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
 
@@ -44,6 +45,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0014_commit_statuses::Migration),
             Box::new(m0015_ref_log::Migration),
             Box::new(m0016_narrow_tokens::Migration),
+            Box::new(m0019_hooks::Migration),
         ]
     }
 }

@@ -13,7 +13,9 @@ use dataloader::{BatchFn, non_cached};
 use futures_util::future::BoxFuture;
 
 use crate::{
-    forge::{Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo},
+    forge::{
+        Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo, webhooks::Hook,
+    },
     model::{AccountId, Error, PageSize, RefRule, RepoId, Result},
 };
 
@@ -27,6 +29,7 @@ pub struct Loaders {
     pub mirrors: RepoLoader<Mirror>,
     pub fork_counts: RepoLoader<i64>,
     pub ref_rules: RepoLoader<Arc<[RefRule]>>,
+    pub hooks: RepoLoader<Result<Vec<Hook>>>,
 }
 
 impl Loaders {
@@ -57,6 +60,9 @@ impl Loaders {
             }),
             mirrors: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
                 forge.imports.mirrors(&caller, &repos).await
+            }),
+            hooks: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
+                forge.webhooks.repository_hooks(&caller, &repos).await
             }),
             fork_counts: RepoLoader::new(context, |(forge, caller), repos| async move {
                 forge.repos.count_forks(&caller, &repos).await

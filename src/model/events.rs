@@ -1,4 +1,4 @@
-//! The kinds of thing that happen to a repository.
+//! The kinds of thing that happen to a repository, and the formats in which hooks tell of them.
 
 use std::{collections::BTreeSet, fmt, str::FromStr};
 
@@ -15,6 +15,13 @@ vocabulary! {
         PreReceive = "repo:pre-receive",
         PostReceive = "repo:post-update",
         Status = "repo:status",
+    }
+}
+
+vocabulary! {
+    /// How a hook's payloads are made.
+    HookFormat as "format" {
+        Query = "query",
     }
 }
 

@@ -42,7 +42,7 @@ pub use self::{
     check_state::CheckState,
     client::{Client, network_of},
     error::{Conflict, Denial, Error, Result},
-    events::{EventKind, EventKinds},
+    events::{EventKind, EventKinds, HookFormat},
     ids::{AccountId, RepoId, RepoSet, Rid, TokenId},
     limits::{Limit, Limits},
     names::{AccountName, Email, RepoName, lookup_key, without_git_suffix},

@@ -19,6 +19,7 @@ pub use self::{
     },
     queries::{
         repos::{
+            audit::AuditLog,
             filter::RepoFilter,
             follows::FollowerStart,
             lookup::{RepoKey, RepoPosition, RepoRow, Start},

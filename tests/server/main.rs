@@ -17,6 +17,7 @@ mod forks;
 mod graphql;
 mod habits;
 mod history;
+mod hooks;
 mod imports;
 mod layers;
 mod limits;

@@ -45,6 +45,7 @@ fn every_type_with_an_id_is_a_node_and_is_found_again() {
     let hook = format!(r#"url: {:?}, query: "{{ __typename }}""#, receiver.url);
     for field in [
         format!("createDeployKey(repo: {:?}, mode: RO, key: {KEY:?})", repo.rid),
+        format!("createHook(input: {{ {hook}, events: REPO_DELETED, repoId: {} }})", repo.id),
         format!("createUserKey(key: {USER_KEY:?})"),
         format!("createUserWebhook(config: {{ {hook}, events: REPO_CREATED }})"),
         format!(
@@ -62,7 +63,7 @@ fn every_type_with_an_id_is_a_node_and_is_found_again() {
         repo.id
     );
     let within = repo.select(&format!(
-        r#"HEAD {it} tree {it} log {page} acls {page} deployKeys {page}
+        r#"HEAD {it} tree {it} log {page} acls {page} deployKeys {page} hooks {page}
         tag: reference(name: "refs/tags/v1") {{ follow {it} artifacts {page} }}
         entries: tree {{ entries(recursive: true) {page} }}
         objects: tree {{ entries(recursive: true) {{ results {{ object {it} }} }} }}

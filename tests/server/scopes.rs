@@ -77,7 +77,7 @@ pub fn items(list: &Value) -> &[Value] {
 }
 
 /// The name of a type, without its lists and non-nulls.
-fn named(reference: &Value) -> String {
+pub fn named(reference: &Value) -> String {
     reference["name"].as_str().map_or_else(|| named(&reference["ofType"]), str::to_owned)
 }
 

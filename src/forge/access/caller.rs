@@ -9,6 +9,7 @@ use super::active_user::ActiveUser;
 use crate::{
     forge::{Account, DeployKey, Token},
     model::{Action, Client, CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes},
+    store::entity::repository,
 };
 
 /// The identity and the rights behind one request. Cheap to clone.
@@ -88,6 +89,11 @@ impl Caller {
         )
     }
 
+    /// A hook's query about an event in `repo`. Its work counts against the repository's owner.
+    pub(in crate::forge) fn hook(repo: &repository::Model) -> Self {
+        Self::without_user(Rights::hook(repo.id), Client::User(repo.owner_id))
+    }
+
     pub(in crate::forge) fn with_token(token: Token, user: ActiveUser) -> Self {
         let rights = Rights {
             user: Some(user.id),
@@ -97,6 +103,7 @@ impl Caller {
             refs: token.refs.clone(),
             credential: Some(token.kind),
             is_derived: token.parent_id.is_some(),
+            is_hook: false,
         };
         Self::of_user(rights, user.into_account(), Some(token))
     }

@@ -41,7 +41,7 @@ pub(in crate::forge) async fn org_role_of(
     Ok(db.membership(org, user.id).await?.map(|membership| membership.role))
 }
 
-async fn organization_named(db: &Db, name: &str) -> Result<Account> {
+pub(in crate::forge) async fn organization_named(db: &Db, name: &str) -> Result<Account> {
     let org = db.account_named(name).await?.filter(Account::is_organization);
     org.ok_or_else(|| Error::not_found(format!("organization {name:?}")))
 }

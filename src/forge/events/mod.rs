@@ -73,7 +73,8 @@ impl Events {
         kind: EventKind,
         repo: &repository::Model,
     ) -> Result<()> {
-        insert(tx, &EventRecord::new(kind, repo, None, repo.updated)).await.map(drop)
+        let record = EventRecord::new(kind, repo, None, repo.updated);
+        self.record_for_repository_webhooks(tx, record, false).await.map(drop)
     }
 
     /// Records that refs have moved.

@@ -56,14 +56,22 @@ impl Job {
         }
     }
 
-    /// Whose share of the queue it counts against: the user who gave the remote address.
+    /// Whose share of the queue it counts against: the user who gave the remote address, or for a
+    /// hook the owner of what it covers.
     async fn user(&self, db: &Db) -> Result<Option<AccountId>> {
         Ok(match *self {
             Self::Import { repo } | Self::MirrorDue { repo } | Self::SyncMirror { repo } => {
                 let found = db.repository_with_source(repo).await?;
                 found.map(|(repo, source)| source.added_by.unwrap_or(repo.owner_id))
             }
-            Self::Deliver { webhook } => db.webhook(webhook).await?.map(|webhook| webhook.user_id),
+            Self::Deliver { webhook } => {
+                match db.webhook(webhook).await?.map(|row| (row.account_id, row.repo_id)) {
+                    Some((None, Some(repo))) => {
+                        db.repository_row(repo).await?.map(|row| row.owner_id)
+                    }
+                    found => found.and_then(|(account, _)| account),
+                }
+            }
             Self::Purge { .. }
             | Self::CopyFork { .. }
             | Self::DiscardArtifactFile { .. }

@@ -1,12 +1,13 @@
-//! The record of who changed a repository's access, rules, visibility or life cycle.
+//! The record of who changed a repository's access, rules, hooks, visibility or life cycle, or an
+//! organization's hooks.
 
 use super::Repos;
 use crate::{
-    forge::{Account, Caller, Repo},
+    forge::{Account, Caller, Repo, accounts::organizations::org_role_of},
     model::{
         AccountId, Action, Page, RefPattern, RefRule, RepoId, Result, Role, Timestamp, Visibility,
     },
-    store::{Tx, UNSAVED, entity::audit_entry},
+    store::{AuditLog, Tx, UNSAVED, entity::audit_entry},
 };
 
 pub struct AuditEntry {
@@ -37,6 +38,9 @@ pub(in crate::forge) enum Audited<'a> {
     RefRuleSet { rule: &'a RefRule },
     RefRuleRenamed { from: &'a RefPattern, to: &'a RefPattern },
     RefRuleDeleted { pattern: &'a RefPattern },
+    HookCreated { hook: &'a str },
+    HookUpdated { hook: &'a str, changed: &'a [&'a str] },
+    HookDeleted { hook: &'a str },
 }
 
 impl Audited<'_> {
@@ -68,6 +72,11 @@ impl Audited<'_> {
             Self::RefRuleSet { rule } => ("ref_rule.set", rule.to_string()),
             Self::RefRuleRenamed { from, to } => ("ref_rule.rename", format!("{from} to {to}")),
             Self::RefRuleDeleted { pattern } => ("ref_rule.delete", pattern.to_string()),
+            Self::HookCreated { hook } => ("hook.create", (*hook).to_owned()),
+            Self::HookUpdated { hook, changed } => {
+                ("hook.update", format!("{hook}; changed {}", changed.join(", ")))
+            }
+            Self::HookDeleted { hook } => ("hook.delete", (*hook).to_owned()),
         }
     }
 
@@ -75,12 +84,17 @@ impl Audited<'_> {
         &self,
         tx: &Tx,
         actor_id: Option<AccountId>,
-        repo_id: RepoId,
+        log: impl Into<AuditLog>,
         created: Timestamp,
     ) -> Result<()> {
+        let (repo_id, org_id) = match log.into() {
+            AuditLog::Repository(repo) => (Some(repo), None),
+            AuditLog::Organization(org) => (None, Some(org)),
+        };
         let (action, detail) = self.describe();
         let action = action.to_owned();
-        let entry = audit_entry::Model { id: UNSAVED, repo_id, actor_id, action, detail, created };
+        let entry =
+            audit_entry::Model { id: UNSAVED, repo_id, org_id, actor_id, action, detail, created };
         tx.insert(entry).await.map(drop)
     }
 }
@@ -104,7 +118,30 @@ impl Repos {
         size: usize,
     ) -> Result<Page<AuditEntry>> {
         repo.require(Action::ReadAuditLog)?;
-        let rows = self.database.read().audit_log(repo.id, before, size).await?;
+        self.audit_entries(repo.id.into(), before, size).await
+    }
+
+    /// Newest first. Its repositories have logs of their own.
+    pub async fn organization_audit_log(
+        &self,
+        caller: &Caller,
+        org: AccountId,
+        before: Option<i64>,
+        size: usize,
+    ) -> Result<Page<AuditEntry>> {
+        caller
+            .rights()
+            .require_org_auditor(org_role_of(self.database.read(), caller, org).await?)?;
+        self.audit_entries(AuditLog::Organization(org), before, size).await
+    }
+
+    async fn audit_entries(
+        &self,
+        log: AuditLog,
+        before: Option<i64>,
+        size: usize,
+    ) -> Result<Page<AuditEntry>> {
+        let rows = self.database.read().audit_log(log, before, size).await?;
         let actor_ids: Vec<_> = rows.items.iter().filter_map(|row| row.actor_id).collect();
         let actors = self.database.read().accounts(&actor_ids).await?;
         Ok(rows.map(|audit_entry::Model { id, actor_id, action, detail, created, .. }| {
@@ -115,6 +152,16 @@ impl Repos {
 
     pub async fn count_audit_log(&self, repo: &Repo) -> Result<u64> {
         repo.require(Action::ReadAuditLog)?;
-        self.database.read().count_audit_log(repo.id).await
+        self.database.read().count_audit_log(repo.id.into()).await
+    }
+
+    pub async fn count_organization_audit_log(
+        &self,
+        caller: &Caller,
+        org: AccountId,
+    ) -> Result<u64> {
+        let db = self.database.read();
+        caller.rights().require_org_auditor(org_role_of(db, caller, org).await?)?;
+        db.count_audit_log(AuditLog::Organization(org)).await
     }
 }

@@ -31,6 +31,7 @@ pub use self::{
     content::{artifact::Artifact, commit::Commit, git_source::Git},
     enums::{AccessMode, OrganizationRole, Role, Visibility, WatchLevel},
     events::{
+        hooks::Hook,
         payloads::{WebhookEvent, WebhookPayload},
         webhooks::WebhookSubscription,
     },

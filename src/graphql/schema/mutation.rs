@@ -6,7 +6,7 @@ use super::{
     accounts::{organization_mutations::OrganizationMutations, user_mutations::AccountMutations},
     auth::{ssh_key_mutations::KeyMutations, token_fields::TokenMutations},
     content::{artifact_mutations::ArtifactMutations, status::StatusMutations},
-    events::webhook_mutations::WebhookMutations,
+    events::{hook_mutations::HookMutations, webhook_mutations::WebhookMutations},
     oauth::mutations::OAuthMutations,
     refs::{
         merge_mutations::MergeMutations, mutations::RefMutations, rename::RenameMutations,
@@ -35,6 +35,7 @@ pub struct Mutation(
     OAuthMutations,
     OrganizationMutations,
     WebhookMutations,
+    HookMutations,
     RefMutations,
     MergeMutations,
     RenameMutations,

@@ -3,8 +3,8 @@
 use async_graphql::{Context, ID, Interface};
 
 use super::{
-    Acl, Artifact, Commit, DeployKey, Git, OAuthGrant, Organization, Ref, Repository, Token, User,
-    UserKey, WebhookSubscription,
+    Acl, Artifact, Commit, DeployKey, Git, Hook, OAuthGrant, Organization, Ref, Repository, Token,
+    User, UserKey, WebhookSubscription,
     accounts::types::Entity,
     content::{
         blob::{BinaryBlob, TextBlob},
@@ -36,6 +36,7 @@ pub enum Node {
     Commit(Commit),
     DeployKey(DeployKey),
     GitWebhook(GitWebhookSubscription),
+    Hook(Hook),
     OAuthGrant(OAuthGrant),
     Organization(Organization),
     Ref(Ref),
@@ -82,6 +83,9 @@ impl Node {
             }
             NodeId::GitWebhook(id) => {
                 webhook(true, id).await?.map(|it| WebhookSubscription::from(it).into())
+            }
+            NodeId::Hook(id) => {
+                forge.webhooks.hook(caller, id).await?.map(|it| Hook::from(it).into())
             }
             NodeId::Repository(rid) => repository(rid).await?.map(|it| Repository::from(it).into()),
             NodeId::Acl(rid, id) => {

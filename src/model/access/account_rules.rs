@@ -46,6 +46,14 @@ impl Rights {
         Err(Error::forbidden(Denial::Policy, "only the organization's owners may do this"))
     }
 
+    /// What reading an organization's hooks or audit log takes. They concern all its repositories.
+    pub fn require_org_auditor(&self, membership: Option<OrgRole>) -> Result<()> {
+        self.require_signed_in()?;
+        self.require_scope(Scope::AclsRead)?;
+        self.require_unlimited("read an organization's hooks or audit log")?;
+        self.require_org_owner(membership)
+    }
+
     /// Gogs' rule, under which no role in a repository stands in for owning it.
     pub fn require_owner(&self, owner: AccountId, membership: Option<OrgRole>) -> Result<()> {
         if self.controls(owner) || membership == Some(OrgRole::Owner) {

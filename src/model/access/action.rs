@@ -10,6 +10,7 @@ pub enum Action {
     ReadCollaborators,
     ReadAuditLog,
     ReadDeployKeys,
+    ReadHooks,
     ReadRefLog,
     Fork,
     /// Star or watch it, which changes the user and not the repository.
@@ -26,6 +27,8 @@ pub enum Action {
     AnswerPushes,
     /// Have a webhook refuse pushes.
     VetoPushes,
+    /// Create, edit or delete one of its own hooks, or redeliver to one.
+    ChangeHooks,
     /// What any request to change settings takes, even one that changes nothing.
     OpenSettings,
     /// Description, default branch and feature flags.
@@ -62,6 +65,7 @@ impl Action {
                 | Self::ReadCollaborators
                 | Self::ReadAuditLog
                 | Self::ReadDeployKeys
+                | Self::ReadHooks
                 | Self::ReadRefLog
         )
     }
@@ -75,6 +79,7 @@ impl Action {
             Self::ReadCollaborators => (AclsRead, None, true, "list its collaborators"),
             Self::ReadAuditLog => (AclsRead, Some(Admin), true, "read its audit log"),
             Self::ReadDeployKeys => (AclsRead, Some(Admin), true, "list its deploy keys"),
+            Self::ReadHooks => (AclsRead, Some(Admin), true, "list its hooks"),
             Self::ReadRefLog => (ObjectsRead, Some(Write), true, "read its ref log"),
             Self::Fork => (ObjectsRead, None, true, "fork it"),
             Self::Follow => (ProfileWrite, None, true, "star or watch it"),
@@ -84,6 +89,7 @@ impl Action {
             Self::SetStatus => (ObjectsWrite, Some(Write), false, "set a commit's status"),
             Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
             Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),
+            Self::ChangeHooks => (AclsWrite, Some(Admin), true, "change its hooks"),
             Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),
             Self::OpenSettings => (RepositoriesWrite, Some(Maintain), true, "change its settings"),
             Self::Maintain => (RepositoriesWrite, Some(Maintain), false, "change its settings"),

@@ -2,6 +2,7 @@
 
 mod account_rules;
 pub mod action;
+mod hook_rules;
 pub mod rights;
 pub mod role;
 pub mod scope;

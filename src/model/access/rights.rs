@@ -43,6 +43,8 @@ pub struct Rights {
     pub credential: Option<CredentialKind>,
     /// Whether the credential is a derived token.
     pub is_derived: bool,
+    /// Whether the caller is a hook's query, which has the read role in `only`.
+    pub is_hook: bool,
 }
 
 /// What connects one user with one repository.
@@ -85,6 +87,7 @@ impl Rights {
             refs: None,
             credential: None,
             is_derived: false,
+            is_hook: false,
         }
     }
 
@@ -108,6 +111,11 @@ impl Rights {
         }
     }
 
+    /// A hook's query about an event in `repo`. It is anonymous in all else.
+    pub fn hook(repo: RepoId) -> Self {
+        Self { only: Some(RepoSet::from_iter([repo])), is_hook: true, ..Self::anonymous() }
+    }
+
     fn is_deploy_key(&self) -> bool {
         self.credential == Some(CredentialKind::DeployKey)
     }
@@ -123,6 +131,8 @@ impl Rights {
             None
         } else if self.is_deploy_key() {
             Some(if self.scopes.has(Scope::ObjectsWrite) { Role::Write } else { Role::Read })
+        } else if self.is_hook {
+            Some(Role::Read)
         } else if self.administers_site() {
             Some(Role::Admin)
         } else {

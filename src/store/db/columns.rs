@@ -8,9 +8,9 @@ use sea_orm::{
 };
 
 use crate::model::{
-    AccountId, AccountKind, CheckState, CredentialKind, EventKind, EventKinds, FollowKind, OrgRole,
-    RefPattern, RefSet, RepoId, RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey,
-    Timestamp, TokenId, Topics, Visibility, WatchLevel,
+    AccountId, AccountKind, CheckState, CredentialKind, EventKind, EventKinds, FollowKind,
+    HookFormat, OrgRole, RefPattern, RefSet, RepoId, RepoSet, RepoStatus, Rid, Role, Scopes,
+    SecretHash, SshKey, Timestamp, TokenId, Topics, Visibility, WatchLevel,
     oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
 
@@ -85,6 +85,7 @@ stored_as_text!(
     EventKind,
     EventKinds,
     FollowKind,
+    HookFormat,
     OrgRole,
     RedirectUris,
     RefPattern,

@@ -2,13 +2,15 @@ use sea_orm::entity::prelude::*;
 
 use crate::model::{AccountId, RepoId, Timestamp};
 
-/// One change to a repository's access, visibility or life cycle.
+/// One change to a repository or an organization.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
 #[sea_orm(table_name = "audit_entries")]
 pub struct Model {
     #[sea_orm(primary_key, auto_increment = true)]
     pub id: i64,
-    pub repo_id: RepoId,
+    pub repo_id: Option<RepoId>,
+    /// Set in place of `repo_id`.
+    pub org_id: Option<AccountId>,
     /// Null for the command line.
     pub actor_id: Option<AccountId>,
     pub action: String,

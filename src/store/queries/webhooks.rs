@@ -1,4 +1,4 @@
-//! Webhooks.
+//! Webhooks, and the hooks among them.
 
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect,
@@ -19,15 +19,19 @@ use crate::{
 
 /// Those on `repo`, and those on its `owner`'s account.
 fn webhooks_for(repo: RepoId, owner: AccountId) -> Select<Entity> {
-    let is_owners = Condition::all().add(Column::UserId.eq(owner)).add(Column::RepoId.is_null());
+    let is_owners = Condition::all().add(Column::AccountId.eq(owner)).add(Column::RepoId.is_null());
     Entity::find().filter(Condition::any().add(Column::RepoId.eq(repo)).add(is_owners))
 }
 
 /// Those that `user` made on `repo`, or on their own account.
 fn made_by(user: AccountId, repo: Option<RepoId>) -> Select<Entity> {
     Entity::find()
-        .filter(Column::UserId.eq(user))
+        .filter(Column::AccountId.eq(user))
         .filter(repo.map_or(Column::RepoId.is_null(), |repo| Column::RepoId.eq(repo)))
+}
+
+fn hooks() -> Select<Entity> {
+    Entity::find().filter(Column::Format.is_not_null()).order_by_desc(Column::Id)
 }
 
 impl Db {
@@ -47,9 +51,23 @@ impl Db {
         Ok(made_by(user, repo).count(&self.executor()).await?)
     }
 
+    /// Without its own hooks.
     #[boxed]
     pub async fn count_webhooks_on(&self, repo: RepoId) -> Result<u64> {
-        Ok(Entity::find().filter(Column::RepoId.eq(repo)).count(&self.executor()).await?)
+        let rows = Entity::find().filter(Column::RepoId.eq(repo)).filter(Column::Format.is_null());
+        Ok(rows.count(&self.executor()).await?)
+    }
+
+    /// Newest first.
+    #[boxed]
+    pub async fn repository_hooks(&self, repos: Vec<RepoId>) -> Result<Vec<Model>> {
+        Ok(hooks().filter(Column::RepoId.is_in(repos)).all(&self.executor()).await?)
+    }
+
+    /// Newest first.
+    #[boxed]
+    pub async fn organization_hooks(&self, org: AccountId) -> Result<Vec<Model>> {
+        Ok(hooks().filter(Column::AccountId.eq(org)).all(&self.executor()).await?)
     }
 
     /// Those on `repo` and on its `owner`'s account, with or without `sync`. Oldest first.
@@ -102,7 +120,7 @@ impl Tx {
             .add(Column::GrantId.in_subquery(grants));
         let is_here = match repo {
             Some(repo) => Condition::all().add(Column::RepoId.eq(repo)),
-            None => Condition::all().add(Column::UserId.eq(user)).add(Column::RepoId.is_null()),
+            None => Condition::all().add(Column::AccountId.eq(user)).add(Column::RepoId.is_null()),
         };
         let expired = Entity::delete_many().filter(is_here).filter(has_expired);
         Ok(expired.exec(&self.executor()).await.map(drop)?)

@@ -127,6 +127,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("synchronous webhook", Admin, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_POST_RECEIVE, sync: true }) { id }"#)).personal(),
     row("webhook that may refuse", Admin, "OBJECTS:RW", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE, sync: true }) { id }"#)).personal(),
     row("list webhooks", Nobody, "OBJECTS:RO", Query("gitWebhooks(repositoryID: $id) { totalCount }")).personal(),
+    row("list hooks", Admin, "REPOSITORIES:RO OBJECTS:RO ACLS:RO PROFILE:RO", Read("hooks { totalCount }")),
+    row("hook", Admin, "REPOSITORIES:RO OBJECTS:RO ACLS:RW PROFILE:RO", Change(r#"createHook(input: { repoId: $id, url: "RECEIVER", query: "{ __typename }", events: REPO_DELETED }) { id }"#)),
 
     row("fork", Nobody, "REPOSITORIES:RW OBJECTS:RO", Change(r#"forkRepository(repoId: $id, name: "fork") { id }"#)).unlimited().undo(delete_fork),
     row("generate", Nobody, "REPOSITORIES:RW OBJECTS:RW", Change(r#"generateRepository(templateId: $id, name: "fork", visibility: PRIVATE) { id }"#)).unlimited().undo(delete_fork),

@@ -29,3 +29,24 @@ fn a_webhook_outlives_its_access_token_and_ends_with_the_grant() {
     assert_eq!(scene.alice.query(&format!("userWebhook(id: {id}) {{ id }}")).value(), Value::Null);
     assert!(receiver.try_take().is_none());
 }
+
+#[test]
+fn an_application_makes_a_repositorys_hook_that_outlives_its_grant_but_no_organizations() {
+    let mut scene = Scene::new();
+    scene.server.restart_with(&[("allow-private-targets", "true")]);
+    scene.server.cli("org add acme --owner alice").ok();
+    let (repo, receiver) = (scene.alice.create("acme/demo", "PRIVATE"), Receiver::start());
+    let application = scene.alice.with_token(&scene.tokens("repo:write").access);
+    let create = |owner: &str| {
+        let rest = r#"events: REPO_UPDATE, query: "{ webhook { event } }""#;
+        let input = format!("{owner}, url: {:?}, {rest}", receiver.url);
+        application.mutate(&format!("createHook(input: {{ {input} }}) {{ id }}"))
+    };
+    assert_contains(&create(r#"organization: "acme""#).message(), "an OAuth token cannot");
+    create(&format!("repoId: {}", repo.id)).value();
+
+    let grant = scene.alice.query("oauthGrants { results { id } }").value()["results"][0].take();
+    scene.alice.mutate(&format!("revokeOAuthGrant(id: {}) {{ id }}", grant["id"])).value();
+    scene.alice.update(&repo, r#"description: "changed""#).value();
+    assert_eq!(receiver.take().payload()["event"], "REPO_UPDATE");
+}

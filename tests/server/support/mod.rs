@@ -46,7 +46,7 @@ pub use self::{
     git::Git,
     process::{Run, isolated},
     receiver::{Post, Receiver},
-    recipe::recipe,
+    recipe::{code_blocks, recipe},
     reply::{Reply, column, text},
     rest::{RestReply, assert_includes},
     server::{ALL_SCOPES, Server, spinney},

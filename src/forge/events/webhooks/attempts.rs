@@ -32,7 +32,7 @@ impl Webhooks {
     #[boxed]
     pub(in crate::forge) async fn deliver(&self, webhook: i64) -> Result<Option<Timestamp>> {
         let (db, started) = (self.database.read(), Instant::now());
-        let Some(webhook) = db.webhook(webhook).await? else { return Ok(None) };
+        let Some(mut webhook) = db.webhook(webhook).await? else { return Ok(None) };
         let (mut attempted, mut writes) = (Vec::new(), Vec::new());
         while attempted.is_empty() || started.elapsed() < TIME_SLICE {
             self.sender.wait_for_rate_limit().await;
@@ -41,6 +41,11 @@ impl Webhooks {
             else {
                 break;
             };
+            // A hook may have been given another address or secret since the job began.
+            if webhook.is_hook() {
+                let Some(present) = db.webhook(webhook.id).await? else { break };
+                webhook = present;
+            }
             attempted.push(delivery.id);
             let attempt = self.attempt(&webhook, delivery, TIMEOUT).await?;
             writes.push(self.sender.recorder.submit(attempt).await?);

@@ -11,8 +11,8 @@ use crate::{
         jobs::{Job, Queue},
     },
     git::{Reader, RefUpdate},
-    model::{CheckState, Error, EventKind, Page, Result, Timestamp},
-    store::{Db, UNSAVED},
+    model::{AccountId, CheckState, Error, EventKind, Page, Result, Timestamp},
+    store::{Db, Tx, UNSAVED},
 };
 
 const KEEP_FOR: Duration = Duration::from_hours(30 * 24);
@@ -20,7 +20,7 @@ const KEEP_FOR: Duration = Duration::from_hours(30 * 24);
 impl Webhooks {
     /// The database with every recorded event dispatched, so that whoever has made a change finds
     /// its delivery.
-    async fn dispatched(&self) -> Result<&Db> {
+    pub(super) async fn dispatched(&self) -> Result<&Db> {
         self.dispatch_pending().await?;
         Ok(self.database.read())
     }
@@ -63,27 +63,26 @@ impl Webhooks {
         }
         let ended = || Error::not_found("webhook");
         let subscriber = self.subscriber(db, webhook).await?.ok_or_else(ended)?;
-        let now = self.clock.now();
-        let record = match webhook.repo_id {
-            Some(id) => {
-                let repo =
-                    self.access.authorize(&subscriber, RepoKey::Id(id), kind.action()).await?;
-                let update = repo.objects()?.read(&Cancel::default(), last_push).await?;
-                if kind == EventKind::Status {
-                    EventRecord::of_status(&repo, sample_status(&repo, update, now)?)
-                } else {
-                    EventRecord::new(
-                        kind,
-                        &repo,
-                        Some(Push::by(&repo, Vec::from_iter(update))),
-                        now,
-                    )
-                }
-            }
-            None => EventRecord::new(kind, &*self.latest_repository(&subscriber).await?, None, now),
+        let repo = match webhook.repo_id {
+            Some(id) => self.access.authorize(&subscriber, RepoKey::Id(id), kind.action()).await?,
+            None => self.latest_repository(&subscriber, webhook.account_id).await?,
         };
+        let record = self.sample_event(&repo, kind).await?;
         let event = self.access.visible_event(db, &subscriber, record).await?;
         self.sender.payloads()?.render(webhook.query.as_deref(), event.ok_or_else(ended)?).await
+    }
+
+    pub(super) async fn sample_event(&self, repo: &Repo, kind: EventKind) -> Result<EventRecord> {
+        let now = self.clock.now();
+        if !kind.is_about_git_data() {
+            return Ok(EventRecord::new(kind, repo, None, now));
+        }
+        let update = repo.objects()?.read(&Cancel::default(), last_push).await?;
+        Ok(if kind == EventKind::Status {
+            EventRecord::of_status(repo, sample_status(repo, update, now)?)
+        } else {
+            EventRecord::new(kind, repo, Some(Push::by(repo, Vec::from_iter(update))), now)
+        })
     }
 
     /// Sends a delivery once more, signed afresh.
@@ -93,10 +92,15 @@ impl Webhooks {
         let tx = self.database.begin().await?;
         let delivery = tx.delivery(webhook.id, uuid).await?;
         let delivery = delivery.ok_or_else(|| Error::not_found("delivery"))?;
+        self.queue_again(&tx, delivery).await?;
+        tx.commit().await
+    }
+
+    pub(super) async fn queue_again(&self, tx: &Tx, delivery: Delivery) -> Result<()> {
+        let job = Job::Deliver { webhook: delivery.webhook_id };
         let (next_attempt, retry_until) = (Some(self.clock.now()), self.clock.now() + RETRY_FOR);
         tx.update(Delivery { next_attempt, retry_until, attempts: 0, ..delivery }).await?;
-        Job::Deliver { webhook: webhook.id }.enqueue(&tx, self.clock.now()).await?;
-        tx.commit().await
+        job.enqueue(tx, self.clock.now()).await
     }
 
     /// After a restart nothing waits out its back-off: what stopped may have been the receiver too.
@@ -112,9 +116,13 @@ impl Webhooks {
         tx.commit().await
     }
 
-    async fn latest_repository(&self, user: &Caller) -> Result<Repo> {
-        let filter = RepoFilter { owner: user.rights().user, ..RepoFilter::default() };
-        let latest = self.access.repositories(user, &filter, Start::Top, 1).await?.items.pop();
+    pub(super) async fn latest_repository(
+        &self,
+        caller: &Caller,
+        owner: Option<AccountId>,
+    ) -> Result<Repo> {
+        let filter = RepoFilter { owner, ..RepoFilter::default() };
+        let latest = self.access.repositories(caller, &filter, Start::Top, 1).await?.items.pop();
         latest
             .ok_or_else(|| Error::invalid("event", "a sample needs a repository; create one first"))
     }

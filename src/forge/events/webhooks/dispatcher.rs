@@ -11,7 +11,12 @@ use std::{
 use tokio::time::{sleep, timeout};
 
 use super::{Webhooks, outbox::Outbox};
-use crate::{boxed, forge::events::EventRecord, model::Result, store::entity::event};
+use crate::{
+    boxed,
+    forge::events::EventRecord,
+    model::Result,
+    store::{Db, Tx, entity::event},
+};
 
 /// How soon the events of another process are noticed.
 const POLL_EVERY: Duration = Duration::from_secs(1);
@@ -50,10 +55,24 @@ impl Webhooks {
         }
     }
 
-    /// Dispatches as many of `events` as fit one transaction. Rights are read before it begins, and
-    /// checked again at every attempt.
-    async fn dispatch(&self, events: Vec<event::Model>) -> Result<()> {
-        let db = self.database.read();
+    /// Begins a transaction in which no event is pending. Editing a hook in it then cannot lose or
+    /// double the deliveries of earlier events.
+    #[boxed]
+    pub(super) async fn begin_dispatched(&self) -> Result<Tx> {
+        // Most of the work is done before other writers have to wait for it.
+        self.dispatch_pending().await?;
+        let tx = self.database.begin().await?;
+        while let Some(last) = tx.last_pending_event_id().await? {
+            let events = tx.pending_events(last, EVENTS_PER_BATCH).await?;
+            let (ids, outbox) = self.plan(&tx, events).await?;
+            tx.mark_events_dispatched(ids).await?;
+            outbox.queue(&tx, self.clock.now()).await?;
+        }
+        Ok(tx)
+    }
+
+    /// The ids of as many of `events` as fit one transaction, and their deliveries.
+    async fn plan(&self, db: &Db, events: Vec<event::Model>) -> Result<(Vec<i64>, Outbox)> {
         let (mut outbox, mut ids, mut webhooks) = (Outbox::default(), Vec::new(), HashMap::new());
         for row in events {
             if outbox.is_full() {
@@ -74,6 +93,12 @@ impl Webhooks {
             let older = all.partition_point(|webhook| Some(webhook.id) <= row.last_webhook_id);
             outbox.add(self, db, record, &all[..older], false).await?;
         }
+        Ok((ids, outbox))
+    }
+
+    /// Rights are read before the transaction begins, and checked again at every attempt.
+    async fn dispatch(&self, events: Vec<event::Model>) -> Result<()> {
+        let (ids, mut outbox) = self.plan(self.database.read(), events).await?;
         let tx = self.database.begin().await?;
         if !tx.mark_events_dispatched(ids).await? {
             // Another node was first.

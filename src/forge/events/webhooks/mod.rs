@@ -1,4 +1,5 @@
-//! Webhooks: one mechanism behind GraphQL's and REST's.
+//! Webhooks: one mechanism behind users' own, in GraphQL and REST, and the hooks of repositories and
+//! organizations.
 //!
 //! The dispatcher turns each recorded event into deliveries, which are rows. Each webhook
 //! has one job, in which the [`WebhookSender`] sends its deliveries, so a dead receiver holds up
@@ -8,6 +9,7 @@ mod api;
 mod attempts;
 mod deliveries;
 mod dispatcher;
+mod hooks;
 mod outbox;
 mod payloads;
 mod recorder;
@@ -23,6 +25,7 @@ use self::sender::WebhookSender;
 pub(in crate::forge) use self::synchronous::SyncDeliveries;
 pub use self::{
     api::WebhookApi,
+    hooks::{Hook, HookChanges, HookOwner, NewHook},
     payloads::Payloads,
     subscriptions::{NewWebhook, Webhook},
 };
@@ -49,13 +52,13 @@ impl Webhooks {
         config: &Config,
         database: &Shared<Database>,
         access: &Shared<Access>,
-        keys: &SecretKeys,
+        keys: &Shared<SecretKeys>,
     ) -> Self {
         Self {
             database: database.clone(),
             access: access.clone(),
             clock: config.clock,
-            sender: WebhookSender::new(config.guard(), keys.webhooks.clone()),
+            sender: WebhookSender::new(config.guard(), keys.clone()),
             dispatching: Mutex::default(),
         }
     }

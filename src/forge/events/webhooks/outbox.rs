@@ -45,7 +45,7 @@ impl NewDelivery {
             webhook: webhook.id,
             uuid,
             is_awaited: false,
-            user: webhook.user_id,
+            user: webhook.account_id.unwrap_or(record.owner),
             kind: record.kind,
             event: json,
             created: record.date,
@@ -79,7 +79,7 @@ impl NewDelivery {
 pub(super) struct Outbox {
     pub deliveries: Vec<NewDelivery>,
     credentials: HashMap<CredentialId, Option<(CredentialKind, ActiveUser)>>,
-    repositories: HashMap<(AccountId, RepoId), Option<RepoRow>>,
+    repositories: HashMap<(Option<AccountId>, RepoId), Option<RepoRow>>,
 }
 
 impl Outbox {
@@ -95,6 +95,7 @@ impl Outbox {
         let is_push = record.push.is_some();
         for record in record.into_webhook_events()? {
             let json = Arc::<str>::from(record.to_json()?);
+            let is_awaited = pusher_waits && record.kind == EventKind::PostReceive;
             for webhook in webhooks {
                 if !webhook.events.0.contains(&record.kind) {
                     continue;
@@ -108,7 +109,7 @@ impl Outbox {
                     EventKind::PreReceive if is_synchronous => {}
                     EventKind::Updated if is_push && webhook.api() == WebhookApi::Rest => {}
                     _ => self.deliveries.push(NewDelivery {
-                        is_awaited: is_synchronous && pusher_waits,
+                        is_awaited: is_synchronous && is_awaited,
                         ..NewDelivery::new(webhook, &record, json.clone())
                     }),
                 }
@@ -125,6 +126,11 @@ impl Outbox {
         webhook: &webhook::Model,
         record: &EventRecord,
     ) -> Result<Option<Repo>> {
+        if webhook.is_hook() {
+            let Some(row) = self.row(db, None, record.repo).await? else { return Ok(None) };
+            let Some(hook) = webhook.hook_caller(&row.repository) else { return Ok(None) };
+            return service.access.repo_at_event(&hook, row, record);
+        }
         let id = (webhook.token_id, webhook.grant_id);
         let credential = match self.credentials.get(&id) {
             Some(known) => known.clone(),
@@ -132,14 +138,22 @@ impl Outbox {
         };
         self.credentials.insert(id, credential.clone());
         let Some((kind, user)) = credential else { return Ok(None) };
-        let id = (user.id, record.repo);
-        let row = match self.repositories.get(&id) {
-            Some(known) => known.clone(),
-            None => db.repository(Some(user.id), RepoKey::Id(record.repo)).await?,
-        };
-        self.repositories.insert(id, row.clone());
-        let Some(row) = row else { return Ok(None) };
+        let Some(row) = self.row(db, Some(user.id), record.repo).await? else { return Ok(None) };
         service.access.repo_at_event(&webhook.caller(kind, user), row, record)
+    }
+
+    async fn row(
+        &mut self,
+        db: &Db,
+        user: Option<AccountId>,
+        repo: RepoId,
+    ) -> Result<Option<RepoRow>> {
+        let row = match self.repositories.get(&(user, repo)) {
+            Some(known) => known.clone(),
+            None => db.repository(user, RepoKey::Id(repo)).await?,
+        };
+        self.repositories.insert((user, repo), row.clone());
+        Ok(row)
     }
 
     /// Whether one transaction should take no more.

@@ -1,4 +1,4 @@
-//! Making, finding and deleting webhooks.
+//! Making, finding and deleting users' own webhooks.
 
 use std::ops::Deref;
 
@@ -7,12 +7,10 @@ use crate::{
     forge::{Caller, Repo, RepoKey, Token, oauth::OAuthClient},
     model::{
         Action, CredentialKind, Denial, Error, EventKind, EventKinds, RepoId, Result, Role, Scope,
-        text,
     },
     store::{Db, Tx, UNSAVED, entity::webhook},
 };
 
-const MAX_URL: usize = 2048;
 /// For each user, on one repository or on their account.
 const MAX_WEBHOOKS: u64 = 50;
 /// A repository that has this many takes more only from those who may write to it.
@@ -58,7 +56,7 @@ impl webhook::Model {
         };
         let is_users_own = api == WebhookApi::Graphql && token.kind != CredentialKind::OAuth;
         self.api() == api
-            && self.user_id == token.user_id
+            && self.account_id == Some(token.user_id)
             && (is_its_own || is_users_own)
             && reaches_as_far
             && token.scopes.require_all(self.scopes).is_ok()
@@ -101,28 +99,27 @@ impl Webhooks {
             None => None,
         };
         check_events(&new)?;
-        let url = new.url.trim();
-        text::check("url", url, MAX_URL)?;
-        self.sender.check_url(url)?;
+        let url = self.sender.check_url(&new.url)?;
         if let Some(query) = &new.query {
-            self.sender.payloads()?.check(query).await?;
-            text::check("query", query, usize::MAX)?;
+            self.sender.check_query(query).await?;
         }
         let tx = self.database.begin().await?;
         self.check_quota(&tx, token, repo.as_ref()).await?;
         let row = webhook::Model {
             id: UNSAVED,
-            user_id: token.user_id,
+            account_id: Some(token.user_id),
             token_id: token.grant_id.is_none().then_some(token.id),
             grant_id: token.grant_id,
             scopes: token.scopes,
             repositories: token.repositories.clone(),
             repo_id: repo.map(|repo| repo.id),
             events: new.events,
-            url: url.to_owned(),
+            url,
             query: new.query,
             sync: new.sync,
             created: self.clock.now(),
+            format: None,
+            secret: None,
         };
         let row = tx.insert(row).await?;
         tx.commit().await.map(|()| Webhook(row))

@@ -28,13 +28,19 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 pub(in crate::forge) struct SyncDeliveries(Vec<(webhook::Model, String)>);
 
 impl webhook::Model {
-    /// `repo` has its creator's rights. One who is not an admin there has a plain webhook.
+    /// `repo` has the webhook's rights. A user who is not an admin there has a plain webhook.
     pub(super) fn is_synchronous(&self, kind: EventKind, repo: &Repo) -> bool {
         let action = match kind {
             EventKind::PreReceive => Action::VetoPushes,
             _ => Action::AnswerPushes,
         };
-        self.sync && repo.require(action).is_ok()
+        self.sync && (self.is_hook() || repo.require(action).is_ok())
+    }
+
+    /// All of its address that others are shown, since the rest may be a secret.
+    pub(super) fn host(&self) -> String {
+        let url = Url::parse(&self.url).ok();
+        url.as_ref().and_then(Url::host_str).unwrap_or_default().to_owned()
     }
 }
 
@@ -160,10 +166,8 @@ impl Webhooks {
     }
 }
 
-/// Only the host is named, since the rest of the address may be a secret.
 fn message_for(webhook: &webhook::Model, delivery: &Delivery) -> String {
-    let url = Url::parse(&webhook.url).ok();
-    let host = url.as_ref().and_then(Url::host_str).unwrap_or_default();
+    let host = webhook.host();
     let body = text::for_terminal(delivery.response_body.as_deref().unwrap_or_default());
     match (&delivery.failure, delivery.response_status) {
         (Some(failure), _) => format!("The webhook at {host} failed: {failure}\n"),

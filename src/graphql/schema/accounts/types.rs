@@ -6,9 +6,10 @@ use crate::{
     forge::{Account, Membership, RepoFilter, RepoKey},
     graphql::{
         schema::{
-            Filter, OrganizationRole, Repository, list_owned, list_repositories,
+            Filter, Hook, OrganizationRole, Repository, list_owned, list_repositories,
             node_id::NodeId,
-            paging::{Paged, Pager},
+            paging::{Paged, Pager, split},
+            repos::access::AuditEntry,
             scalars::{Cursor, Time},
         },
         session::Session,
@@ -239,6 +240,36 @@ account_object! {
             let members = forge.accounts.members(caller, self.0.id).await?;
             let pager = Pager::new(ctx, cursor, count)?;
             pager.slice(&members, |member| member.id, OrganizationMember::new).await
+        }
+
+        /// The hooks that cover all its repositories, newest first. For its owners, with all four
+        /// scopes at RO and a token that is not limited to chosen repositories.
+        async fn hooks(
+            &self,
+            ctx: &Context<'_>,
+            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        ) -> Result<Paged<Hook>> {
+            let Session { forge, caller, .. } = Session::of(ctx)?;
+            let all = forge.webhooks.organization_hooks(caller, &self.0).await?;
+            Hook::page(ctx, &all, cursor, count).await
+        }
+
+        /// Changes to its hooks, newest first. For its owners, with ACLS:RO and a token that is not
+        /// limited to chosen repositories.
+        async fn audit_log(
+            &self,
+            ctx: &Context<'_>,
+            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        ) -> Result<Option<Paged<AuditEntry>>> {
+            let Session { forge, caller, .. } = Session::of(ctx)?;
+            let (org, pager) = (self.0.id, Pager::new(ctx, cursor, count)?);
+            let entries = async {
+                let page = forge.repos.organization_audit_log(caller, org, pager.position, pager.size);
+                Ok(split(page.await?, |entry| entry.id, AuditEntry::from))
+            };
+            pager.fill(entries, forge.repos.count_organization_audit_log(caller, org)).await.map(Some)
         }
     }
 }

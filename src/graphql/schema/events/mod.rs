@@ -1,5 +1,8 @@
-//! Webhooks, and the payloads that they and subscriptions get.
+//! Webhooks and hooks, and the payloads that they and subscriptions get.
 
+mod deliveries;
+pub mod hook_mutations;
+pub mod hooks;
 pub mod payloads;
 pub mod webhook_mutations;
 pub mod webhook_queries;

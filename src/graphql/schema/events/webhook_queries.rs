@@ -6,7 +6,7 @@ use crate::{
     forge::{RepoKey, webhooks::WebhookApi},
     graphql::{
         schema::{
-            WebhookPayload, WebhookSubscription,
+            Hook, WebhookPayload, WebhookSubscription,
             paging::{Paged, Pager, split},
             scalars::Cursor,
         },
@@ -61,7 +61,18 @@ impl WebhookQueries {
         Ok(forge.webhooks.webhook(caller, WebhookApi::Graphql, true, id).await?.map(Into::into))
     }
 
-    /// In a webhook's query, the event. Anywhere else it is an error.
+    /// A repository's or an organization's hook. Null for all but its admins. Needs all four scopes
+    /// at RO.
+    async fn hook(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The hook.")] id: i64,
+    ) -> Result<Option<Hook>> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        Ok(forge.webhooks.hook(caller, id).await?.map(Into::into))
+    }
+
+    /// In the query of a webhook or a hook, the event. Anywhere else it is an error.
     async fn webhook(&self, ctx: &Context<'_>) -> Result<WebhookPayload> {
         let event = Session::of(ctx)?.event.clone().map(Into::into);
         event.ok_or_else(|| Error::invalid("query", "`webhook` is only for a webhook's own query"))

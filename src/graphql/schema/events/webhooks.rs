@@ -1,15 +1,16 @@
-//! Webhooks and their deliveries.
+//! Users' own webhooks.
 
 use async_graphql::{Context, ID, Interface, Object};
 
+use super::deliveries::WebhookDelivery;
 use crate::{
-    forge::webhooks::{Delivery, Webhook},
+    forge::webhooks::Webhook,
     graphql::{
         schema::{
             OAuthClient, WebhookEvent,
             node_id::NodeId,
             paging::{Paged, Pager, split},
-            scalars::{Cursor, Time},
+            scalars::Cursor,
         },
         session::Session,
     },
@@ -153,67 +154,7 @@ async fn deliveries(
     let (forge, pager) = (&Session::of(ctx)?.forge, Pager::new(ctx, cursor, count)?);
     let page = async {
         let rows = forge.webhooks.deliveries(webhook, pager.position, pager.size).await?;
-        Ok(split(rows, |row| row.id, |row| WebhookDelivery { webhook: webhook.clone(), row }))
+        Ok(split(rows, |row| row.id, |row| WebhookDelivery::new(webhook, row)))
     };
     pager.fill(page, forge.webhooks.count_deliveries(webhook)).await
-}
-
-pub struct WebhookDelivery {
-    webhook: Webhook,
-    row: Delivery,
-}
-
-/// One event for one webhook, and how its latest attempt went.
-#[Object]
-impl WebhookDelivery {
-    /// The event's, which is sent as `X-Webhook-Delivery`.
-    async fn uuid(&self) -> &str {
-        &self.row.uuid
-    }
-
-    /// When the event happened.
-    async fn date(&self) -> Time {
-        self.row.created.into()
-    }
-
-    /// The event's kind.
-    async fn event(&self) -> WebhookEvent {
-        self.row.kind.into()
-    }
-
-    /// The webhook.
-    async fn subscription(&self) -> WebhookSubscription {
-        self.webhook.clone().into()
-    }
-
-    /// The payload.
-    async fn request_body(&self, ctx: &Context<'_>) -> Result<String> {
-        let session = Session::of(ctx)?;
-        session.forge.webhooks.payload_of(&self.webhook, &self.row).await
-    }
-
-    /// The first 64 KiB of the answer. Null until one comes.
-    async fn response_body(&self) -> Option<&str> {
-        self.row.response_body.as_deref()
-    }
-
-    /// The answer's headers, a line for each. Null until one comes.
-    async fn response_headers(&self) -> Option<&str> {
-        self.row.response_headers.as_deref()
-    }
-
-    /// The answer's status. Null until one comes.
-    async fn response_status(&self) -> Option<i64> {
-        self.row.response_status
-    }
-
-    /// Why the latest attempt brought no answer.
-    async fn failure(&self) -> Option<&str> {
-        self.row.failure.as_deref()
-    }
-
-    /// When it is sent next. Null once it is delivered or given up.
-    async fn next_attempt(&self) -> Option<Time> {
-        self.row.next_attempt.map(Time::from)
-    }
 }

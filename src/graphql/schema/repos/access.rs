@@ -85,7 +85,7 @@ impl AccessFields {
         Pager::new(ctx, cursor, count)?.slice(&keys, |key| key.id, convert).await
     }
 
-    /// Changes of access, rules, visibility and life cycle, newest first. Needs the ADMIN role and
+    /// Changes of access, rules, hooks, visibility and life cycle, newest first. Needs the ADMIN role and
     /// ACLS:RO.
     async fn audit_log(
         &self,
@@ -166,7 +166,7 @@ impl Acl {
 
 /// One recorded change.
 #[derive(SimpleObject)]
-struct AuditEntry {
+pub struct AuditEntry {
     /// A stable name, such as `repository.rename` or `collaborator.set`.
     action: String,
     /// Who made the change. Null for the server's command line.

@@ -16,6 +16,7 @@ use crate::{
                 search::SearchFields,
             },
             enums::RepositoryStatus,
+            events::hooks::HookFields,
             node_id::NodeId,
             paging::{Paged, Pager},
             refs::ref_log::RefLogFields,
@@ -38,6 +39,7 @@ pub struct Repository(
     LogFields,
     RefLogFields,
     RuleFields,
+    HookFields,
     GitFields,
 );
 
@@ -52,6 +54,7 @@ impl From<Repo> for Repository {
             LogFields(repo.clone()),
             RefLogFields(repo.clone()),
             RuleFields(repo.clone()),
+            HookFields(repo.clone()),
             GitFields(repo),
         )
     }

@@ -73,7 +73,8 @@ fn has_role(rights: &Rights) -> Condition {
 
 /// The one condition that filters every list: public, or `Rights::role` is some role.
 fn is_listed(rights: &Rights) -> Condition {
-    let has_role = if rights.administers_site() { Condition::all() } else { has_role(rights) };
+    let needs_no_tie = rights.administers_site() || rights.is_hook;
+    let has_role = if needs_no_tie { Condition::all() } else { has_role(rights) };
     let is_reached = rights.only.as_ref().map(|only| Column::Id.is_in(only.iter()));
     Condition::any()
         .add(Column::Visibility.eq(Visibility::Public))

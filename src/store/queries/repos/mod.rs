@@ -1,6 +1,6 @@
 //! Queries about repositories, and about the rows that belong to one.
 
-mod audit;
+pub mod audit;
 mod collaborators;
 pub mod filter;
 pub mod follows;
