@@ -105,6 +105,7 @@ impl Forge {
             clock: config.clock,
             admin: admin.clone(),
             artifacts: artifacts.clone(),
+            auth: auth.clone(),
             events: events.clone(),
             imports: imports.clone(),
             oauth: oauth.clone(),
@@ -162,6 +163,7 @@ impl Forge {
     pub async fn close(&self) -> Result<()> {
         self.tasks.close();
         self.tasks.wait().await;
+        self.auth.store_token_uses().await;
         self.database.close().await
     }
 }

@@ -79,6 +79,7 @@ impl Statuses {
             )?,
             commit_id: resolve(&repo, commit, cancel).await?.to_string(),
             creator_id: caller.rights().user,
+            creator_name: caller.user().map(|user| user.name.clone()),
             created: self.clock.now(),
         };
         let key = RepoKey::Id(repo.id);

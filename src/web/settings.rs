@@ -71,7 +71,7 @@ async fn create_token(browser: &Browser, form: &Form) -> Result<Markup> {
     let expires = days.map(|days| browser.forge.now() + Duration::from_hours(24) * days.into());
     let label = Some(form.text("label").to_owned());
     let new = NewToken { scopes, label, repositories, refs: None, expires };
-    let (secret, _) = browser.forge.auth.create_token(&browser.caller, new).await?;
+    let (secret, _) = browser.forge.auth.create_token(&browser.caller, None, new).await?;
     Ok(html! {
         "Copy your new token now. It is not shown again."
         code.code id="new-token" { (secret.expose()) }
@@ -93,7 +93,7 @@ async fn page(browser: &Browser, outcome: Markup, refused: Option<&Form>) -> Res
 async fn tokens(browser: &Browser, refused: Option<&Form>) -> Result<Markup> {
     let usual = Form::with_scopes_checked(Scopes::READ);
     let filled = refused.unwrap_or(&usual);
-    let tokens = browser.forge.auth.tokens(&browser.caller).await?;
+    let tokens = browser.forge.auth.tokens(&browser.caller, None).await?;
     let fields = html! {
         label { "What it is for" input name="label" value=(filled.text("label")) maxlength="255"; }
         label {
@@ -123,6 +123,7 @@ async fn tokens(browser: &Browser, refused: Option<&Form>) -> Result<Markup> {
                             strong { (token.label.as_deref().unwrap_or("Unnamed token")) }
                             (permissions_summary(token.scopes, token.repositories.as_ref(), &expiry(token.expires)))
                             @if let Some(refs) = &token.refs { p.muted { "Changes only " code { (refs) } } }
+                            @if let Some(time) = token.last_used { p.muted { "Last used on " (day(time)) } }
                         }
                         (revoke_button(browser, "revoke-token", token.id.0))
                     }

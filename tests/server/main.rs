@@ -35,6 +35,7 @@ mod pages;
 mod parsers;
 mod patches;
 mod path_history;
+mod people;
 mod provider;
 mod push_options;
 mod rates;

@@ -9,7 +9,7 @@ fn state(caller: &Caller, mirror: &Repo) -> Value {
 }
 
 /// Syncs, waits, and returns `lastError`.
-fn sync(caller: &Caller, mirror: &Repo) -> Value {
+pub fn sync(caller: &Caller, mirror: &Repo) -> Value {
     let outcome = || {
         let mut state = state(caller, mirror);
         (state["lastSynced"].take(), state["lastError"].take())

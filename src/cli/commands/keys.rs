@@ -9,8 +9,8 @@ use clap::Subcommand;
 
 use crate::{
     cli::output::print_line,
-    forge::{Caller, Forge, UserKey},
-    model::{Error, Result},
+    forge::{Caller, DeployKey, Forge, Repo, UserKey},
+    model::{Error, Result, SshKey},
 };
 
 #[derive(Subcommand)]
@@ -26,11 +26,14 @@ pub enum KeyCommand {
     List {
         /// Whose keys
         user: String,
+        /// List the deploy keys that the user made instead, each followed by its repository
+        #[arg(long)]
+        deploy: bool,
     },
-    /// Remove a key, from the next command on
+    /// Remove a user's key or a deploy key, from the next command on
     Remove {
         /// Its id from `list`
-        id: i64,
+        id: String,
     },
 }
 
@@ -40,15 +43,22 @@ impl KeyCommand {
             Self::Add { user, file } => print_key(
                 &forge.auth.add_user_key(&forge.auth.act_as(&user).await?, &read(&file)?).await?,
             ),
-            Self::List { user } => forge
+            Self::List { user, deploy: true } => {
+                let keys = forge.repos.deploy_keys_made_by(&Caller::operator(), &user).await?;
+                keys.iter().try_for_each(print_deploy_key)
+            }
+            Self::List { user, deploy: false } => forge
                 .auth
                 .user_keys(&forge.auth.act_as(&user).await?)
                 .await?
                 .iter()
                 .try_for_each(print_key),
-            Self::Remove { id } => {
-                print_key(&forge.auth.remove_user_key(&Caller::operator(), id).await?)
-            }
+            Self::Remove { id } => match id.parse() {
+                Ok(id) => print_key(&forge.auth.remove_user_key(&Caller::operator(), id).await?),
+                Err(_) => print_deploy_key(
+                    &forge.repos.remove_deploy_key(&Caller::operator(), &id).await?,
+                ),
+            },
         }
     }
 }
@@ -61,7 +71,14 @@ fn read(file: &Path) -> Result<String> {
     text.map_err(|error| Error::invalid("file", format!("cannot read {}: {error}", file.display())))
 }
 
+fn describe(key: &SshKey) -> String {
+    [key.kind(), key.fingerprint(), key.comment().unwrap_or_default()].join("\t")
+}
+
 fn print_key(UserKey { id, key, .. }: &UserKey) -> Result<()> {
-    let comment = key.comment().unwrap_or_default();
-    print_line(format_args!("{id}\t{}\t{}\t{comment}", key.kind(), key.fingerprint()))
+    print_line(format_args!("{id}\t{}", describe(key)))
+}
+
+fn print_deploy_key((repo, DeployKey { rid, key, .. }): &(Repo, DeployKey)) -> Result<()> {
+    print_line(format_args!("{rid}\t{}\t{}", describe(key), repo.full_name()))
 }

@@ -4,7 +4,7 @@ use clap::{ArgAction, Subcommand};
 
 use crate::{
     forge::{Caller, Forge, OrgChanges, ProfileChanges},
-    model::{OrgRole, Result},
+    model::{AccountKind, OrgRole, Result},
 };
 
 #[derive(Subcommand)]
@@ -16,6 +16,18 @@ pub enum OrgCommand {
         /// Its first owner
         #[arg(long, value_name = "USER")]
         owner: String,
+    },
+    /// Rename an organization. Old addresses keep working until the old name is taken
+    Rename {
+        /// The organization
+        org: String,
+        /// The new name, which no user or organization may have already
+        new_name: String,
+    },
+    /// Delete an organization that owns no repository, for good, and purge its deleted repositories
+    Delete {
+        /// The organization
+        org: String,
     },
     /// Manage an organization's members
     #[command(subcommand)]
@@ -60,6 +72,16 @@ impl OrgCommand {
                 forge
                     .accounts
                     .create_organization(&owner, &name.parse()?, ProfileChanges::default())
+                    .await?;
+            }
+            Self::Rename { org, new_name } => {
+                let kind = Some(AccountKind::Organization);
+                forge.accounts.rename_account(&operator, kind, &org, &new_name.parse()?).await?;
+            }
+            Self::Delete { org } => {
+                forge
+                    .accounts
+                    .delete_account(&operator, Some(AccountKind::Organization), &org)
                     .await?;
             }
             Self::Member(MemberCommand::Add { org, user, role }) => {

@@ -9,7 +9,7 @@ use super::import::split_full_name;
 use crate::{
     cli::output::print_line,
     forge::{Caller, Forge, NewToken, RepoKey, Token},
-    model::{Action, Error, PageSize, RefSet, RepoId, Result, TokenId},
+    model::{Action, Error, PageSize, RefSet, RepoId, Result, Timestamp, TokenId},
 };
 
 #[derive(Subcommand)]
@@ -35,7 +35,8 @@ pub enum TokenCommand {
         #[arg(long)]
         label: Option<String>,
     },
-    /// List a user's tokens, a line each: id, scopes, expiry, label and any refs, separated by tabs
+    /// List a user's tokens, a line each: id, scopes, expiry, label, last use and any refs,
+    /// separated by tabs
     List {
         /// Whose tokens
         user: String,
@@ -67,14 +68,14 @@ impl TokenCommand {
                     refs: (!refs.is_empty()).then(|| RefSet::new(&refs)).transpose()?,
                     expires: expires.map(|lifetime| forge.now() + lifetime),
                 };
-                print_line(forge.auth.create_token(&user, token).await?.0.expose())
+                print_line(forge.auth.create_token(&user, None, token).await?.0.expose())
             }
             Self::List { user, derived: true } => {
                 print_derived(forge, &forge.auth.act_as(&user).await?).await
             }
             Self::List { user, derived: false } => forge
                 .auth
-                .tokens(&forge.auth.act_as(&user).await?)
+                .tokens(&forge.auth.act_as(&user).await?, None)
                 .await?
                 .iter()
                 .try_for_each(print_token),
@@ -100,7 +101,7 @@ async fn ids_of(forge: &Forge, user: &Caller, full_names: &[String]) -> Result<V
 async fn print_derived(forge: &Forge, user: &Caller) -> Result<()> {
     let mut before = None;
     loop {
-        let page = forge.auth.derived_tokens(user, before, PageSize::MAX.get()).await?;
+        let page = forge.auth.derived_tokens(user, None, before, PageSize::MAX.get()).await?;
         page.items.iter().try_for_each(print_token)?;
         if !page.more {
             return Ok(());
@@ -109,14 +110,17 @@ async fn print_derived(forge: &Forge, user: &Caller) -> Result<()> {
     }
 }
 
+fn time_or_never(time: Option<Timestamp>) -> String {
+    let time = time.map(|time| time.to_utc().to_rfc3339_opts(SecondsFormat::Secs, true));
+    time.unwrap_or_else(|| "never".to_owned())
+}
+
 fn print_token(token: &Token) -> Result<()> {
-    let expires =
-        token.expires.map(|time| time.to_utc().to_rfc3339_opts(SecondsFormat::Secs, true));
-    let (expires, label) =
-        (expires.as_deref().unwrap_or("never"), token.label.as_deref().unwrap_or_default());
+    let (expires, last_used) = (time_or_never(token.expires), time_or_never(token.last_used));
+    let label = token.label.as_deref().unwrap_or_default();
     let refs = token.refs.as_ref().map(|refs| format!("\t{refs}")).unwrap_or_default();
     print_line(format_args!(
-        "{}\t{}\t{expires}\t{}{refs}",
+        "{}\t{}\t{expires}\t{}\t{last_used}{refs}",
         token.id,
         token.scopes,
         label.replace(char::is_control, " ")

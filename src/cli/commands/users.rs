@@ -7,7 +7,7 @@ use clap::Subcommand;
 use crate::{
     cli::output::print_line,
     forge::{Account, Caller, Forge, NewUser, UserChanges},
-    model::{Result, Secret},
+    model::{AccountKind, Result, Secret},
     render::markup,
 };
 
@@ -53,12 +53,35 @@ pub enum UserCommand {
         #[arg(long)]
         undo: bool,
     },
+    /// Change a user's email address
+    Set {
+        /// The user
+        name: String,
+        /// The new address
+        #[arg(long)]
+        email: String,
+        /// Leave it unverified, which bars creating repositories
+        #[arg(long)]
+        unverified: bool,
+    },
+    /// Rename a user. Old addresses keep working until the old name is taken
+    Rename {
+        /// The user
+        name: String,
+        /// The new name, which no user or organization may have already
+        new_name: String,
+    },
+    /// Delete a user who owns no repository, for good, and purge their deleted repositories
+    Delete {
+        /// The user
+        name: String,
+    },
 }
 
 impl UserCommand {
     pub async fn run(self, forge: &Forge) -> Result<()> {
         let operator = Caller::operator();
-        let unchanged = UserChanges::default();
+        let (unchanged, kind) = (UserChanges::default(), Some(AccountKind::User));
         let (name, changes) = match self {
             Self::Add { name, email, admin, unverified, password_stdin } => {
                 let user = NewUser {
@@ -73,6 +96,18 @@ impl UserCommand {
             Self::List => {
                 let users = forge.accounts.users(&operator, None, u32::MAX as usize).await?;
                 return users.items.iter().rev().try_for_each(print_user);
+            }
+            Self::Rename { name, new_name } => {
+                let new_name = new_name.parse()?;
+                let user = forge.accounts.rename_account(&operator, kind, &name, &new_name).await?;
+                return print_user(&user);
+            }
+            Self::Delete { name } => {
+                return forge.accounts.delete_account(&operator, kind, &name).await;
+            }
+            Self::Set { name, email, unverified } => {
+                let (email, email_verified) = (Some(email.parse()?), Some(!unverified));
+                (name, UserChanges { email, email_verified, ..unchanged })
             }
             Self::Verify { name } => {
                 (name, UserChanges { email_verified: Some(true), ..unchanged })

@@ -1,7 +1,11 @@
 //! Users and organizations. It uses `auth` to give the first admin a token.
 
+mod control;
+mod deletion;
+pub mod names;
 pub mod organizations;
 pub mod owner_rule;
+mod rename;
 pub mod users;
 
 use super::{auth::Auth, config::Config};

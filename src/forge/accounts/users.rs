@@ -1,11 +1,14 @@
 //! Users and their profiles.
 
-use super::Accounts;
+use super::{
+    Accounts,
+    names::{claim_name, named, owner_at},
+};
 use crate::{
     forge::{Account, ActiveUser, Caller, NewToken, auth::passwords},
     model::{
-        AccountId, AccountKind, AccountName, Conflict, Email, Error, Page, Result, Scope, Secret,
-        Timestamp, field, text,
+        AccountId, AccountKind, AccountName, Email, Error, Page, Result, Scope, Secret, Timestamp,
+        field, text,
     },
     store::{Db, Tx, UNSAVED},
 };
@@ -23,6 +26,8 @@ pub struct NewUser {
 /// What a site admin can change about a user. `None` leaves a value as it is.
 #[derive(Default)]
 pub struct UserChanges {
+    /// A new one is verified, unless `email_verified` says otherwise.
+    pub email: Option<Email>,
     pub email_verified: Option<bool>,
     pub suspended: Option<bool>,
     pub site_admin: Option<bool>,
@@ -62,6 +67,18 @@ impl Account {
         self.kind == AccountKind::Organization
     }
 
+    /// Returns whether the address is a new one. Several users may have the same, so no error tells
+    /// anybody who else is here.
+    fn replace_email(&mut self, email: Email) -> bool {
+        let old = std::mem::replace(&mut self.email, email.into());
+        old != self.email
+    }
+
+    /// Stands for a deleted user in an event, lest what they did be put down to somebody else.
+    pub(in crate::forge) fn deleted(id: AccountId, name: &str, seen: Timestamp) -> Option<Self> {
+        Some(Self { id, ..Self::blank(AccountKind::User, &name.parse().ok()?, seen) })
+    }
+
     pub(in crate::forge) fn blank(kind: AccountKind, name: &AccountName, now: Timestamp) -> Self {
         Self {
             id: AccountId(UNSAVED),
@@ -84,20 +101,21 @@ impl Account {
 }
 
 pub(in crate::forge) async fn account_named(db: &Db, name: &str) -> Result<Account> {
-    let account = db.account_named(name).await?;
-    account.ok_or_else(|| Error::not_found(format!("user or organization {name:?}")))
+    named(db, None, name).await
 }
 
 pub(in crate::forge) async fn user_named(db: &Db, name: &str) -> Result<Account> {
-    let user = db.account_named(name).await?.filter(|account| !account.is_organization());
-    user.ok_or_else(|| Error::not_found(format!("user {name:?}")))
+    named(db, Some(AccountKind::User), name).await
+}
+
+/// The caller's account as it is now. By id, since its name may have changed hands.
+async fn own_account(db: &Db, caller: &Caller) -> Result<Account> {
+    let user = db.account(caller.require_user()?.id).await?;
+    user.ok_or(Error::Unauthenticated("the account is deleted"))
 }
 
 pub(in crate::forge) async fn add_account(tx: &Tx, account: Account) -> Result<Account> {
-    if let Some(other) = tx.account_named(&account.name).await? {
-        let problem = format!("the name {:?} is taken; choose another", other.name);
-        return Err(Error::conflict(Conflict::NameTaken, problem));
-    }
+    claim_name(tx, &account.name_key).await?;
     tx.insert(account).await
 }
 
@@ -128,7 +146,7 @@ impl Accounts {
             refs: None,
             expires: None,
         };
-        let (secret, _) = self.auth.issue_token(&tx, &admin, token).await?;
+        let (secret, _) = self.auth.issue_token(&tx, &admin, admin.require_user()?, token).await?;
         tx.commit().await?;
         Ok(Some(secret))
     }
@@ -161,6 +179,9 @@ impl Accounts {
         let password_hash = passwords::hash_if_given(changes.password).await?;
         let tx = self.database.begin().await?;
         let mut user = user_named(&tx, name).await?;
+        if changes.email.is_some_and(|email| user.replace_email(email)) {
+            user.email_verified = true;
+        }
         user.email_verified = changes.email_verified.unwrap_or(user.email_verified);
         user.suspended = changes.suspended.unwrap_or(user.suspended);
         user.site_admin = changes.site_admin.unwrap_or(user.site_admin);
@@ -181,7 +202,7 @@ impl Accounts {
     ) -> Result<Account> {
         caller.rights().require_scope(Scope::ProfileWrite)?;
         let tx = self.database.begin().await?;
-        let mut user = user_named(&tx, &caller.require_user()?.name).await?;
+        let mut user = own_account(&tx, caller).await?;
         changes.apply(&mut user)?;
         user.updated = self.clock.now();
         let user = tx.update(user).await?;
@@ -189,10 +210,24 @@ impl Accounts {
         Ok(user)
     }
 
-    /// The user or organization called `name`.
+    /// A new address is unverified until a site admin says otherwise.
+    pub async fn change_email(&self, caller: &Caller, email: Email) -> Result<Account> {
+        caller.rights().require_account_control()?;
+        let tx = self.database.begin().await?;
+        let mut user = own_account(&tx, caller).await?;
+        if user.replace_email(email) {
+            user.email_verified = false;
+        }
+        user.updated = self.clock.now();
+        let user = tx.update(user).await?;
+        tx.commit().await?;
+        Ok(user)
+    }
+
+    /// The user or organization that is called `name`, or else was.
     pub async fn account(&self, caller: &Caller, name: &str) -> Result<Option<Account>> {
         caller.require_profiles()?;
-        self.database.read().account_named(name).await
+        self.database.read().account_at(name).await
     }
 
     /// Like [`Self::account`], for a caller who has seen the account before. The id alone would
@@ -209,7 +244,7 @@ impl Accounts {
 
     /// The account that a path names as the owner of repositories, which takes no scope to know.
     pub async fn owner_named(&self, name: &str) -> Result<Account> {
-        account_named(self.database.read(), name).await
+        owner_at(self.database.read(), name).await
     }
 
     pub async fn owner_with_id(&self, id: AccountId) -> Result<Option<Account>> {

@@ -24,10 +24,13 @@ impl Auth {
         let found = self.database.read().token_with_user(hash).await?;
         let (token, user) =
             found.ok_or(Error::Unauthenticated("the token is unknown or revoked"))?;
-        if token.expires.is_some_and(|expires| expires <= self.clock.now()) {
+        let now = self.clock.now();
+        if token.expires.is_some_and(|expires| expires <= now) {
             return Err(Error::Unauthenticated("the token has expired"));
         }
-        Ok(Caller::with_token(token, ActiveUser::require(user)?))
+        let user = ActiveUser::require(user)?;
+        self.token_uses.note(&token, now);
+        Ok(Caller::with_token(token, user))
     }
 
     /// Lets the command line do what the user `name` could do.

@@ -5,7 +5,10 @@
 
 use std::time::Duration;
 
-use super::{Auth, tokens::NewToken};
+use super::{
+    Auth,
+    tokens::{NewToken, holder},
+};
 use crate::{
     forge::{Caller, Token},
     model::{
@@ -58,6 +61,7 @@ impl Auth {
             grant_id: parent.grant_id,
             refs: new.refs.or_else(|| parent.refs.clone()),
             parent_id: Some(parent.id),
+            last_used: None,
         };
         let tx = self.database.begin().await?;
         require_room(&tx, parent, now).await?;
@@ -65,21 +69,25 @@ impl Auth {
         tx.commit().await.map(|()| (secret, token))
     }
 
-    /// The derived tokens of the caller's user that have not expired, newest first.
+    /// The derived tokens of `username`, or else of the caller, that have not expired, newest first.
     pub async fn derived_tokens(
         &self,
         caller: &Caller,
+        username: Option<&str>,
         before: Option<i64>,
         size: usize,
     ) -> Result<Page<Token>> {
-        caller.rights().require_account_control()?;
-        let user = caller.require_user()?.id;
+        let user = holder(self.database.read(), caller, username).await?.id;
         self.database.read().derived_tokens(user, self.clock.now(), before, size).await
     }
 
-    pub async fn count_derived_tokens(&self, caller: &Caller) -> Result<u64> {
-        caller.rights().require_account_control()?;
-        self.database.read().count_derived_tokens(caller.require_user()?.id, self.clock.now()).await
+    pub async fn count_derived_tokens(
+        &self,
+        caller: &Caller,
+        username: Option<&str>,
+    ) -> Result<u64> {
+        let user = holder(self.database.read(), caller, username).await?.id;
+        self.database.read().count_derived_tokens(user, self.clock.now()).await
     }
 }
 

@@ -9,12 +9,13 @@ pub mod provider;
 pub mod sessions;
 mod sign_in_limit;
 mod ssh_login;
+mod token_uses;
 pub mod tokens;
 pub mod user_keys;
 
 use tokio_util::task::TaskTracker;
 
-use self::sign_in_limit::SignInLimit;
+use self::{sign_in_limit::SignInLimit, token_uses::TokenUses};
 use super::{access::Access, config::Config, secret_keys::SecretKeys};
 use crate::{
     concurrency::Shared,
@@ -33,6 +34,7 @@ pub struct Auth {
     urls: Urls,
     provider: Option<Shared<Provider>>,
     sign_in_limit: SignInLimit,
+    token_uses: TokenUses,
 }
 
 impl Auth {
@@ -52,6 +54,7 @@ impl Auth {
             urls: config.urls.clone(),
             provider: config.provider.clone(),
             sign_in_limit: SignInLimit::new(config.limits.wrong_guesses(), config.clock),
+            token_uses: TokenUses::default(),
         }
     }
 }

@@ -68,7 +68,8 @@ impl Auth {
         caller.rights().require_account_control()?;
         let user = caller.require_user()?;
         if let Some(old_hash) = self.database.read().password_hash(user.id).await? {
-            let attempt = self.sign_in_limit.count(&user.name, None)?;
+            // By id, lest a rename start the count afresh.
+            let attempt = self.sign_in_limit.count(&user.id.to_string(), None)?;
             let current = current.unwrap_or_else(|| String::new().into());
             if !matches(current, Some(old_hash)).await? {
                 return Err(Error::invalid("current", "the current password is wrong"));

@@ -44,6 +44,7 @@ impl Auth {
             expires: Some(now + SESSION_LIFETIME),
             refs: None,
             parent_id: None,
+            last_used: None,
         };
         let tx = self.database.begin().await?;
         tx.drop_expired_sessions(user.id, now).await?;

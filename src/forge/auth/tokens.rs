@@ -2,10 +2,10 @@
 
 use super::Auth;
 use crate::{
-    forge::{Caller, Token},
+    forge::{Account, Caller, Token, accounts::names::named},
     model::{
-        CredentialKind, Error, RefSet, RepoId, RepoSet, Result, Scope, Scopes, Secret, Timestamp,
-        TokenId, field, text,
+        AccountKind, CredentialKind, Denial, Error, RefSet, RepoId, RepoSet, Result, Scope, Scopes,
+        Secret, Timestamp, TokenId, field, lookup_key, text,
     },
     store::{Db, Tx, UNSAVED},
 };
@@ -25,26 +25,68 @@ pub struct NewToken {
     pub expires: Option<Timestamp>,
 }
 
+impl Token {
+    /// Personal and derived tokens are listed. Sessions and OAuth access tokens are not.
+    pub(super) fn is_listed(&self) -> bool {
+        self.kind == CredentialKind::Personal || self.parent_id.is_some()
+    }
+}
+
+/// Whose tokens a request is about: the caller's, or for a site admin anybody's.
+pub(super) async fn holder(db: &Db, caller: &Caller, username: Option<&str>) -> Result<Account> {
+    caller.rights().require_account_control()?;
+    let own = caller.require_user()?;
+    match username {
+        Some(name) if lookup_key(name).as_ref() != Some(&own.name_key) => {
+            caller.rights().require_site_admin()?;
+            named(db, Some(AccountKind::User), name).await
+        }
+        _ => Ok(own.clone()),
+    }
+}
+
 impl Auth {
-    /// Makes a token for the caller's own user. This is the only time that its secret is known.
-    pub async fn create_token(&self, caller: &Caller, new: NewToken) -> Result<(Secret, Token)> {
+    /// Makes a token for the user `username`, or else for the caller's own. This is the only time
+    /// that its secret is known.
+    pub async fn create_token(
+        &self,
+        caller: &Caller,
+        username: Option<&str>,
+        new: NewToken,
+    ) -> Result<(Secret, Token)> {
         caller.rights().require_account_control()?;
         let tx = self.database.begin().await?;
-        let issued = self.issue_token(&tx, caller, new).await?;
+        let user = holder(&tx, caller, username).await?;
+        let (secret, token) = self.issue_token(&tx, caller, &user, new).await?;
         tx.commit().await?;
-        Ok(issued)
+        if let Some(by) = caller.user().filter(|by| by.id != user.id) {
+            tracing::info!(id = %token.id, user = user.name, by = by.name, "a site admin made a token");
+        }
+        Ok((secret, token))
     }
 
-    /// The new token is no wider than the caller's, and does not outlive it.
+    /// The new token is no wider than the caller's, and does not expire after it.
     pub(in crate::forge) async fn issue_token(
         &self,
         tx: &Tx,
         caller: &Caller,
+        user: &Account,
         new: NewToken,
     ) -> Result<(Secret, Token)> {
+        let is_own = caller.rights().user == Some(user.id);
         if new.scopes.has(Scope::Admin) {
             caller.rights().require_site_admin()?;
+            if !is_own {
+                let problem = "a token for another user cannot have the admin scope";
+                return Err(Error::forbidden(Denial::Policy, problem));
+            }
         }
+        // Another user's token names only repositories that it will be able to see.
+        let viewer = if is_own {
+            caller.clone()
+        } else {
+            Caller::impersonating(Account { site_admin: false, ..user.clone() })
+        };
         if new.expires.is_some_and(|expires| expires <= self.clock.now()) {
             return Err(Error::invalid("expires", "a token's expiry must lie in the future"));
         }
@@ -52,13 +94,13 @@ impl Auth {
         let maker = caller.token().filter(|token| token.kind != CredentialKind::Session);
         let latest = maker.and_then(|token| token.expires);
         let repositories = match new.repositories {
-            Some(ids) => Some(self.chosen_repositories(tx, caller, ids).await?),
+            Some(ids) => Some(self.chosen_repositories(tx, &viewer, ids).await?),
             None => None,
         };
         let secret = Secret::generate(TOKEN_PREFIX);
         let token = Token {
             id: TokenId(UNSAVED),
-            user_id: caller.require_user()?.id,
+            user_id: user.id,
             kind: CredentialKind::Personal,
             hash: secret.hash(),
             label: text::optional("label", new.label.as_deref(), text::MAX_LINE)?,
@@ -69,6 +111,7 @@ impl Auth {
             grant_id: None,
             refs: new.refs,
             parent_id: None,
+            last_used: None,
         };
         Ok((secret, tx.insert(token).await?))
     }
@@ -89,18 +132,17 @@ impl Auth {
         if visible == chosen { Ok(chosen) } else { Err(Error::not_found("repository")) }
     }
 
-    /// The caller's personal tokens, newest first, expired ones included.
-    pub async fn tokens(&self, caller: &Caller) -> Result<Vec<Token>> {
-        caller.rights().require_account_control()?;
-        self.database.read().personal_tokens(caller.require_user()?.id).await
+    /// The personal tokens of `username` or else of the caller, newest first, expired ones included.
+    pub async fn tokens(&self, caller: &Caller, username: Option<&str>) -> Result<Vec<Token>> {
+        let db = self.database.read();
+        db.personal_tokens(holder(db, caller, username).await?.id).await
     }
 
-    /// One of the caller's personal or derived tokens.
+    /// One of the caller's personal or derived tokens, or anyone's for a site admin.
     pub async fn token(&self, caller: &Caller, id: TokenId) -> Result<Option<Token>> {
         caller.rights().require_account_control()?;
-        let user = caller.require_user()?.id;
-        let is_listed = |it: &Token| it.kind == CredentialKind::Personal || it.parent_id.is_some();
-        Ok(self.database.read().token(id).await?.filter(|it| it.user_id == user && is_listed(it)))
+        let token = self.database.read().token(id).await?;
+        Ok(token.filter(|it| caller.rights().controls(it.user_id) && it.is_listed()))
     }
 
     /// Revokes one of the caller's tokens, or anyone's for a site admin, with all that were derived

@@ -143,10 +143,11 @@ impl Access {
         let Some(row) = row else { return Ok(None) };
         let Some(repo) = self.repo_at_event(listener, row, &record)? else { return Ok(None) };
         let EventRecord { uuid, kind, date, push, status, .. } = record;
-        let Push { pusher, updates, options, known, forced, .. } = push.unwrap_or_default();
+        let Push { pusher, pusher_name, updates, options, known, forced, .. } =
+            push.unwrap_or_default();
         let known = known.iter().filter_map(|hex| parse_id(hex)).collect();
         let pusher = match pusher {
-            Some(id) => db.account(id).await?,
+            Some(id) => db.account(id).await?.or_else(|| Account::deleted(id, &pusher_name?, date)),
             None => None,
         };
         let pusher = pusher.unwrap_or_else(|| repo.owner().clone());

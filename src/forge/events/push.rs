@@ -21,6 +21,9 @@ pub(in crate::forge) struct Push {
     /// `None` for a deploy key or a mirror's sync, which count as the owner.
     #[serde(default)]
     pub pusher: Option<AccountId>,
+    /// As it was then, for when the account is gone.
+    #[serde(default)]
+    pub pusher_name: Option<String>,
     pub updates: Vec<RefUpdate>,
     /// From `git push --push-option`.
     #[serde(default)]
@@ -58,6 +61,7 @@ impl Push {
     pub fn by(repo: &Repo, updates: Vec<RefUpdate>) -> Self {
         Self {
             pusher: repo.caller().user().map(|user| user.id),
+            pusher_name: repo.caller().user().map(|user| user.name.clone()),
             updates,
             keeps_head: repo.caller().rights().refs.is_some(),
             ..Self::default()

@@ -7,6 +7,7 @@ use crate::{
     concurrency::Shared,
     forge::{
         admin::Admin,
+        auth::Auth,
         content::artifacts::Artifacts,
         events::{Events, webhooks::Webhooks},
         oauth::OAuth,
@@ -27,6 +28,7 @@ pub struct JobRunner {
     pub(in crate::forge) clock: Clock,
     pub(in crate::forge) admin: Shared<Admin>,
     pub(in crate::forge) artifacts: Shared<Artifacts>,
+    pub(in crate::forge) auth: Shared<Auth>,
     pub(in crate::forge) events: Shared<Events>,
     pub(in crate::forge) imports: Shared<Imports>,
     pub(in crate::forge) oauth: Shared<OAuth>,

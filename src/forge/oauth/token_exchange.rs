@@ -150,6 +150,7 @@ impl OAuth {
             grant_id: Some(grant.id),
             refs: None,
             parent_id: None,
+            last_used: None,
         };
         tx.insert(token).await?;
         Ok(Issued { access_token, refresh_token, lifetime: ACCESS_LIFETIME, scopes })

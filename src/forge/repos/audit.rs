@@ -12,8 +12,10 @@ use crate::{
 
 pub struct AuditEntry {
     pub id: i64,
-    /// `None` for the command line.
+    /// `None` for the command line, and for an account that is gone.
     pub actor: Option<Account>,
+    /// As it was then.
+    pub actor_name: Option<String>,
     pub action: String,
     pub detail: String,
     pub created: Timestamp,
@@ -93,8 +95,19 @@ impl Audited<'_> {
         };
         let (action, detail) = self.describe();
         let action = action.to_owned();
-        let entry =
-            audit_entry::Model { id: UNSAVED, repo_id, org_id, actor_id, action, detail, created };
+        // The account may be gone by the time that its change of refs is settled.
+        let actor = tx.accounts(actor_id.as_slice()).await?.pop();
+        let (actor_id, actor_name) = actor.map(|actor| (actor.id, actor.name)).unzip();
+        let entry = audit_entry::Model {
+            id: UNSAVED,
+            repo_id,
+            org_id,
+            actor_id,
+            actor_name,
+            action,
+            detail,
+            created,
+        };
         tx.insert(entry).await.map(drop)
     }
 }
@@ -144,10 +157,12 @@ impl Repos {
         let rows = self.database.read().audit_log(log, before, size).await?;
         let actor_ids: Vec<_> = rows.items.iter().filter_map(|row| row.actor_id).collect();
         let actors = self.database.read().accounts(&actor_ids).await?;
-        Ok(rows.map(|audit_entry::Model { id, actor_id, action, detail, created, .. }| {
-            let actor = actors.iter().find(|actor| Some(actor.id) == actor_id).cloned();
-            AuditEntry { id, actor, action, detail, created }
-        }))
+        Ok(rows.map(
+            |audit_entry::Model { id, actor_id, actor_name, action, detail, created, .. }| {
+                let actor = actors.iter().find(|actor| Some(actor.id) == actor_id).cloned();
+                AuditEntry { id, actor, actor_name, action, detail, created }
+            },
+        ))
     }
 
     pub async fn count_audit_log(&self, repo: &Repo) -> Result<u64> {

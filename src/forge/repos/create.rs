@@ -5,7 +5,7 @@ use super::{Repos, audit::Audited};
 use crate::{
     forge::{
         Account, Caller, Repo, RepoKey,
-        accounts::{organizations::org_role_of, owner_rule, users::account_named},
+        accounts::{names::owner_at, organizations::org_role_of, owner_rule},
         jobs::{ABANDONED_AFTER, Job},
     },
     git::Staged,
@@ -67,7 +67,7 @@ impl Repos {
         caller.rights().require_creation()?;
         let db = self.database.read();
         let owner = match &new.owner {
-            Some(name) => account_named(db, name).await?,
+            Some(name) => owner_at(db, name).await?,
             None => caller.require_user()?.clone(),
         };
         require_creation_under(db, caller, &owner).await?;

@@ -2,7 +2,10 @@
 
 use super::{Repos, audit::Audited};
 use crate::{
-    forge::{Caller, DeployKey, Repo, RepoKey, auth::user_keys::require_room_for_key},
+    forge::{
+        Caller, DeployKey, Repo, RepoKey, accounts::users::user_named,
+        auth::user_keys::require_room_for_key,
+    },
     model::{Action, Conflict, Error, Result, Rid, Role, SshKey},
     store::UNSAVED,
 };
@@ -12,6 +15,22 @@ impl Repos {
     pub async fn deploy_keys(&self, repo: &Repo) -> Result<Vec<DeployKey>> {
         repo.require(Action::ReadDeployKeys)?;
         self.database.read().deploy_keys(repo.id).await
+    }
+
+    /// The keys that a user added to repositories that still exist, newest first. For site admins.
+    pub async fn deploy_keys_made_by(
+        &self,
+        caller: &Caller,
+        username: &str,
+    ) -> Result<Vec<(Repo, DeployKey)>> {
+        caller.rights().require_site_admin()?;
+        let (db, mut made) = (self.database.read(), Vec::new());
+        for row in db.deploy_keys_made_by(user_named(db, username).await?.id).await? {
+            let key = RepoKey::Id(row.repo_id);
+            let repo = self.access.find(caller, key, Action::ReadDeployKeys).await?;
+            made.extend(repo.map(|repo| (repo, row)));
+        }
+        Ok(made)
     }
 
     /// Lets a key fetch the repository `rid`, and with the write role also push to it.
@@ -41,6 +60,8 @@ impl Repos {
             key,
             created: self.clock.now(),
             last_used: None,
+            creator_id: caller.rights().user,
+            creator_name: caller.user().map(|user| user.name.clone()),
         };
         let row = tx.insert(row).await?;
         let added = Audited::DeployKeyAdded { fingerprint: &row.fingerprint, role };

@@ -7,7 +7,7 @@ use super::{
     templates::{Init, fill},
 };
 use crate::{
-    forge::{Caller, NewRepo, Repo, RepoKey, accounts::users::account_named},
+    forge::{Caller, NewRepo, Repo, RepoKey, accounts::names::owner_at},
     git::{Edit, EntryKind, FileEdit, NewCommit},
     model::{Action, Error, Result},
     store::entity::repository,
@@ -30,7 +30,7 @@ impl Repos {
         }
         let author = self.refs.author(caller)?;
         let owner = match &new.owner {
-            Some(name) => account_named(self.database.read(), name).await?,
+            Some(name) => owner_at(self.database.read(), name).await?,
             None => caller.require_user()?.clone(),
         };
         let row = self.prepare_row(caller, new).await?;

@@ -45,7 +45,7 @@ impl AccountQueries {
         Ok(CurrentToken::of(&Session::of(ctx)?.caller))
     }
 
-    /// A user, by name. Needs PROFILE:RO.
+    /// A user, by name or by one that they had before a rename. Needs PROFILE:RO.
     async fn user(
         &self,
         ctx: &Context<'_>,
@@ -60,7 +60,7 @@ impl AccountQueries {
             .map(User))
     }
 
-    /// An organization, by name. Needs PROFILE:RO.
+    /// An organization, by name or by one that it had before a rename. Needs PROFILE:RO.
     async fn organization(
         &self,
         ctx: &Context<'_>,
@@ -101,9 +101,10 @@ impl AccountQueries {
         ctx: &Context<'_>,
         #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
         #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        #[graphql(desc = "Another user's, for site admins.")] username: Option<String>,
     ) -> Result<Paged<Token>> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        let tokens = forge.auth.tokens(caller).await?;
+        let tokens = forge.auth.tokens(caller, username.as_deref()).await?;
         Pager::new(ctx, cursor, count)?.slice(&tokens, |token| token.id.0, Token::new).await
     }
 

@@ -54,6 +54,14 @@ impl Rights {
         self.require_org_owner(membership)
     }
 
+    /// What renaming or deleting a user takes, besides [`Self::require_account_control`].
+    pub fn require_control_of(&self, user: AccountId) -> Result<()> {
+        if self.controls(user) {
+            return Ok(());
+        }
+        Err(Error::forbidden(Denial::Policy, "only the user or a site admin may do this"))
+    }
+
     /// Gogs' rule, under which no role in a repository stands in for owning it.
     pub fn require_owner(&self, owner: AccountId, membership: Option<OrgRole>) -> Result<()> {
         if self.controls(owner) || membership == Some(OrgRole::Owner) {

@@ -53,7 +53,7 @@ from_cells!(repository in "repositories":
     created updated pushed deleted
 );
 from_cells!(token in "tokens":
-    id user_id kind hash label scopes repositories created expires grant_id refs parent_id
+    id user_id kind hash label scopes repositories created expires grant_id refs parent_id last_used
 );
 
 impl<'a> Cells<'a> {

@@ -60,6 +60,7 @@ fn table<E: EntityTrait>() -> Table {
 fn tables() -> Vec<Table> {
     vec![
         table::<account::Entity>(),
+        table::<former_name::Entity>(),
         table::<password::Entity>(),
         table::<membership::Entity>(),
         table::<identity::Entity>(),

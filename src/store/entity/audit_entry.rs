@@ -11,8 +11,10 @@ pub struct Model {
     pub repo_id: Option<RepoId>,
     /// Set in place of `repo_id`.
     pub org_id: Option<AccountId>,
-    /// Null for the command line.
+    /// Null for the command line, and once the account is gone.
     pub actor_id: Option<AccountId>,
+    /// As it was then.
+    pub actor_name: Option<String>,
     pub action: String,
     pub detail: String,
     pub created: Timestamp,

@@ -20,6 +20,9 @@ pub struct Model {
     pub target_url: Option<String>,
     /// Null once the account is gone.
     pub creator_id: Option<AccountId>,
+    /// As it was then.
+    #[serde(default)]
+    pub creator_name: Option<String>,
     pub created: Timestamp,
 }
 

@@ -1,6 +1,6 @@
 use sea_orm::entity::prelude::*;
 
-use crate::model::{RepoId, Rid, Role, SshKey, Timestamp};
+use crate::model::{AccountId, RepoId, Rid, Role, SshKey, Timestamp};
 
 /// An SSH key that reaches one repository, and acts for nobody.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
@@ -16,6 +16,10 @@ pub struct Model {
     pub key: SshKey,
     pub created: Timestamp,
     pub last_used: Option<Timestamp>,
+    /// Null once the account is gone.
+    pub creator_id: Option<AccountId>,
+    /// As it was then.
+    pub creator_name: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]

@@ -10,6 +10,7 @@ pub mod delivery;
 pub mod deploy_key;
 pub mod event;
 pub mod follow;
+pub mod former_name;
 pub mod identity;
 pub mod job;
 pub mod membership;

@@ -12,9 +12,11 @@ pub struct Model {
     pub address: String,
     /// Encrypted.
     pub credentials: Option<String>,
-    /// Whose rights a source on this server is read with. Null for the command line.
+    /// Whose rights a source on this server is read with. Null for the command line, and once
+    /// the account is gone.
     pub added_by: Option<AccountId>,
-    /// Whether their token carried a site admin's powers.
+    /// Whether their token carried a site admin's powers. The command line has them, and an account
+    /// that is gone has not.
     pub as_site_admin: bool,
     pub last_synced: Option<Timestamp>,
     pub next_sync: Option<Timestamp>,

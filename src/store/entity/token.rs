@@ -25,6 +25,8 @@ pub struct Model {
     pub refs: Option<RefSet>,
     /// The token that it was derived from, and is deleted with.
     pub parent_id: Option<TokenId>,
+    /// To within a minute. Null for sessions and OAuth access tokens, which no list shows.
+    pub last_used: Option<Timestamp>,
 }
 
 #[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]

@@ -78,6 +78,16 @@ impl Db {
         Ok(users().count(&self.executor()).await?)
     }
 
+    /// Whether a site admin other than `user` is not suspended.
+    #[boxed]
+    pub async fn has_site_admin_besides(&self, user: AccountId) -> Result<bool> {
+        let others = users()
+            .filter(account::Column::SiteAdmin.eq(true))
+            .filter(account::Column::Suspended.eq(false))
+            .filter(account::Column::Id.ne(user));
+        Ok(others.one(&self.executor()).await?.is_some())
+    }
+
     #[boxed]
     pub async fn password_hash(&self, user: AccountId) -> Result<Option<String>> {
         Ok(password::Entity::find_by_id(user).one(&self.executor()).await?.map(|row| row.hash))

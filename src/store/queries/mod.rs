@@ -6,6 +6,7 @@ mod artifacts;
 mod commit_statuses;
 mod deliveries;
 mod events;
+mod former_names;
 mod identities;
 mod jobs;
 mod memberships;

@@ -58,6 +58,13 @@ impl Db {
         Ok(keys.order_by_desc(deploy_key::Column::Id).all(&self.executor()).await?)
     }
 
+    /// Newest first.
+    #[boxed]
+    pub async fn deploy_keys_made_by(&self, user: AccountId) -> Result<Vec<deploy_key::Model>> {
+        let keys = deploy_key::Entity::find().filter(deploy_key::Column::CreatorId.eq(user));
+        Ok(keys.order_by_desc(deploy_key::Column::Id).all(&self.executor()).await?)
+    }
+
     #[boxed]
     pub async fn is_deploy_key(&self, fingerprint: &str) -> Result<bool> {
         let keys =

@@ -17,6 +17,7 @@ use crate::{
             cells::FromCells,
             connection::Cost,
             prepared::{Prepared, argument},
+            rows::ROWS_PER_STATEMENT,
         },
         entity::{
             account,
@@ -102,6 +103,20 @@ fn sessions_of(user: AccountId) -> DeleteMany<Entity> {
 }
 
 impl Tx {
+    /// Passes over tokens that are gone, and those of which another node has stored a later use.
+    #[boxed]
+    pub async fn set_tokens_used(&self, ids: &[TokenId], time: Timestamp) -> Result<()> {
+        for ids in ids.chunks(ROWS_PER_STATEMENT) {
+            Entity::update_many()
+                .col_expr(Column::LastUsed, Expr::val(time))
+                .filter(Column::Id.is_in(ids.iter().copied()))
+                .filter(Column::LastUsed.is_null().or(Column::LastUsed.lt(time)))
+                .exec(&self.executor())
+                .await?;
+        }
+        Ok(())
+    }
+
     #[boxed]
     pub async fn drop_expired_derived_tokens(&self, user: AccountId, now: Timestamp) -> Result<()> {
         let expired = Entity::delete_many()

@@ -17,6 +17,7 @@ import {
   TypeMetaFieldDef,
 } from "graphql";
 import {
+  CHANGING_FIELDS,
   FAVORED_FIELDS,
   frequencyOf,
   INTROSPECTION_FIELDS,
@@ -138,7 +139,9 @@ class Operation {
       this.#kind === "mutation" ? (reproducible[type.name] ?? []) : INTROSPECTION_FIELDS[type.name];
     const hasSamples = ({ name, args }) =>
       args.every((argument) => !isRequiredArgument(argument) || samplesOf(name, argument.name));
-    return fields.filter((field) => (allowed?.includes(field.name) ?? true) && hasSamples(field));
+    const isAllowed = ({ name }) =>
+      allowed?.includes(name) ?? !CHANGING_FIELDS[type.name]?.includes(name);
+    return fields.filter((field) => isAllowed(field) && hasSamples(field));
   }
 
   /** @param {CompositeType} parent @param {Field} field @param {number} depth */

@@ -108,6 +108,9 @@ export const REPRODUCIBLE_FIELDS = {
   User: ["id", "username", "displayName", "location", "bio"],
 };
 
+/** Values that may change between the server's run of a query and the reference's. */
+export const CHANGING_FIELDS = { Token: ["lastUsed"] };
+
 /** The parts of introspection whose order and content the specification fixes. */
 export const INTROSPECTION_FIELDS = {
   __Schema: ["queryType", "mutationType"],

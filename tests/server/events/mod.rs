@@ -32,9 +32,12 @@ impl LogTail {
         text
     }
 
-    /// How many SQL statements contain `part`.
+    /// How many SQL statements contain `part`. A timer stores tokens' uses, whatever feeds do.
     fn count(&self, part: &str) -> usize {
         let text = self.text();
-        text.lines().filter(|line| line.contains("spinney::sql") && line.contains(part)).count()
+        let statements = text.lines().filter(|line| line.contains("spinney::sql"));
+        statements
+            .filter(|line| line.contains(part) && !line.contains(r#"SET "last_used""#))
+            .count()
     }
 }

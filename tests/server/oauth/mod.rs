@@ -1,5 +1,6 @@
 //! The OAuth 2 authorization server, as applications and their users meet it.
 
+mod accounts;
 mod clients;
 mod codes;
 mod consent;

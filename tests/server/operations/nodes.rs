@@ -64,6 +64,32 @@ fn nodes_share_one_first_start_and_their_keys_tokens_and_events() {
     assert_eq!(there.query("me { id }").status, 401);
 }
 
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn what_a_deleted_user_had_ends_on_the_other_node() {
+    let [a, b] = &two_nodes();
+    crate::people::assert_deletion_ends_everything(a, b);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_rename_and_a_token_s_last_use_reach_the_other_node() {
+    let [a, mut b] = two_nodes();
+    let alice = a.user("alice");
+    let (bot, repo) = (a.token("alice", "--scopes info:read"), alice.create("demo", "PRIVATE"));
+    let found = || at(&b, &bot).find(&repo.path).map(|repo| repo.path);
+    assert_eq!(found().unwrap(), "alice/demo");
+    a.cli("user rename alice alicia").ok();
+    assert_eq!(found().unwrap(), "alicia/demo");
+    a.user("alice");
+    assert_eq!(found(), None);
+    b.stop();
+    assert!(
+        alice.query("tokens { results { lastUsed } }").value()["results"][0]["lastUsed"]
+            .is_string()
+    );
+}
+
 fn next_uuid(receiver: &Receiver) -> String {
     text(&receiver.take().payload()["uuid"])
 }

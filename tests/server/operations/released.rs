@@ -31,6 +31,20 @@ fn assert_whole(mut server: Server) {
     let password = r#"changePassword(current: "first password", new: "second password")"#;
     assert_eq!(alice.mutate(password).value(), true);
     assert_clean(&server);
+    assert_makers_outlast_their_account(&server, &repo);
+}
+
+/// The release stored neither who made a deploy key nor the names in the audit log.
+fn assert_makers_outlast_their_account(server: &Server, repo: &Repo) {
+    let admin = server.admin();
+    admin.change(repo, r#"transferRepository(id: $id, newOwner: "bob") { id }"#).value();
+    for command in ["org member add acme bob --role owner", "user delete alice"] {
+        server.cli(command).ok();
+    }
+    let names = "deployKeys { results { creatorName } } auditLog { results { actorName } }";
+    let found = admin.read(&repo.at("bob/new-name"), names).value();
+    assert_eq!(column(&found["deployKeys"], "creatorName"), ["alice"]);
+    assert_eq!(column(&found["auditLog"], "actorName").last().unwrap(), "alice");
 }
 
 #[test]

@@ -93,6 +93,7 @@ const OTHER_MUTATIONS: &str = "syncMirror
     restoreRepository revokeOAuthGrant revokeToken rotateOAuthClientSecret setCollaborator
     setCommitStatus setOrganizationMember setRefRule setStarred setTopics setWatch
     transferRepository updateACL updateOAuthClient updateOrganization updateProfile
+    changeEmail deleteAccount renameAccount
     updateRepository updateUser uploadArtifact";
 
 /// The same for the routes that write, in any dialect. `R` is a repository's path.

@@ -1,5 +1,6 @@
 //! git over SSH, with OpenSSH's `ssh` and `ssh-keygen`.
 
+mod accounts;
 mod deploy_keys;
 mod serving;
 mod user_keys;

@@ -138,7 +138,8 @@ fn its_patterns_are_checked_and_shown() {
 
     bot(&server);
     let listed = server.cli("token list alice").ok();
-    assert_contains(&listed, &format!("\tnever\t\t{PATTERNS}\n"));
+    let fields = Vec::from_iter(listed.lines().next().unwrap().split('\t'));
+    assert_eq!([fields[2], fields[3], fields[5]], ["never", "", PATTERNS]);
     let refs = json!([{ "refs": Vec::from_iter(PATTERNS.split(' ')) }, { "refs": ["refs/**"] }, { "refs": null }]);
     assert_eq!(alice.query("tokens { results { refs } }").value()["results"], refs);
 }

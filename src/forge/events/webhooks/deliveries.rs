@@ -148,6 +148,7 @@ fn sample_status(repo: &Repo, push: Option<RefUpdate>, created: Timestamp) -> Re
         description: None,
         target_url: None,
         creator_id: repo.caller().rights().user,
+        creator_name: repo.caller().user().map(|user| user.name.clone()),
         created,
     })
 }

@@ -64,7 +64,8 @@ impl Imports {
         row: &source::Model,
     ) -> Result<Source> {
         let caller = match row.added_by {
-            None => Caller::operator(),
+            None if row.as_site_admin => Caller::operator(),
+            None => Caller::anonymous(),
             Some(id) => {
                 let user = self.database.read().accounts(&[id]).await?.pop().and_then(|user| {
                     let site_admin = user.site_admin && row.as_site_admin;

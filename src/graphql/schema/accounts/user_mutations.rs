@@ -1,14 +1,15 @@
-//! Users, profiles and passwords.
+//! Users, profiles and passwords, and renaming and deleting accounts.
 
 use async_graphql::{Context, InputObject, MaybeUndefined, Object};
 
+use super::types::Entity;
 use crate::{
     forge::{NewUser, ProfileChanges, UserChanges},
     graphql::{
         schema::{User, inputs::change},
         session::Session,
     },
-    model::{Error, Result},
+    model::{Error, Result, field},
 };
 
 /// Changes to a profile. What is left out stays as it is, and null clears it.
@@ -38,6 +39,8 @@ impl From<ProfileInput> for ProfileChanges {
 /// What a site admin can change about a user. What is left out stays as it is.
 #[derive(InputObject)]
 struct UserInput {
+    /// Their email address. A new one is verified, unless `emailVerified` is false.
+    email: Option<String>,
     /// Whether their email address is verified.
     email_verified: Option<bool>,
     /// Whether their credentials are refused.
@@ -77,7 +80,7 @@ impl AccountMutations {
         forge.accounts.create_user(caller, user).await.map(User)
     }
 
-    /// Changes a user's status or password. For site admins.
+    /// Changes a user's status, email address or password. For site admins.
     async fn update_user(
         &self,
         ctx: &Context<'_>,
@@ -85,8 +88,9 @@ impl AccountMutations {
         #[graphql(desc = "What to change.")] input: UserInput,
     ) -> Result<User> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        let UserInput { email_verified, suspended, site_admin, password } = input;
+        let UserInput { email, email_verified, suspended, site_admin, password } = input;
         let changes = UserChanges {
+            email: email.as_deref().map(str::parse).transpose()?,
             email_verified,
             suspended,
             site_admin,
@@ -103,6 +107,43 @@ impl AccountMutations {
     ) -> Result<User> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         forge.accounts.update_profile(caller, input.into()).await.map(User)
+    }
+
+    /// Changes the caller's email address. A new one is unverified, which bars creating
+    /// repositories until a site admin verifies it. Needs what `createToken` needs.
+    async fn change_email(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The new address.")] email: String,
+    ) -> Result<User> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        forge.accounts.change_email(caller, email.parse()?).await.map(User)
+    }
+
+    /// Renames a user or an organization. Its old addresses keep working until another account takes
+    /// the old name. For the user, the organization's owners and site admins. Needs what
+    /// `createToken` needs.
+    async fn rename_account(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its present name.")] name: String,
+        #[graphql(desc = "Up to 39 letters, digits, `.`, `_` and `-`.")] new_name: String,
+    ) -> Result<Entity> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        let new_name = new_name.parse().map_err(|error: Error| error.for_field(field::NEW_NAME))?;
+        forge.accounts.rename_account(caller, None, &name, &new_name).await.map(Entity::from)
+    }
+
+    /// Deletes a user or an organization for good, with its credentials and roles, and returns true.
+    /// It must own no repository, and be neither an organization's last owner nor the last site
+    /// admin. Needs what `renameAccount` needs.
+    async fn delete_account(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its present name.")] name: String,
+    ) -> Result<bool> {
+        let Session { forge, caller, .. } = Session::of(ctx)?;
+        forge.accounts.delete_account(caller, None, &name).await.map(|()| true)
     }
 
     /// Changes the caller's password, and returns true. Needs what `createToken` needs.

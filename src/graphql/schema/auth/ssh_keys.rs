@@ -5,10 +5,10 @@ use async_graphql::{ComplexObject, Context, ID, SimpleObject};
 use crate::{
     forge::{self, Repo},
     graphql::{
-        schema::{AccessMode, Repository, node_id::NodeId, scalars::Time},
+        schema::{AccessMode, Repository, User, node_id::NodeId, scalars::Time},
         session::Session,
     },
-    model::{Result, SshKey, Timestamp},
+    model::{AccountId, Result, SshKey, Timestamp},
 };
 
 /// A deploy key: an SSH key that has access to one repository, and belongs to no user.
@@ -28,6 +28,10 @@ pub struct DeployKey {
     details: KeyDetails,
     #[graphql(skip)]
     repo: Repo,
+    #[graphql(skip)]
+    creator_id: Option<AccountId>,
+    #[graphql(skip)]
+    made_by: Option<String>,
 }
 
 #[ComplexObject]
@@ -36,6 +40,17 @@ impl DeployKey {
     async fn repo(&self, ctx: &Context<'_>) -> Result<Repository> {
         Session::of(ctx)?.caller.require_repositories()?;
         Ok(self.repo.clone().into())
+    }
+
+    /// Who added it. Null if their account is gone. Needs PROFILE:RO.
+    async fn creator(&self, ctx: &Context<'_>) -> Result<Option<User>> {
+        User::load(ctx, self.creator_id).await
+    }
+
+    /// Their username at the time. Needs PROFILE:RO.
+    async fn creator_name(&self, ctx: &Context<'_>) -> Result<Option<&str>> {
+        Session::of(ctx)?.caller.require_profiles()?;
+        Ok(self.made_by.as_deref())
     }
 }
 
@@ -48,6 +63,8 @@ impl DeployKey {
             access: AccessMode::of(Some(row.role)),
             details: KeyDetails::new(&row.key, row.created, row.last_used),
             repo,
+            creator_id: row.creator_id,
+            made_by: row.creator_name.clone(),
         }
     }
 }

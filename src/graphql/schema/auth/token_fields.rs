@@ -57,14 +57,17 @@ impl TokenQueries {
         ctx: &Context<'_>,
         #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
         #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        #[graphql(desc = "Another user's, for site admins.")] username: Option<String>,
     ) -> Result<Paged<Token>> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         let pager = Pager::new(ctx, cursor, count)?;
+        let username = username.as_deref();
         let tokens = async {
-            let page = forge.auth.derived_tokens(caller, pager.position, pager.size).await?;
+            let page =
+                forge.auth.derived_tokens(caller, username, pager.position, pager.size).await?;
             Ok(split(page, |token| token.id.0, |token| Token::new(&token)))
         };
-        pager.fill(tokens, forge.auth.count_derived_tokens(caller)).await
+        pager.fill(tokens, forge.auth.count_derived_tokens(caller, username)).await
     }
 }
 
@@ -75,6 +78,7 @@ pub struct TokenMutations;
 impl TokenMutations {
     /// Makes a personal token, no wider and no longer-lived than the caller's. Needs a personal,
     /// unlimited token with all four scopes at RW.
+    #[expect(clippy::too_many_arguments, reason = "they are the arguments of the GraphQL field")]
     async fn create_token(
         &self,
         ctx: &Context<'_>,
@@ -87,10 +91,15 @@ impl TokenMutations {
         #[graphql(desc = "Up to 32 patterns, such as `refs/heads/bot/**`. It can then move the \
             refs that match, and make no other change.")]
         refs: Option<Vec<String>>,
+        #[graphql(
+            desc = "Makes it for another user, such as a bot, without the `admin` scope. For \
+            site admins."
+        )]
+        username: Option<String>,
     ) -> Result<NewToken> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
         let new = requested(&scopes, label, repo_ids, refs.as_deref(), expires)?;
-        forge.auth.create_token(caller, new).await.map(NewToken::from)
+        forge.auth.create_token(caller, username.as_deref(), new).await.map(NewToken::from)
     }
 
     /// Makes a short-lived token from the caller's, which may be of any kind. Asking for more than
@@ -116,6 +125,7 @@ impl TokenMutations {
     /// Revokes one of the caller's tokens and all that were derived from it, from the next request
     /// on. Needs what `createToken` needs, unless it was derived from the caller's token. A token that
     /// is derived, or is for chosen refs, may also revoke itself.
+    /// A site admin may revoke anybody's.
     async fn revoke_token(
         &self,
         ctx: &Context<'_>,

@@ -19,6 +19,8 @@ pub struct Token {
     label: Option<String>,
     /// When it was made.
     created: Time,
+    /// When it was last used, to within a minute. Null if no use is recorded.
+    last_used: Option<Time>,
     /// The token that it was derived from, and is revoked with. That may be a browser's session or
     /// an OAuth access token, which no list shows. Null if it is not derived.
     parent_id: Option<i64>,
@@ -73,6 +75,7 @@ impl Token {
             id: token.id.0,
             label: token.label.clone(),
             created: token.created.into(),
+            last_used: token.last_used.map(Time::from),
             parent_id: token.parent_id.map(|id| id.0),
             grant_id: token.grant_id,
             access: TokenAccess::of(token),

@@ -58,6 +58,12 @@ impl CommitStatus {
         User::load(ctx, self.1.creator_id).await
     }
 
+    /// Their username at the time. Needs PROFILE:RO.
+    async fn creator_name(&self, ctx: &Context<'_>) -> Result<Option<&str>> {
+        Session::of(ctx)?.caller.require_profiles()?;
+        Ok(self.1.creator_name.as_deref())
+    }
+
     /// When it was reported.
     async fn created(&self) -> Time {
         self.1.created.into()

@@ -169,8 +169,10 @@ impl Acl {
 pub struct AuditEntry {
     /// A stable name, such as `repository.rename` or `collaborator.set`.
     action: String,
-    /// Who made the change. Null for the server's command line.
+    /// Who made the change. Null for the server's command line, or an account that is gone.
     actor: Option<User>,
+    /// Their username at the time. Null for the server's command line.
+    actor_name: Option<String>,
     /// The particulars, for people to read.
     detail: String,
     /// When it happened.
@@ -178,7 +180,9 @@ pub struct AuditEntry {
 }
 
 impl From<forge::AuditEntry> for AuditEntry {
-    fn from(forge::AuditEntry { actor, action, detail, created, .. }: forge::AuditEntry) -> Self {
-        Self { action, actor: actor.map(User), detail, created: created.into() }
+    fn from(
+        forge::AuditEntry { actor, actor_name, action, detail, created, .. }: forge::AuditEntry,
+    ) -> Self {
+        Self { action, actor: actor.map(User), actor_name, detail, created: created.into() }
     }
 }

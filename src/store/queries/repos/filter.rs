@@ -7,13 +7,13 @@ use sea_orm::{
 
 use super::follows::starred_by;
 use crate::{
-    model::{AccountId, RepoId, Rights, Timestamp, Visibility, lookup_key},
+    model::{AccountId, RepoId, Rights, Timestamp, Visibility},
     store::{
         entity::{
             account, collaborator, membership,
             repository::{Column, Entity},
         },
-        queries::accounts::join_account,
+        queries::{accounts::join_account, former_names::account_id_at},
     },
 };
 
@@ -104,8 +104,7 @@ fn has_keywords(keywords: &str) -> Condition {
 
 pub(in crate::store) fn listed(rights: &Rights, filter: &RepoFilter) -> Select<Entity> {
     let has_topic = |topic: &str| contains(Column::Topics, &format!(" {} ", topic.trim()));
-    let is_owned_by =
-        |name: &str| account::Column::NameKey.eq(lookup_key(name).unwrap_or_default());
+    let is_owned_by = |name: &str| Column::OwnerId.into_expr().eq(account_id_at(name));
     let matches = Condition::all()
         .add(
             filter

@@ -9,10 +9,11 @@ use crate::{
     boxed,
     model::{AccountId, FollowKind, Page, RepoId, Result, WatchLevel},
     store::{
-        Db,
+        Db, Tx,
         entity::{
             account,
             follow::{Column, Entity, Model},
+            repository,
         },
     },
 };
@@ -26,11 +27,14 @@ pub enum FollowerStart {
 }
 
 /// Somebody who ignores a repository is not among its watchers.
-fn followers(repo: RepoId, kind: FollowKind) -> Select<Entity> {
+fn counted(kind: FollowKind) -> Select<Entity> {
     Entity::find()
-        .filter(Column::RepoId.eq(repo))
         .filter(Column::Kind.eq(kind))
         .filter(Column::Level.is_null().or(Column::Level.ne(WatchLevel::Ignore)))
+}
+
+fn followers(repo: RepoId, kind: FollowKind) -> Select<Entity> {
+    counted(kind).filter(Column::RepoId.eq(repo))
 }
 
 /// The ids of the repositories that `user` has starred.
@@ -73,5 +77,25 @@ impl Db {
     #[boxed]
     pub async fn count_followers(&self, repo: RepoId, kind: FollowKind) -> Result<i64> {
         Ok(followers(repo, kind).count(&self.executor()).await?.cast_signed())
+    }
+}
+
+impl Tx {
+    /// Takes the stars and watches of a user who is about to be deleted out of repositories' counts.
+    #[boxed]
+    pub async fn uncount_follows(&self, user: AccountId) -> Result<()> {
+        for (kind, count) in [
+            (FollowKind::Star, repository::Column::StarCount),
+            (FollowKind::Watch, repository::Column::WatcherCount),
+        ] {
+            let followed = counted(kind).filter(Column::UserId.eq(user));
+            let followed = followed.select_only().column(Column::RepoId).into_query();
+            repository::Entity::update_many()
+                .col_expr(count, count.into_expr().sub(1))
+                .filter(repository::Column::Id.in_subquery(followed))
+                .exec(&self.executor())
+                .await?;
+        }
+        Ok(())
     }
 }

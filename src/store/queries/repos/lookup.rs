@@ -49,7 +49,7 @@ pub struct RepoRow {
 pub enum RepoKey<'a> {
     Id(RepoId),
     Rid(Rid),
-    /// Follows renames and transfers.
+    /// Follows transfers, and renames of the repository and of its owner.
     Name {
         owner: &'a str,
         name: &'a str,
@@ -97,7 +97,15 @@ impl Db {
         let is_it = match key {
             RepoKey::Id(id) => Column::Id.eq(id),
             RepoKey::Rid(rid) => Column::Rid.eq(rid),
-            RepoKey::Name { owner, name } => return self.repository_named(user, owner, name).await,
+            RepoKey::Name { owner, name } => {
+                let found = self.repository_named(user, owner, name).await?;
+                if found.is_none()
+                    && let Some(renamed) = self.account_formerly_named(owner).await?
+                {
+                    return self.repository_named(user, &renamed.name, name).await;
+                }
+                return Ok(found);
+            }
         };
         Ok(self.repositories_where(user, is_it).await?.pop())
     }

@@ -30,6 +30,13 @@ impl Db {
         Ok(repository::Entity::find_by_id(id).one(&self.executor()).await?)
     }
 
+    /// Deleted ones too, whoever may see them.
+    #[boxed]
+    pub async fn repository_rows_of(&self, owner: AccountId) -> Result<Vec<repository::Model>> {
+        let rows = repository::Entity::find().filter(repository::Column::OwnerId.eq(owner));
+        Ok(rows.all(&self.executor()).await?)
+    }
+
     #[boxed]
     pub async fn readmes(&self, repos: Vec<RepoId>) -> Result<Vec<readme::Model>> {
         let readmes = readme::Entity::find().filter(readme::Column::RepoId.is_in(repos));
