@@ -98,7 +98,7 @@ fn a_delivery_counts_and_finds_no_more_than_that() {
         let payload = probe.ask(&format!("{{ node(nodeId: {id:?}) {{ nodeId }} }}"));
         assert_contains(&payload, r#""node":null"#);
     }
-    let own = "role parent { id } forkCount readmeFile { html }";
+    let own = "role parent { id } forks { totalCount } readmeFile { html }";
     probe.ask(&format!(
         "{{ webhook {{ ... on GitEvent {{ repository {{ {own} }} }} }} currentToken {{ username }} \
         searchRepositories {{ totalCount }} repository(id: {}) {{ id }} }}",
@@ -112,7 +112,8 @@ fn a_delivery_counts_and_finds_no_more_than_that() {
         &body["data"]["webhook"]["repository"]["readmeFile"].take().to_string(),
         "Ours",
     );
-    let own = json!({ "role": "READ", "parent": null, "forkCount": 0, "readmeFile": null });
+    let own =
+        json!({ "role": "READ", "parent": null, "forks": { "totalCount": 0 }, "readmeFile": null });
     let data = json!({
         "webhook": { "repository": own },
         "currentToken": null,
