@@ -20,6 +20,7 @@ mod m0013_ref_rules;
 mod m0014_commit_statuses;
 mod m0015_ref_log;
 mod m0016_narrow_tokens;
+mod m0017_teams;
 mod m0018_account_changes;
 mod m0019_hooks;
 
@@ -46,6 +47,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0014_commit_statuses::Migration),
             Box::new(m0015_ref_log::Migration),
             Box::new(m0016_narrow_tokens::Migration),
+            Box::new(m0017_teams::Migration),
             Box::new(m0018_account_changes::Migration),
             Box::new(m0019_hooks::Migration),
         ]

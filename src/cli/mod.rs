@@ -14,7 +14,7 @@ use std::{path::PathBuf, process::ExitCode};
 use clap::{Parser, Subcommand};
 
 use self::{
-    commands::{admin, clients, import, keys, orgs, serve, tokens, users},
+    commands::{access, admin, clients, import, keys, orgs, serve, teams, tokens, users},
     output::print_line,
     settings::{Settings, config_file},
 };
@@ -51,6 +51,11 @@ enum Command {
     /// Manage organizations
     #[command(subcommand)]
     Org(orgs::OrgCommand),
+    /// Manage organizations' teams
+    #[command(subcommand)]
+    Team(teams::TeamCommand),
+    /// List who has a role in a repository, a line each: user, role and its sources, separated by tabs
+    Access(access::AccessList),
     /// Bring in an existing repository
     Import(import::Import),
     /// Write the database, repositories, artifacts and keys to one file; the server may run
@@ -116,6 +121,10 @@ impl Command {
             Self::Org(command) => {
                 with_forge(settings, async |forge| command.run(forge).await).await
             }
+            Self::Team(command) => {
+                with_forge(settings, async |forge| command.run(forge).await).await
+            }
+            Self::Access(list) => with_forge(settings, async |forge| list.run(forge).await).await,
             Self::Import(import) => {
                 with_forge(settings, async |forge| import.run(forge).await).await
             }

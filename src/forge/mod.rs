@@ -24,6 +24,7 @@ pub use self::{
     access::{caller::Caller, repo::Repo},
     accounts::{
         organizations::{Membership, OrgChanges},
+        teams::Team,
         users::{NewUser, ProfileChanges, UserChanges},
     },
     admin::{check::Finding, restore::restore_backup},
@@ -61,6 +62,7 @@ pub use self::{
         tags::TagRequest,
     },
     repos::{
+        access_list::{RoleGrant, UserAccess},
         audit::AuditEntry,
         collaborators::Collaborator,
         create::NewRepo,
@@ -68,6 +70,7 @@ pub use self::{
         forks::NewFork,
         imports::{mirrors::Mirror, sources::ImportSource},
         settings::RepoChanges,
+        team_roles::TeamRole,
         templates::{Init, License, Templates},
         transfers::TransferOffer,
     },

@@ -14,7 +14,8 @@ use futures_util::future::BoxFuture;
 
 use crate::{
     forge::{
-        Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo, webhooks::Hook,
+        Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo, TeamRole,
+        webhooks::Hook,
     },
     model::{AccountId, Error, PageSize, RefRule, RepoId, Result},
 };
@@ -23,6 +24,7 @@ pub struct Loaders {
     pub accounts: Loader<AccountId, Account>,
     pub repositories: Loader<RepoId, Repo>,
     pub collaborators: RepoLoader<Arc<[Collaborator]>>,
+    pub team_roles: RepoLoader<Arc<[TeamRole]>>,
     pub artifacts: RepoLoader<Arc<[Artifact]>>,
     pub readmes: RepoLoader<Arc<str>>,
     pub interests: RepoLoader<Interest>,
@@ -45,6 +47,9 @@ impl Loaders {
             }),
             collaborators: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.repos.collaborators(&repos).await?))
+            }),
+            team_roles: RepoLoader::new(forge.clone(), |forge, repos| async move {
+                Ok(shared(forge.repos.team_roles(&repos).await?))
             }),
             artifacts: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.artifacts.artifacts(&repos).await?))

@@ -27,6 +27,8 @@ row_id! {
     AccountId,
     /// A repository's row. Never reused.
     RepoId,
+    /// A team's row.
+    TeamId,
     /// A token's row, as opposed to its secret.
     TokenId,
 }

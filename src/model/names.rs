@@ -6,6 +6,7 @@ use super::{Error, Result, text};
 
 const MAX_ACCOUNT_NAME: usize = 39;
 const MAX_REPO_NAME: usize = 99;
+const MAX_TEAM_NAME: usize = 64;
 
 /// First path segments that belong to the server. The others (`-`, `.well-known`) are not valid names.
 const RESERVED_ACCOUNT_NAMES: [&str; 8] =
@@ -32,7 +33,7 @@ fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_' | b'-')
 }
 
-/// The rule that `name` breaks, among those that accounts and repositories share. `first` is
+/// The rule that `name` breaks, among those that all names share. `first` is
 /// what it may start with besides a letter or a digit.
 fn broken_rule(name: &str, max: usize, first: &[char], reserved: &[&str]) -> Option<String> {
     let key = name.to_ascii_lowercase();
@@ -97,6 +98,11 @@ name! {
 name! {
     /// The name of a repository, without its owner.
     RepoName, "repository", MAX_REPO_NAME, ['.', '_'], RESERVED_REPO_NAMES
+}
+
+name! {
+    /// The name of a team, without its organization.
+    TeamName, "team", MAX_TEAM_NAME, [], []
 }
 
 /// Text that has the shape of an email address.

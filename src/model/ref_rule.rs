@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::{AccountId, Denial, Error, RefPattern, Role};
+use super::{AccountId, Denial, Error, RefPattern, Role, TeamId};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RefRule {
@@ -14,6 +14,8 @@ pub struct RefRule {
     pub minimum_role: Role,
     /// Those who need only the write role, whatever `minimum_role` is.
     pub allow: Vec<AllowedUser>,
+    /// The same for the members of these.
+    pub allow_teams: Vec<AllowedTeam>,
     /// The contexts of commit statuses.
     pub required_checks: Vec<String>,
 }
@@ -24,10 +26,24 @@ pub struct AllowedUser {
     pub name: String,
 }
 
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct AllowedTeam {
+    pub id: TeamId,
+    /// `org/team`.
+    pub name: String,
+}
+
 impl RefRule {
-    /// Whether it lets a writer change its refs at all. A deploy key has no `user`.
-    pub fn lets_write(&self, role: Option<Role>, user: Option<AccountId>) -> bool {
-        role >= Some(self.minimum_role) || self.allow.iter().any(|it| Some(it.id) == user)
+    /// Whether it lets a writer who is in `teams` change its refs. A deploy key has no `user`.
+    pub fn lets_write(
+        &self,
+        role: Option<Role>,
+        user: Option<AccountId>,
+        teams: &[TeamId],
+    ) -> bool {
+        role >= Some(self.minimum_role)
+            || self.allow.iter().any(|it| Some(it.id) == user)
+            || self.allow_teams.iter().any(|it| teams.contains(&it.id))
     }
 
     /// Whether its pattern is this very name, with no wildcard.
@@ -48,6 +64,9 @@ impl Display for RefRule {
         write!(f, "{}: {} role", self.pattern, self.minimum_role)?;
         for user in &self.allow {
             write!(f, " or ~{}", user.name)?;
+        }
+        for team in &self.allow_teams {
+            write!(f, " or {}", team.name)?;
         }
         let flags = [
             (self.block_force_push, "no force push"),

@@ -1,10 +1,12 @@
 //! A file for each subcommand. Each calls a use case and prints its result.
 
+pub mod access;
 pub mod admin;
 pub mod clients;
 pub mod import;
 pub mod keys;
 pub mod orgs;
 pub mod serve;
+pub mod teams;
 pub mod tokens;
 pub mod users;

@@ -1,10 +1,10 @@
 //! `spinney org`
 
-use clap::{ArgAction, Subcommand};
+use clap::{ArgAction, ArgGroup, Subcommand};
 
 use crate::{
     forge::{Caller, Forge, OrgChanges, ProfileChanges},
-    model::{AccountKind, OrgRole, Result},
+    model::{AccountKind, BaseRole, OrgRole, Result},
 };
 
 #[derive(Subcommand)]
@@ -33,12 +33,16 @@ pub enum OrgCommand {
     #[command(subcommand)]
     Member(MemberCommand),
     /// Change an organization's settings
+    #[command(group = ArgGroup::new("changes").required(true).multiple(true))]
     Set {
         /// The organization
         org: String,
         /// Whether members who are not owners may create repositories
-        #[arg(long, action = ArgAction::Set, required = true)]
-        allow_member_repo_create: bool,
+        #[arg(long, action = ArgAction::Set, group = "changes")]
+        allow_member_repo_create: Option<bool>,
+        /// What every member has in all its repositories
+        #[arg(long, value_name = "none|read|write", group = "changes")]
+        base_role: Option<BaseRole>,
     },
 }
 
@@ -50,16 +54,19 @@ pub enum MemberCommand {
         org: String,
         /// The user
         user: String,
-        /// Members read every repository; owners administer them
+        /// Members have the base role in every repository; owners administer them
         #[arg(long, value_name = "member|owner", default_value = "member")]
         role: OrgRole,
     },
-    /// Remove a member
+    /// Remove a member, also from its teams
     Remove {
         /// The organization
         org: String,
         /// The user
         user: String,
+        /// Also remove them as a collaborator and from every rule, in all its repositories
+        #[arg(long)]
+        remove_roles: bool,
     },
 }
 
@@ -87,12 +94,13 @@ impl OrgCommand {
             Self::Member(MemberCommand::Add { org, user, role }) => {
                 forge.accounts.set_member(&operator, &org, &user, role).await?;
             }
-            Self::Member(MemberCommand::Remove { org, user }) => {
-                forge.accounts.remove_member(&operator, &org, &user).await?;
+            Self::Member(MemberCommand::Remove { org, user, remove_roles }) => {
+                forge.accounts.remove_member(&operator, &org, &user, remove_roles).await?;
             }
-            Self::Set { org, allow_member_repo_create } => {
+            Self::Set { org, allow_member_repo_create, base_role } => {
                 let changes = OrgChanges {
-                    members_create: Some(allow_member_repo_create),
+                    members_create: allow_member_repo_create,
+                    base_role,
                     ..OrgChanges::default()
                 };
                 forge.accounts.update_organization(&operator, &org, changes).await?;

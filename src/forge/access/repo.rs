@@ -107,6 +107,11 @@ impl Repo {
         })
     }
 
+    /// Whether its organization's teams exist for the caller.
+    pub(in crate::forge) fn shows_teams(&self) -> bool {
+        self.caller().rights().sees_teams(self.0.row.relationship.membership, Some(self.id))
+    }
+
     pub(in crate::forge) fn has_forks(&self) -> bool {
         self.0.row.has_forks
     }

@@ -6,7 +6,9 @@ use super::{
 };
 use crate::{
     forge::{Account, Caller, ProfileChanges},
-    model::{AccountId, AccountKind, AccountName, Conflict, Error, OrgRole, Result, Timestamp},
+    model::{
+        AccountId, AccountKind, AccountName, BaseRole, Conflict, Error, OrgRole, Result, Timestamp,
+    },
     store::{Db, Tx, UNSAVED, entity::membership},
 };
 
@@ -29,6 +31,7 @@ impl From<(membership::Model, Account)> for Membership {
 pub struct OrgChanges {
     pub profile: ProfileChanges,
     pub members_create: Option<bool>,
+    pub base_role: Option<BaseRole>,
 }
 
 /// The caller's role in `org`.
@@ -46,7 +49,7 @@ pub(in crate::forge) async fn organization_named(db: &Db, name: &str) -> Result<
     org.ok_or_else(|| Error::not_found(format!("organization {name:?}")))
 }
 
-async fn require_an_owner(tx: &Tx, org: &Account) -> Result<()> {
+pub(super) async fn require_an_owner(tx: &Tx, org: &Account) -> Result<()> {
     if tx.members(org.id).await?.iter().any(|(membership, _)| membership.role == OrgRole::Owner) {
         return Ok(());
     }
@@ -81,6 +84,7 @@ impl Accounts {
         let (tx, mut org) = self.begin_org_change(caller, name).await?;
         changes.profile.apply(&mut org)?;
         org.members_create = changes.members_create.unwrap_or(org.members_create);
+        org.base_role = changes.base_role.unwrap_or(org.base_role);
         org.updated = self.clock.now();
         let org = tx.update(org).await?;
         tx.commit().await?;
@@ -101,23 +105,6 @@ impl Accounts {
         require_an_owner(&tx, &org).await?;
         tx.commit().await?;
         Ok((row, user).into())
-    }
-
-    /// Owners may remove anyone, and anyone may leave.
-    pub async fn remove_member(&self, caller: &Caller, org: &str, user: &str) -> Result<Account> {
-        let rights = caller.rights();
-        rights.require_account_control()?;
-        let tx = self.database.begin().await?;
-        let (org, user) = (organization_named(&tx, org).await?, user_named(&tx, user).await?);
-        if !rights.controls(user.id) {
-            rights.require_org_owner(org_role_of(&tx, caller, org.id).await?)?;
-        }
-        if let Some(row) = tx.membership(org.id, user.id).await? {
-            tx.delete(row).await?;
-        }
-        require_an_owner(&tx, &org).await?;
-        tx.commit().await?;
-        Ok(org)
     }
 
     /// Newest first.
@@ -143,7 +130,11 @@ impl Accounts {
     }
 
     /// Begins a change to an organization that the caller owns.
-    async fn begin_org_change(&self, caller: &Caller, name: &str) -> Result<(Tx, Account)> {
+    pub(super) async fn begin_org_change(
+        &self,
+        caller: &Caller,
+        name: &str,
+    ) -> Result<(Tx, Account)> {
         caller.rights().require_account_control()?;
         let tx = self.database.begin().await?;
         let org = organization_named(&tx, name).await?;

@@ -13,7 +13,9 @@ use super::{
 use crate::{
     forge::{Repo, RepoKey},
     git::{ObjectId, RefUpdate},
-    model::{Action, CheckState, Conflict, Denial, Error, RefPattern, RefRule, Result, field},
+    model::{
+        Action, CheckState, Conflict, Denial, Error, RefPattern, RefRule, Result, TeamId, field,
+    },
     store::Tx,
 };
 
@@ -36,10 +38,13 @@ impl RefWriter {
             None => None,
         };
         let checks = Checks::load(tx, &repo, change.origin, state).await?;
+        let teams = teams_of_caller(tx, &repo, state).await?;
         for ruled in &state.ruled {
             let rules = ruled.rules.iter().map(|rule| &**rule);
             let rules = rules.filter(|rule| Some(&rule.pattern) != moving_rule);
-            rules.clone().try_for_each(|rule| require_permitted(&repo, rule, &ruled.update))?;
+            rules
+                .clone()
+                .try_for_each(|rule| require_permitted(&repo, &teams, rule, &ruled.update))?;
             require_current(ruled)?;
             rules.clone().try_for_each(|rule| require_history(rule, ruled, state))?;
             rules.clone().try_for_each(|rule| checks.require_passed(rule, ruled))?;
@@ -90,9 +95,23 @@ fn admit_moving_rule<'a>(
     Ok(Some(&rule.pattern))
 }
 
+/// The caller's teams in the repository's organization, if any rule that applies asks about them.
+async fn teams_of_caller(tx: &Tx, repo: &Repo, state: &RefState) -> Result<Vec<TeamId>> {
+    let is_asked = state.ruled.iter().any(|ruled| ruled.asks(|rule| !rule.allow_teams.is_empty()));
+    match repo.caller().rights().user {
+        Some(user) if is_asked => tx.teams_of(repo.owner_id, user).await,
+        _ => Ok(Vec::new()),
+    }
+}
+
 /// The part of a rule that does not depend on where the ref is.
-fn require_permitted(repo: &Repo, rule: &RefRule, update: &RefUpdate) -> Result<()> {
-    if !rule.lets_write(repo.role(), repo.caller().rights().user) {
+fn require_permitted(
+    repo: &Repo,
+    teams: &[TeamId],
+    rule: &RefRule,
+    update: &RefUpdate,
+) -> Result<()> {
+    if !rule.lets_write(repo.role(), repo.caller().rights().user, teams) {
         let demand = format!(
             "takes the {} role to change it; use another ref, or ask an admin to allow you",
             rule.minimum_role

@@ -8,7 +8,10 @@ use crate::{
         Caller, Repo, RepoKey, access::lookup::ids_for, accounts::users::user_named,
         repos::audit::Audited,
     },
-    model::{Action, AllowedUser, Error, RefPattern, RefRule, RepoId, Result, Role, text},
+    model::{
+        Action, AllowedTeam, AllowedUser, Error, RefPattern, RefRule, RepoId, Result, Role,
+        lookup_key, text,
+    },
     store::{Db, Tx, WriterQueue},
 };
 
@@ -23,24 +26,28 @@ pub struct RuleRequest {
     pub block_deletion: bool,
     pub linear_history: bool,
     pub minimum_role: Role,
-    /// Users' names.
+    /// Users' names, and teams' as `org/team`.
     pub allow: Vec<String>,
     pub required_checks: Vec<String>,
 }
 
 impl RuleRequest {
-    async fn into_rule(self, db: &Db) -> Result<RefRule> {
+    async fn into_rule(self, db: &Db, repo: &Repo) -> Result<RefRule> {
         if self.minimum_role < Role::Write {
             let problem = "minimumRole must be WRITE or higher: a rule lets nobody else push";
             return Err(Error::invalid("minimumRole", problem));
         }
+        let pattern = self.pattern.parse()?;
+        require_at_most("allow", &self.allow, MAX_ALLOWED)?;
+        self.allow.iter().try_for_each(|name| text::check("allow", name, text::MAX_LINE))?;
         Ok(RefRule {
-            pattern: self.pattern.parse()?,
+            pattern,
             block_force_push: self.block_force_push,
             block_deletion: self.block_deletion,
             linear_history: self.linear_history,
             minimum_role: self.minimum_role,
             allow: allowed_users(db, &self.allow).await?,
+            allow_teams: allowed_teams(db, repo, &self.allow).await?,
             required_checks: contexts(&self.required_checks)?,
         })
     }
@@ -55,10 +62,11 @@ fn require_at_most(field: &'static str, items: &[String], max: usize) -> Result<
 }
 
 async fn allowed_users(db: &Db, names: &[String]) -> Result<Vec<AllowedUser>> {
-    require_at_most("allow", names, MAX_ALLOWED)?;
     let mut users = Vec::new();
     for name in names {
-        text::check("allow", name, text::MAX_LINE)?;
+        if name.contains('/') {
+            continue;
+        }
         let user = match user_named(db, name).await {
             Ok(user) => AllowedUser { id: user.id, name: user.name },
             Err(Error::NotFound(_)) => {
@@ -71,6 +79,23 @@ async fn allowed_users(db: &Db, names: &[String]) -> Result<Vec<AllowedUser>> {
         }
     }
     Ok(users)
+}
+
+async fn allowed_teams(db: &Db, repo: &Repo, names: &[String]) -> Result<Vec<AllowedTeam>> {
+    let (owner, mut teams) = (repo.owner(), Vec::new());
+    for name in names {
+        let Some((org, team)) = name.split_once('/') else { continue };
+        let is_visible = repo.shows_teams() && lookup_key(org).as_ref() == Some(&owner.name_key);
+        let Some(team) = db.team_named(owner.id, team).await?.filter(|_| is_visible) else {
+            let problem = format!("{} has no team {name:?} to allow", owner.name);
+            return Err(Error::invalid("allow", problem));
+        };
+        let team = AllowedTeam { id: team.id, name: team.full_name(owner) };
+        if !teams.contains(&team) {
+            teams.push(team);
+        }
+    }
+    Ok(teams)
 }
 
 fn contexts(given: &[String]) -> Result<Vec<String>> {
@@ -86,9 +111,15 @@ fn contexts(given: &[String]) -> Result<Vec<String>> {
 }
 
 impl RefWriter {
-    /// The rules of each of `repos` that has any.
+    /// The rules of each of `repos` that has any, without the teams that its caller may not know of.
     pub async fn ref_rules(&self, repos: &[Repo]) -> Result<HashMap<RepoId, Vec<RefRule>>> {
-        self.database.read().ref_rules_of_each(ids_for(repos, Action::ReadObjects)?).await
+        let ids = ids_for(repos, Action::ReadObjects)?;
+        let mut by_repo = self.database.read().ref_rules_of_each(ids).await?;
+        for repo in repos.iter().filter(|repo| !repo.shows_teams()) {
+            let rules = by_repo.get_mut(&repo.id).into_iter().flatten();
+            rules.for_each(|rule| rule.allow_teams.clear());
+        }
+        Ok(by_repo)
     }
 
     /// Adds a rule, or replaces the one with its pattern.
@@ -99,7 +130,7 @@ impl RefWriter {
         request: RuleRequest,
     ) -> Result<RefRule> {
         let (_locked, tx, repo) = self.begin_rule_change(caller, key).await?;
-        let rule = request.into_rule(&tx).await?;
+        let rule = request.into_rule(&tx, &repo).await?;
         let present = tx.ref_rules(repo.id).await?;
         if present.contains(&rule) {
             return Ok(rule);

@@ -35,11 +35,18 @@ pub(in crate::forge) enum Audited<'a> {
     Transferred { from: &'a str, to: &'a str },
     CollaboratorSet { user: &'a str, role: Role },
     CollaboratorRemoved { user: &'a str },
+    TeamCreated { team: &'a str },
+    TeamDeleted { team: &'a str },
+    TeamMemberAdded { team: &'a str, user: &'a str },
+    TeamMemberRemoved { team: &'a str, user: &'a str },
+    TeamRoleSet { team: &'a str, role: Role },
+    TeamRoleRemoved { team: &'a str },
     DeployKeyAdded { fingerprint: &'a str, role: Role },
     DeployKeyRemoved { fingerprint: &'a str },
     RefRuleSet { rule: &'a RefRule },
     RefRuleRenamed { from: &'a RefPattern, to: &'a RefPattern },
     RefRuleDeleted { pattern: &'a RefPattern },
+    Disallowed { name: &'a str },
     HookCreated { hook: &'a str },
     HookUpdated { hook: &'a str, changed: &'a [&'a str] },
     HookDeleted { hook: &'a str },
@@ -65,6 +72,16 @@ impl Audited<'_> {
                 ("collaborator.set", format!("{user} as {role}"))
             }
             Self::CollaboratorRemoved { user } => ("collaborator.remove", (*user).to_owned()),
+            Self::TeamCreated { team } => ("team.create", (*team).to_owned()),
+            Self::TeamDeleted { team } => ("team.delete", (*team).to_owned()),
+            Self::TeamMemberAdded { team, user } => {
+                ("team_member.add", format!("{user} to {team}"))
+            }
+            Self::TeamMemberRemoved { team, user } => {
+                ("team_member.remove", format!("{user} from {team}"))
+            }
+            Self::TeamRoleSet { team, role } => ("team_role.set", format!("{team} as {role}")),
+            Self::TeamRoleRemoved { team } => ("team_role.remove", (*team).to_owned()),
             Self::DeployKeyAdded { fingerprint, role } => {
                 ("deploy_key.add", format!("{fingerprint} as {role}"))
             }
@@ -74,6 +91,7 @@ impl Audited<'_> {
             Self::RefRuleSet { rule } => ("ref_rule.set", rule.to_string()),
             Self::RefRuleRenamed { from, to } => ("ref_rule.rename", format!("{from} to {to}")),
             Self::RefRuleDeleted { pattern } => ("ref_rule.delete", pattern.to_string()),
+            Self::Disallowed { name } => ("ref_rule.disallow", (*name).to_owned()),
             Self::HookCreated { hook } => ("hook.create", (*hook).to_owned()),
             Self::HookUpdated { hook, changed } => {
                 ("hook.update", format!("{hook}; changed {}", changed.join(", ")))
@@ -89,26 +107,38 @@ impl Audited<'_> {
         log: impl Into<AuditLog>,
         created: Timestamp,
     ) -> Result<()> {
-        let (repo_id, org_id) = match log.into() {
-            AuditLog::Repository(repo) => (Some(repo), None),
-            AuditLog::Organization(org) => (None, Some(org)),
-        };
+        self.record_in_each(tx, actor_id, &[log.into()], created).await
+    }
+
+    pub(in crate::forge) async fn record_in_each(
+        &self,
+        tx: &Tx,
+        actor_id: Option<AccountId>,
+        logs: &[impl Into<AuditLog> + Copy],
+        created: Timestamp,
+    ) -> Result<()> {
         let (action, detail) = self.describe();
-        let action = action.to_owned();
         // The account may be gone by the time that its change of refs is settled.
         let actor = tx.accounts(actor_id.as_slice()).await?.pop();
         let (actor_id, actor_name) = actor.map(|actor| (actor.id, actor.name)).unzip();
-        let entry = audit_entry::Model {
-            id: UNSAVED,
-            repo_id,
-            org_id,
-            actor_id,
-            actor_name,
-            action,
-            detail,
-            created,
-        };
-        tx.insert(entry).await.map(drop)
+        let mut entries = Vec::new();
+        for &log in logs {
+            let (repo_id, org_id) = match log.into() {
+                AuditLog::Repository(repo) => (Some(repo), None),
+                AuditLog::Organization(org) => (None, Some(org)),
+            };
+            entries.push(audit_entry::Model {
+                id: UNSAVED,
+                repo_id,
+                org_id,
+                actor_id,
+                actor_name: actor_name.clone(),
+                action: action.to_owned(),
+                detail: detail.clone(),
+                created,
+            });
+        }
+        tx.insert_audit_entries(entries).await
     }
 }
 

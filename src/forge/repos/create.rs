@@ -147,7 +147,7 @@ impl Repos {
         owner_rule::check_creation(tx, caller, repo.owner()).await?;
         self.audit(tx, caller, repo.id, Audited::Created { visibility: repo.visibility }).await?;
         match caller.user() {
-            // An organization's plain member could otherwise only read what they made.
+            // An organization's plain member might otherwise not even read what they made.
             Some(creator) if !repo.has_role(Role::Admin) => {
                 self.grant(tx, &repo, creator, Role::Admin).await?;
                 self.access.reload(tx, caller, repo.id).await

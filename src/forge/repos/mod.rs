@@ -1,7 +1,8 @@
-//! A repository's life and settings: creation, forks, transfers, collaborators and deletion.
+//! A repository's life and settings: creation, forks, transfers, roles and deletion.
 //!
 //! It uses `access`, records `events` and queues `jobs`. Only imports move refs, through `refs`.
 
+pub mod access_list;
 pub mod audit;
 pub mod collaborators;
 pub mod create;
@@ -13,6 +14,7 @@ pub mod imports;
 pub mod initialize;
 mod save;
 pub mod settings;
+pub mod team_roles;
 pub mod templates;
 pub mod transfers;
 

@@ -144,6 +144,7 @@ impl Repos {
         if let Some(row) = tx.collaborator(repo.id, new_owner.id).await? {
             tx.delete(row).await?;
         }
+        self.remove_teams(tx, caller, repo).await?;
         let moved = Audited::Transferred { from: &repo.owner().name, to: &new_owner.name };
         self.audit(tx, caller, repo.id, moved).await?;
         let name = new_name.map_or_else(|| repo.name.clone(), |name| name.to_string());

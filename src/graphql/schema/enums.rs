@@ -58,10 +58,22 @@ impl AccessMode {
 #[derive(Enum, Clone, Copy, PartialEq, Eq)]
 #[graphql(remote = "model::OrgRole")]
 pub enum OrganizationRole {
-    /// Has the READ role in all its repositories.
+    /// Has the organization's base role in all its repositories, and may be in its teams.
     Member,
     /// Has the ADMIN role in all its repositories, and manages the organization.
     Owner,
+}
+
+/// What an organization gives its members in all its repositories.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "model::BaseRole")]
+pub enum BaseRole {
+    /// No role. Members have only those of their teams, and their own as collaborators.
+    None,
+    /// The READ role.
+    Read,
+    /// The WRITE role.
+    Write,
 }
 
 /// The state of a repository's import, if any.

@@ -23,13 +23,16 @@ mod subscription;
 mod version;
 
 pub use self::{
-    accounts::types::{Organization, OrganizationMember, User},
+    accounts::{
+        teams::{Team, TeamRole},
+        types::{Organization, OrganizationMember, User},
+    },
     auth::{
         ssh_keys::{DeployKey, UserKey},
         tokens::{CurrentToken, Token},
     },
     content::{artifact::Artifact, commit::Commit, git_source::Git},
-    enums::{AccessMode, OrganizationRole, Role, Visibility, WatchLevel},
+    enums::{AccessMode, BaseRole, OrganizationRole, Role, Visibility, WatchLevel},
     events::{
         hooks::Hook,
         payloads::{WebhookEvent, WebhookPayload},

@@ -3,7 +3,10 @@
 use async_graphql::MergedObject;
 
 use super::{
-    accounts::{organization_mutations::OrganizationMutations, user_mutations::AccountMutations},
+    accounts::{
+        organization_mutations::OrganizationMutations, teams::TeamMutations,
+        user_mutations::AccountMutations,
+    },
     auth::{ssh_key_mutations::KeyMutations, token_fields::TokenMutations},
     content::{artifact_mutations::ArtifactMutations, status::StatusMutations},
     events::{hook_mutations::HookMutations, webhook_mutations::WebhookMutations},
@@ -34,6 +37,7 @@ pub struct Mutation(
     KeyMutations,
     OAuthMutations,
     OrganizationMutations,
+    TeamMutations,
     WebhookMutations,
     HookMutations,
     RefMutations,

@@ -3,8 +3,8 @@
 use async_graphql::{Context, ID, Interface};
 
 use super::{
-    Acl, Artifact, Commit, DeployKey, Git, Hook, OAuthGrant, Organization, Ref, Repository, Token,
-    User, UserKey, WebhookSubscription,
+    Acl, Artifact, Commit, DeployKey, Git, Hook, OAuthGrant, Organization, Ref, Repository, Team,
+    Token, User, UserKey, WebhookSubscription,
     accounts::types::Entity,
     content::{
         blob::{BinaryBlob, TextBlob},
@@ -43,6 +43,7 @@ pub enum Node {
     Repository(Repository),
     Submodule(Submodule),
     Tag(Tag),
+    Team(Team),
     TextBlob(TextBlob),
     Token(Token),
     Tree(Tree),
@@ -67,6 +68,7 @@ impl Node {
             NodeId::Artifact(file) => {
                 forge.artifacts.artifact_in_file(caller, file).await?.map(|it| Artifact(it).into())
             }
+            NodeId::Team(id) => forge.accounts.team(caller, id).await?.map(|it| Team(it).into()),
             NodeId::Token(id) => {
                 forge.auth.token(caller, TokenId(id)).await?.map(|it| Token::new(&it).into())
             }

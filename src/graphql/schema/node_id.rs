@@ -9,7 +9,7 @@ use data_encoding::BASE64URL_NOPAD;
 
 use crate::{
     git::{self, BString, ByteSlice, ObjectId, Origin},
-    model::{AccountId, Rid, Timestamp},
+    model::{AccountId, Rid, TeamId, Timestamp},
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -18,6 +18,7 @@ pub enum NodeId {
     Account(AccountId, Timestamp),
     /// By the name of its stored file.
     Artifact(Rid),
+    Team(TeamId),
     Token(i64),
     UserKey(i64),
     OAuthGrant(i64),
@@ -69,6 +70,7 @@ impl NodeId {
         Some(match kind {
             b"account" => Self::Account(AccountId(field(first)?), Timestamp(field(rest)?)),
             b"artifact" => Self::Artifact(field(first)?),
+            b"team" => Self::Team(TeamId(field(first)?)),
             b"token" => Self::Token(field(first)?),
             b"user-key" => Self::UserKey(field(first)?),
             b"grant" => Self::OAuthGrant(field(first)?),
@@ -95,6 +97,7 @@ impl NodeId {
         match self {
             Self::Account(id, created) => format!("account:{id}:{}", created.0).into(),
             Self::Artifact(file) => format!("artifact:{file}").into(),
+            Self::Team(id) => format!("team:{id}").into(),
             Self::Token(id) => format!("token:{id}").into(),
             Self::UserKey(id) => format!("user-key:{id}").into(),
             Self::OAuthGrant(id) => format!("grant:{id}").into(),

@@ -8,6 +8,8 @@ pub enum Action {
     ReadMetadata,
     ReadObjects,
     ReadCollaborators,
+    /// List everybody who has a role, and what gives it.
+    ReadAccessList,
     ReadAuditLog,
     ReadDeployKeys,
     ReadHooks,
@@ -40,7 +42,7 @@ pub enum Action {
     /// Set or delete a rule on refs. A token that can only push must not be able to lift one.
     ChangeRefRules,
     Grant,
-    /// Remove a collaborator or lower their role.
+    /// Take a collaborator's or a team's role away, or lower it.
     Revoke,
     Transfer,
     Delete,
@@ -63,6 +65,7 @@ impl Action {
             Self::ReadMetadata
                 | Self::ReadObjects
                 | Self::ReadCollaborators
+                | Self::ReadAccessList
                 | Self::ReadAuditLog
                 | Self::ReadDeployKeys
                 | Self::ReadHooks
@@ -77,6 +80,7 @@ impl Action {
             Self::ReadMetadata => (RepositoriesRead, None, true, "read it"),
             Self::ReadObjects => (ObjectsRead, None, true, "read its git data"),
             Self::ReadCollaborators => (AclsRead, None, true, "list its collaborators"),
+            Self::ReadAccessList => (AclsRead, Some(Admin), true, "list who has access to it"),
             Self::ReadAuditLog => (AclsRead, Some(Admin), true, "read its audit log"),
             Self::ReadDeployKeys => (AclsRead, Some(Admin), true, "list its deploy keys"),
             Self::ReadHooks => (AclsRead, Some(Admin), true, "list its hooks"),

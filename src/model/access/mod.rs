@@ -3,6 +3,7 @@
 mod account_rules;
 pub mod action;
 mod hook_rules;
+pub mod relationship;
 pub mod rights;
 pub mod role;
 pub mod scope;

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{action::Rule, role::vocabulary};
 use crate::model::{
-    AccountId, Action, Conflict, Denial, Error, OrgRole, RefSet, RepoId, RepoSet, RepoStatus,
-    Result, Role, Scope, Scopes, Visibility,
+    AccountId, Action, Conflict, Denial, Error, OrgRole, RefSet, Relationship, RepoId, RepoSet,
+    RepoStatus, Result, Role, Scope, Scopes, Visibility,
 };
 
 vocabulary! {
@@ -47,15 +47,6 @@ pub struct Rights {
     pub is_hook: bool,
 }
 
-/// What connects one user with one repository.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Relationship {
-    pub owns: bool,
-    /// Their role in the organization that owns it.
-    pub membership: Option<OrgRole>,
-    pub collaboration: Option<Role>,
-}
-
 /// A caller's role in a repository that they can see, and the state that the rules ask about.
 #[derive(Debug, Clone, Copy)]
 pub struct RepoAccess {
@@ -64,17 +55,6 @@ pub struct RepoAccess {
     pub archived: bool,
     pub mirror: bool,
     pub status: RepoStatus,
-}
-
-impl Relationship {
-    /// The highest role that any tie gives.
-    pub fn role(self) -> Option<Role> {
-        let through_organization = self.membership.map(|membership| match membership {
-            OrgRole::Owner => Role::Admin,
-            OrgRole::Member => Role::Read,
-        });
-        self.owns.then_some(Role::Admin).max(through_organization).max(self.collaboration)
-    }
 }
 
 impl Rights {
@@ -144,6 +124,14 @@ impl Rights {
     /// unlisted repository is listed only for those with a role.
     pub fn sees(&self, visibility: Visibility, role: Option<Role>) -> bool {
         role.is_some() || (visibility != Visibility::Private && !self.is_deploy_key())
+    }
+
+    /// Whether an organization's teams exist for the caller, who has `membership` in it. A limited
+    /// token learns of them only `through` one of its repositories.
+    pub fn sees_teams(&self, membership: Option<OrgRole>, through: Option<RepoId>) -> bool {
+        let is_reached = |only: &RepoSet| through.is_some_and(|repo| only.contains(repo));
+        self.only.as_ref().is_none_or(is_reached)
+            && (membership.is_some() || self.administers_site())
     }
 
     pub fn require_signed_in(&self) -> Result<()> {

@@ -79,6 +79,25 @@ vocabulary! {
 }
 
 vocabulary! {
+    /// What an organization gives its members in all its repositories.
+    BaseRole as "base role" {
+        None = "none",
+        Read = "read",
+        Write = "write",
+    }
+}
+
+impl BaseRole {
+    pub fn role(self) -> Option<Role> {
+        match self {
+            Self::None => None,
+            Self::Read => Some(Role::Read),
+            Self::Write => Some(Role::Write),
+        }
+    }
+}
+
+vocabulary! {
     AccountKind as "kind" {
         User = "user",
         Organization = "org",

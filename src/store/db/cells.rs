@@ -44,8 +44,8 @@ macro_rules! from_cells {
 }
 
 from_cells!(account in "accounts":
-    id kind name name_key display_name email email_verified site_admin suspended members_create url
-    location bio created updated
+    id kind name name_key display_name email email_verified site_admin suspended members_create
+    base_role url location bio created updated
 );
 from_cells!(repository in "repositories":
     id rid owner_id name name_key description search_text homepage topics visibility max_visibility

@@ -8,9 +8,9 @@ use sea_orm::{
 };
 
 use crate::model::{
-    AccountId, AccountKind, CheckState, CredentialKind, EventKind, EventKinds, FollowKind,
-    HookFormat, OrgRole, RefPattern, RefSet, RepoId, RepoSet, RepoStatus, Rid, Role, Scopes,
-    SecretHash, SshKey, Timestamp, TokenId, Topics, Visibility, WatchLevel,
+    AccountId, AccountKind, BaseRole, CheckState, CredentialKind, EventKind, EventKinds,
+    FollowKind, HookFormat, OrgRole, RefPattern, RefSet, RepoId, RepoSet, RepoStatus, Rid, Role,
+    Scopes, SecretHash, SshKey, TeamId, Timestamp, TokenId, Topics, Visibility, WatchLevel,
     oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
 
@@ -77,9 +77,10 @@ fn parse<T: FromStr<Err: fmt::Display>>(text: String) -> Result<T, DbErr> {
     text.parse().map_err(|error| DbErr::Type(format!("stored value {text:?}: {error}")))
 }
 
-stored_as_integer!(AccountId, RepoId, Timestamp, TokenId);
+stored_as_integer!(AccountId, RepoId, TeamId, Timestamp, TokenId);
 stored_as_text!(
     AccountKind,
+    BaseRole,
     CheckState,
     CredentialKind,
     EventKind,

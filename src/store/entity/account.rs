@@ -1,6 +1,6 @@
 use sea_orm::entity::prelude::*;
 
-use crate::model::{AccountId, AccountKind, Timestamp};
+use crate::model::{AccountId, AccountKind, BaseRole, Timestamp};
 
 /// A user or an organization. They share one name space.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
@@ -19,6 +19,8 @@ pub struct Model {
     pub suspended: bool,
     /// Whether an organization's plain members may create repositories in it.
     pub members_create: bool,
+    /// What an organization gives its members in all its repositories.
+    pub base_role: BaseRole,
     pub url: Option<String>,
     pub location: Option<String>,
     pub bio: Option<String>,

@@ -39,21 +39,25 @@ impl Tx {
 mod tests {
     use sea_orm::{ConnectionTrait, DbBackend, QueryTrait, Statement};
 
-    use crate::store::{Database, DatabaseLocation, queries::repos::filter::joined};
+    use crate::{
+        model::Rights,
+        store::{Database, DatabaseLocation, RepoFilter, queries::repos::filter::listed},
+    };
 
     #[tokio::test]
     async fn every_table_that_the_access_check_reads_has_its_triggers() {
         let folder = tempfile::tempdir().unwrap();
         let store =
             Database::open(&DatabaseLocation::Sqlite(folder.path().join("db"))).await.unwrap();
-        let check = joined(None).build(DbBackend::Sqlite).sql;
+        let check =
+            listed(&Rights::anonymous(), &RepoFilter::default()).build(DbBackend::Sqlite).sql;
         let words: Vec<_> = check.split_whitespace().collect();
         let read = words.windows(2).filter(|pair| matches!(pair[0], "FROM" | "JOIN"));
         let tables: Vec<_> = read.map(|pair| pair[1].trim_matches('"')).chain(["tokens"]).collect();
-        assert!(tables.contains(&"collaborators"), "{tables:?}");
+        assert!(tables.contains(&"collaborators") && tables.contains(&"team_roles"), "{tables:?}");
         for table in tables {
-            let sql = "SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? \
-                AND sql LIKE '%access_changes%'";
+            let sql = "SELECT DISTINCT sql LIKE '%AFTER DELETE%' FROM sqlite_master \
+                WHERE type = 'trigger' AND tbl_name = ? AND sql LIKE '%access_changes%'";
             let query = Statement::from_sql_and_values(DbBackend::Sqlite, sql, [table.into()]);
             let triggers = store.read().executor().query_all_raw(query).await.unwrap();
             assert_eq!(triggers.len(), 2, "{table} needs a trigger for updates and for deletes");

@@ -15,5 +15,6 @@ mod ref_intents;
 mod ref_log;
 pub mod repos;
 pub mod ssh_keys;
+mod teams;
 mod tokens;
 mod webhooks;

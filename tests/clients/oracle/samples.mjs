@@ -49,6 +49,7 @@ const QUERY_SAMPLES = {
   "reference.name": ["refs/heads/trunk", "refs/tags/v1", "missing"],
   "repository.name": ["project", "project", "project", "project", "secret"],
   "repository.owner": ["alice", "alice", "alice", "bob"],
+  "team.name": ["missing"],
 };
 
 /** The mutations that are generated, and the samples of each one's arguments. */

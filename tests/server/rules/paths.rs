@@ -93,6 +93,7 @@ const OTHER_MUTATIONS: &str = "syncMirror
     restoreRepository revokeOAuthGrant revokeToken rotateOAuthClientSecret setCollaborator
     setCommitStatus setOrganizationMember setRefRule setStarred setTopics setWatch
     transferRepository updateACL updateOAuthClient updateOrganization updateProfile
+    createTeam deleteTeam setTeamMember setTeamRole
     changeEmail deleteAccount renameAccount
     updateRepository updateUser uploadArtifact";
 

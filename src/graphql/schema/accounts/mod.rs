@@ -1,5 +1,6 @@
-//! Users and organizations.
+//! Users, organizations and teams.
 
 pub mod organization_mutations;
+pub mod teams;
 pub mod types;
 pub mod user_mutations;

@@ -6,7 +6,7 @@ use super::user_mutations::ProfileInput;
 use crate::{
     forge::{OrgChanges, ProfileChanges},
     graphql::{
-        schema::{Organization, OrganizationMember, OrganizationRole},
+        schema::{BaseRole, Organization, OrganizationMember, OrganizationRole},
         session::Session,
     },
     model::Result,
@@ -19,6 +19,8 @@ struct OrganizationInput {
     profile: ProfileInput,
     /// Whether members who are not owners may create repositories in it.
     allow_member_repo_create: Option<bool>,
+    /// What every member has in all its repositories. A new organization gives READ.
+    base_role: Option<BaseRole>,
 }
 
 #[derive(Default)]
@@ -51,6 +53,7 @@ impl OrganizationMutations {
         let changes = OrgChanges {
             profile: input.profile.into(),
             members_create: input.allow_member_repo_create,
+            base_role: input.base_role.map(Into::into),
         };
         forge.accounts.update_organization(caller, &name, changes).await.map(Organization)
     }
@@ -69,14 +72,24 @@ impl OrganizationMutations {
         ))
     }
 
-    /// Removes a member. For its owners, and for a member who wants to leave.
+    /// Removes a member, also from its teams. For its owners, and for a member who wants to leave.
     async fn remove_organization_member(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The organization.")] organization: String,
         #[graphql(desc = "The user.")] username: String,
+        #[graphql(
+            default = false,
+            desc = "Also removes them as a collaborator and from every rule's `allow`, in all its \
+                    repositories. This works for a user who is no member, too."
+        )]
+        remove_roles: bool,
     ) -> Result<Organization> {
         let Session { forge, caller, .. } = Session::of(ctx)?;
-        forge.accounts.remove_member(caller, &organization, &username).await.map(Organization)
+        forge
+            .accounts
+            .remove_member(caller, &organization, &username, remove_roles)
+            .await
+            .map(Organization)
     }
 }

@@ -6,7 +6,8 @@ use crate::{
     forge::{Account, Membership, RepoFilter, RepoKey},
     graphql::{
         schema::{
-            Filter, Hook, OrganizationRole, Repository, list_owned, list_repositories,
+            BaseRole, Filter, Hook, OrganizationRole, Repository, Team, list_owned,
+            list_repositories,
             node_id::NodeId,
             paging::{Paged, Pager, split},
             repos::access::AuditEntry,
@@ -227,6 +228,33 @@ account_object! {
         /// Whether members who are not owners may create repositories in it.
         async fn allow_member_repo_create(&self) -> bool {
             self.0.members_create
+        }
+
+        /// What every member has in all its repositories.
+        async fn base_role(&self) -> BaseRole {
+            self.0.base_role.into()
+        }
+
+        /// Its teams, newest first. Only its members see any. Needs PROFILE:RO.
+        async fn teams(
+            &self,
+            ctx: &Context<'_>,
+            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+        ) -> Result<Paged<Team>> {
+            let Session { forge, caller, .. } = Session::of(ctx)?;
+            let teams = forge.accounts.teams(caller, self.0.id).await?;
+            Pager::new(ctx, cursor, count)?.slice(&teams, |it| it.id.0, |it| Team(it.clone())).await
+        }
+
+        /// One of its teams. Null for anybody but its members. Needs PROFILE:RO.
+        async fn team(
+            &self,
+            ctx: &Context<'_>,
+            #[graphql(desc = "In any letter case.")] name: String,
+        ) -> Result<Option<Team>> {
+            let Session { forge, caller, .. } = Session::of(ctx)?;
+            Ok(forge.accounts.team_by_name(caller, self.0.id, &name).await?.map(Team))
         }
 
         /// Its members and owners, latest joined first. Needs PROFILE:RO.

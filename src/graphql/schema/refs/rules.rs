@@ -42,10 +42,12 @@ impl RefRule {
         self.0.minimum_role.into()
     }
 
-    /// The users for whom the WRITE role is enough. Needs ACLS:RO.
+    /// The users for whom the WRITE role is enough, and then such teams as `org/team`. Only the
+    /// organization's members see the teams. Needs ACLS:RO.
     async fn allow(&self, ctx: &Context<'_>) -> Result<Vec<&str>> {
         Session::of(ctx)?.caller.require_scope(Scope::AclsRead)?;
-        Ok(self.0.allow.iter().map(|user| user.name.as_str()).collect())
+        let teams = self.0.allow_teams.iter().map(|team| team.name.as_str());
+        Ok(self.0.allow.iter().map(|user| user.name.as_str()).chain(teams).collect())
     }
 
     /// The contexts whose latest status must be SUCCESS before the ref moves.
@@ -94,7 +96,8 @@ struct RefRuleInput {
     /// The lowest role that may create, move or delete the ref: WRITE, MAINTAIN or ADMIN.
     #[graphql(default_with = "Role::Write")]
     minimum_role: Role,
-    /// At most 50 users for whom the WRITE role is enough. The rest of the rule still binds them.
+    /// At most 50 users, and teams of the repository's organization as `org/team`, for whom the WRITE
+    /// role is enough. The rest of the rule still binds them.
     #[graphql(default)]
     allow: Vec<String>,
     /// At most 20 contexts. The latest status of each must be SUCCESS on the ref's new commit, or on

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use async_graphql::{Context, ID, Object, SimpleObject};
 
+use super::access_list::UserAccess;
 use crate::{
     forge::{self, Repo},
     graphql::{
         schema::{
-            AccessMode, DeployKey, Repository, Role, User,
+            AccessMode, DeployKey, Repository, Role, TeamRole, User,
             accounts::types::Entity,
             node_id::NodeId,
             paging::{Paged, Pager, split},
@@ -39,8 +40,8 @@ impl AccessFields {
         AccessMode::of(self.0.role())
     }
 
-    /// The users who were given a role here, newest first. Owners and an organization's members
-    /// have theirs without being listed. Needs ACLS:RO.
+    /// The users who were given a role here, newest first. For those who have one in another
+    /// way, see `usersWithAccess`. Needs ACLS:RO.
     async fn collaborators(
         &self,
         ctx: &Context<'_>,
@@ -71,6 +72,36 @@ impl AccessFields {
     ) -> Result<Paged<Acl>> {
         let convert = |row: &forge::Collaborator| Acl(self.0.clone(), row.clone());
         Pager::new(ctx, cursor, count)?.slice(&self.rows(ctx).await?, |row| row.id, convert).await
+    }
+
+    /// The teams that were given a role here, newest first. Only the members of its organization see
+    /// any. Needs ACLS:RO.
+    async fn teams(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Paged<TeamRole>> {
+        let rows = Session::of(ctx)?.loaders().team_roles.load(&self.0).await?.unwrap_or_default();
+        let convert = |row: &forge::TeamRole| TeamRole::new(&row.team, self.0.clone(), row.role);
+        Pager::new(ctx, cursor, count)?.slice(&rows, |row| row.id, convert).await
+    }
+
+    /// Every user who has a role here, and what gives it, the newest account first. Site admins are
+    /// not listed for being that. Needs the ADMIN role and ACLS:RO.
+    async fn users_with_access(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
+        #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
+    ) -> Result<Option<Paged<UserAccess>>> {
+        let forge = &Session::of(ctx)?.forge;
+        let pager = Pager::new(ctx, cursor, count)?;
+        let users = async {
+            let page = forge.repos.access_list(&self.0, pager.position, pager.size).await?;
+            Ok(split(page, |access| access.user.id.0, UserAccess))
+        };
+        pager.fill(users, forge.repos.count_access_list(&self.0)).await.map(Some)
     }
 
     /// Its deploy keys, newest first. Needs the ADMIN role and ACLS:RO.

@@ -1,6 +1,7 @@
 //! A repository, with its settings, access, followers, forks and mirror.
 
 pub mod access;
+mod access_list;
 pub mod access_mutations;
 pub mod follow_mutations;
 mod follows;

@@ -1,13 +1,17 @@
 //! The audit log.
 
-use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, Select};
+use sea_orm::{
+    ActiveModelTrait, ActiveValue, ColumnTrait, EntityTrait, IntoActiveModel, PaginatorTrait,
+    QueryFilter, Select,
+};
 
 use crate::{
     boxed,
     model::{AccountId, Page, RepoId, Result},
     store::{
-        Db,
-        entity::audit_entry::{Column, Entity, Model},
+        Db, Tx,
+        db::rows::ROWS_PER_STATEMENT,
+        entity::audit_entry::{ActiveModel, Column, Entity, Model},
     },
 };
 
@@ -45,5 +49,20 @@ impl Db {
     #[boxed]
     pub async fn count_audit_log(&self, log: AuditLog) -> Result<u64> {
         Ok(entries(log).count(&self.executor()).await?)
+    }
+}
+
+impl Tx {
+    #[boxed]
+    pub async fn insert_audit_entries(&self, entries: Vec<Model>) -> Result<()> {
+        let unsaved = |entry: &Model| ActiveModel {
+            id: ActiveValue::NotSet,
+            ..entry.clone().into_active_model().reset_all()
+        };
+        for entries in entries.chunks(ROWS_PER_STATEMENT) {
+            let insert = Entity::insert_many(entries.iter().map(unsaved));
+            insert.exec_without_returning(&self.executor()).await?;
+        }
+        Ok(())
     }
 }

@@ -1,12 +1,13 @@
 //! Roles granted in single repositories.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect};
 
+use super::filter::owned_by;
 use crate::{
     boxed,
     model::{AccountId, RepoId, Result},
     store::{
-        Db,
+        Db, Tx,
         entity::{
             account,
             collaborator::{Column, Entity, Model},
@@ -31,5 +32,21 @@ impl Db {
     pub async fn collaborators(&self, repos: Vec<RepoId>) -> Result<Vec<(Model, account::Model)>> {
         let rows = Entity::find().filter(Column::RepoId.is_in(repos)).order_by_desc(Column::Id);
         self.with_accounts(rows, Column::UserId).await
+    }
+}
+
+impl Tx {
+    /// Ends `user`'s roles in `owner`'s repositories, deleted ones too. Returns where they had one.
+    #[boxed]
+    pub async fn delete_collaborations(
+        &self,
+        owner: AccountId,
+        user: AccountId,
+    ) -> Result<Vec<RepoId>> {
+        let is_theirs = Column::UserId.eq(user).and(Column::RepoId.in_subquery(owned_by(owner)));
+        let repos = Entity::find().filter(is_theirs.clone()).select_only().column(Column::RepoId);
+        let repos = repos.into_tuple().all(&self.executor()).await?;
+        Entity::delete_many().filter(is_theirs).exec(&self.executor()).await?;
+        Ok(repos)
     }
 }

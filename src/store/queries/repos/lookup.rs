@@ -9,7 +9,9 @@ use sea_orm::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::filter::{RepoFilter, joined, joined_for, listed};
+use super::filter::{
+    RepoFilter, joined, joined_for, listed, read_relationship, select_relationship,
+};
 use crate::{
     boxed,
     model::{
@@ -24,7 +26,7 @@ use crate::{
             prepared::{Prepared, argument},
         },
         entity::{
-            account, collaborator, membership, redirect,
+            account, redirect,
             repository::{self, Column, Entity},
         },
         queries::accounts::join_account,
@@ -77,13 +79,11 @@ pub enum Start {
 fn whole_rows(rows: Select<Entity>) -> SelectStatement {
     const HAS_FORKS: &str =
         "EXISTS (SELECT 1 FROM repositories AS forks WHERE forks.parent_id = repositories.id)";
-    rows.select_only()
+    let rows = rows
+        .select_only()
         .expr(Expr::cust(repository::Model::COLUMNS))
-        .expr(Expr::cust(account::Model::COLUMNS))
-        .column(membership::Column::Role)
-        .column(collaborator::Column::Role)
-        .expr(Expr::cust(HAS_FORKS))
-        .into_query()
+        .expr(Expr::cust(account::Model::COLUMNS));
+    select_relationship(rows).expr(Expr::cust(HAS_FORKS)).into_query()
 }
 
 impl Db {
@@ -244,8 +244,7 @@ impl Db {
     ) -> Result<Vec<RepoRow>> {
         let decode = |row: &mut Cells<'_>| {
             let (repository, owner) = (row.model()?, row.model()?);
-            let relationship =
-                Relationship { owns: false, membership: row.cell()?, collaboration: row.cell()? };
+            let relationship = read_relationship(row)?;
             Ok(RepoRow { repository, owner, relationship, has_forks: row.cell()? })
         };
         let mut rows = self.select(query, cost, decode).await?;

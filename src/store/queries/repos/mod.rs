@@ -1,5 +1,6 @@
 //! Queries about repositories, and about the rows that belong to one.
 
+mod access_list;
 pub mod audit;
 mod collaborators;
 pub mod filter;
@@ -8,4 +9,5 @@ pub mod lookup;
 mod ref_rules;
 mod save;
 mod sources;
+mod team_roles;
 mod transfers;
