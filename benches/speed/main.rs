@@ -15,6 +15,7 @@ mod sample;
 mod scale;
 mod server;
 mod subject;
+mod teams;
 mod throughput;
 mod timing;
 mod transfer;
@@ -69,7 +70,7 @@ impl Options {
 type Row = fn(&mut Subject, &mut Report) -> Result;
 
 /// Rows that push come late, since upkeep goes on after them.
-const ROWS: [(&str, Row); 25] = [
+const ROWS: [(&str, Row); 26] = [
     ("idle", memory::idle),
     ("repo", throughput::repository),
     ("branch", throughput::branch),
@@ -88,6 +89,7 @@ const ROWS: [(&str, Row); 25] = [
     ("log-pages", scale::log_pages),
     ("refs", scale::refs),
     ("repos", scale::repositories),
+    ("teams", teams::member),
     ("clone", transfer::clone),
     ("busy", transfer::busy),
     ("listing", listing::root),

@@ -3,7 +3,7 @@
 use std::fs;
 
 use sea_orm::{ConnectionTrait, Database};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::{
@@ -16,7 +16,7 @@ use crate::{
     timing::{REPEATS, medians},
 };
 
-const PAGE: usize = 25;
+pub const PAGE: usize = 25;
 
 pub fn log_pages(subject: &mut Subject, report: &mut Report) -> Result {
     let fields = |count: usize, cursor: &Value| {
@@ -91,12 +91,21 @@ pub fn repositories(subject: &mut Subject, report: &mut Report) -> Result {
     })
 }
 
-/// Another server, with `count` repositories. Only the newest page of them has folders.
+/// Another server, with `count` repositories.
 fn crowded(subject: &Subject, count: usize) -> Result<Server> {
     let mut server = Server::new(&subject.options.binary, subject.server.gauge.clone())?;
+    fill(&mut server, "/api/v1/user/repos", count, "")?;
+    let total = server.api.graphql("{ repositories { totalCount } }").json()?;
+    check("total", &total["data"]["repositories"]["totalCount"], &count.into())?;
+    Ok(server)
+}
+
+/// Gives a new server `count` private repositories, runs `more_sql` and starts it. Only the newest
+/// page of them is made through `route`, and has folders.
+pub fn fill(server: &mut Server, route: &str, count: usize, more_sql: &str) -> Result {
     server.restart()?;
     for n in 0..PAGE + 1 {
-        server.create(&format!("real-{n}"))?;
+        server.api.post(route, &json!({ "name": format!("real-{n}"), "private": true })).body()?;
     }
     server.stop();
     let copies = count - PAGE - 1;
@@ -108,7 +117,8 @@ fn crowded(subject: &Subject, count: usize) -> Result<Server> {
          UPDATE copies SET id = NULL, rid = printf('%025d0', rowid), updated = updated - rowid,
            name = printf('copy-%06d', rowid);
          UPDATE copies SET name_key = name, search_text = name;
-         INSERT INTO repositories SELECT * FROM copies;"
+         INSERT INTO repositories SELECT * FROM copies;
+         {more_sql}"
     );
     let url = format!("sqlite://{}", server.data().join("spinney.db").display());
     tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
@@ -116,17 +126,14 @@ fn crowded(subject: &Subject, count: usize) -> Result<Server> {
         database.execute_unprepared(&fill).await?;
         database.close().await
     })?;
-    server.restart()?;
-    let total = server.api.graphql("{ repositories { totalCount } }").json()?;
-    check("total", &total["data"]["repositories"]["totalCount"], &count.into())?;
-    Ok(server)
+    server.restart()
 }
 
-fn check_page(request: &Request, list: &str) -> Result {
+pub fn check_page(request: &Request, list: &str) -> Result {
     check("page size", request.json()?.pointer(list).map(|list| items(list).len()), Some(PAGE))
 }
 
-fn race(
+pub fn race(
     report: &mut Report,
     work: &str,
     large: &Request,

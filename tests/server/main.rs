@@ -55,6 +55,7 @@ mod statuses;
 mod subscriptions;
 mod support;
 mod tags_and_branches;
+mod teams;
 mod tokens;
 mod transfers;
 mod transport;

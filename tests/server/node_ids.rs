@@ -34,6 +34,7 @@ fn every_type_with_an_id_is_a_node_and_is_found_again() {
     let server = Server::start_with(&[("allow-private-targets", "true")]);
     let (alice, bob, receiver) = (server.user("alice"), server.user("bob"), Receiver::start());
     server.cli("org add acme --owner alice").ok();
+    server.cli("team add acme core").ok();
     let (repo, git) = (alice.create("demo", "PUBLIC"), Git::with_readme());
     git.commit("a:b/binary", b"\0");
     git.run(&format!("update-index --add --cacheinfo 160000,{},module", git.id("HEAD")));
@@ -71,7 +72,8 @@ fn every_type_with_an_id_is_a_node_and_is_found_again() {
         git.id("HEAD^{tree}")
     ));
     let roots = format!(r#"me {it} organization(name: "acme") {it} repositories {page}"#);
-    let data = alice.query(&format!("{roots} {personal} {within}")).data();
+    let teams = format!(r#"teams: organization(name: "acme") {{ teams {page} }}"#);
+    let data = alice.query(&format!("{roots} {teams} {personal} {within}")).data();
     let found = nodes(&data);
     assert_eq!(BTreeSet::from_iter(node_ids(&data)).len(), found.len(), "{data}");
     for node in &found {

@@ -114,7 +114,7 @@ impl Audited<'_> {
         &self,
         tx: &Tx,
         actor_id: Option<AccountId>,
-        logs: &[impl Into<AuditLog> + Copy],
+        logs: &[impl Into<AuditLog> + Copy + Sync],
         created: Timestamp,
     ) -> Result<()> {
         let (action, detail) = self.describe();

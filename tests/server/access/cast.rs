@@ -17,8 +17,11 @@ const READ: &str = "PROFILE:RO,REPOSITORIES:RO,OBJECTS:RO,ACLS:RO";
 const FULL: &str = "PROFILE:RW,REPOSITORIES:RW,OBJECTS:RW,ACLS:RW";
 const SITE: &str = "PROFILE:RW,REPOSITORIES:RW,OBJECTS:RW,ACLS:RW,admin";
 
+/// The base roles that give something, with what they give.
+pub const BASE_ROLES: [(&str, Level); 2] = [("READ", Level::Read), ("WRITE", Level::Write)];
+
 /// A title, the user, their token's scopes, the repository it is limited to, and the level that
-/// all this adds up to.
+/// all this adds up to without a base role.
 const TOKENS: &[(&str, &str, &str, Option<&str>, Level)] = &[
     ("stranger", "stranger", FULL, None, Level::Nobody),
     ("read role", "read", FULL, None, Level::Read),
@@ -26,7 +29,8 @@ const TOKENS: &[(&str, &str, &str, Option<&str>, Level)] = &[
     ("write role", "write", FULL, None, Level::Write),
     ("maintain role", "maintain", FULL, None, Level::Maintain),
     ("admin role", "steward", FULL, None, Level::Admin),
-    ("organization member", "member", FULL, None, Level::Read),
+    ("organization member", "member", FULL, None, Level::Nobody),
+    ("team member", "teammate", FULL, None, Level::Maintain),
     ("organization owner", "owner", FULL, None, Level::Admin),
     ("site admin", "admin", SITE, None, Level::Admin),
     ("site admin without the scope", "admin", FULL, None, Level::Nobody),
@@ -56,6 +60,11 @@ impl Member {
         self.caller.name == "steward"
     }
 
+    /// Whether they are in the organization, or administer the site.
+    pub fn is_insider(&self) -> bool {
+        matches!(&*self.caller.name, "member" | "teammate" | "owner") || self.scopes == SITE
+    }
+
     pub fn has_scope(&self, scope: &str) -> bool {
         self.scopes.contains(scope) || self.scopes.contains(&scope.replace(":RO", ":RW"))
     }
@@ -65,6 +74,7 @@ impl Member {
 pub struct Cast {
     pub repo: Repo,
     pub visibility: &'static str,
+    pub base_role: &'static str,
     pub members: Vec<Member>,
     pub site_admin: Caller,
     /// Of the repository's artifact `demo`.
@@ -79,13 +89,23 @@ impl Cast {
     pub fn new(visibility: &'static str) -> Self {
         let server = Server::start_with(&[("allow-private-targets", "true")]);
         let site_admin = server.admin();
-        for user in "stranger read triage write maintain steward member owner guest".split(' ') {
+        for user in
+            "stranger read triage write maintain steward member teammate owner guest".split(' ')
+        {
             let arguments =
                 format!(r#"username: "{user}", email: "{user}@example.com", emailVerified: true"#);
             site_admin.mutate(&format!("createUser({arguments}) {{ id }}")).value();
         }
         server.cli("org add acme --owner owner").ok();
-        server.cli("org member add acme member").ok();
+        let teams = r#"
+            updateOrganization(name: "acme", input: { baseRole: NONE }) { id }
+            a: setOrganizationMember(organization: "acme", username: "member", role: MEMBER) { role }
+            b: setOrganizationMember(organization: "acme", username: "teammate", role: MEMBER) { role }
+            c: createTeam(organization: "acme", name: "core") { id }
+            d: createTeam(organization: "acme", name: "idle") { id }
+            e: setTeamMember(organization: "acme", team: "core", username: "teammate", member: true) { id }
+            f: setTeamMember(organization: "acme", team: "idle", username: "member", member: true) { id }"#;
+        site_admin.mutate(teams).data();
 
         let git = Git::with_readme();
         git.run("branch dev");
@@ -99,6 +119,7 @@ impl Cast {
             site_admin.grant(&repo, user, &user.to_uppercase()).value();
         }
         site_admin.grant(&repo, "steward", "ADMIN").value();
+        give_team_its_role(&site_admin, &repo);
         git.run("tag -m one v1");
         git.run(&format!("push {} v1", site_admin.remote(&repo)));
         let key = format!("repo: {:?}, mode: RO, key: {:?}", repo.rid, crate::node_ids::KEY);
@@ -107,6 +128,7 @@ impl Cast {
         Self {
             repo,
             visibility,
+            base_role: "NONE",
             checksum,
             members: members(&server),
             site_admin,
@@ -115,6 +137,20 @@ impl Cast {
             _server: server,
         }
     }
+
+    /// Also leaves only the callers whose role it bears on.
+    pub fn raise_base_role(&mut self, role: &'static str, level: Level) {
+        let field = format!(r#"updateOrganization(name: "acme", input: {{ baseRole: {role} }})"#);
+        self.site_admin.mutate(&format!("{field} {{ id }}")).value();
+        self.members.retain(|it| matches!(&*it.caller.name, "member" | "teammate"));
+        self.members.iter_mut().for_each(|it| it.level = it.level.max(level));
+        self.base_role = role;
+    }
+}
+
+pub fn give_team_its_role(site_admin: &Caller, repo: &Repo) {
+    let field = r#"setTeamRole(repoId: $id, team: "core", role: MAINTAIN) { id }"#;
+    site_admin.change(repo, field).value();
 }
 
 fn members(server: &Server) -> Vec<Member> {

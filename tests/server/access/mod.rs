@@ -10,7 +10,7 @@ mod rest;
 
 use self::{
     attempt::Outcome,
-    cast::{Cast, Level, Member},
+    cast::{BASE_ROLES, Cast, Level, Member},
     operations::{OPERATIONS, Operation},
 };
 use crate::support::*;
@@ -28,31 +28,43 @@ fn expected(member: &Member, operation: &Operation, visibility: &str) -> Outcome
         Outcome::Hidden
     } else if member.level < operation.level || operation.needs_ownership && member.is_steward() {
         if member.is_anonymous() { Outcome::SignIn } else { operation.attempt.role_too_low() }
+    } else if operation.needs_membership && !member.is_insider() {
+        Outcome::Forbidden
     } else {
         Outcome::Allowed
     }
 }
 
 fn check_table(visibility: &'static str, operations: &[Operation]) {
-    let cast = Cast::new(visibility);
+    let mut cast = Cast::new(visibility);
+    check_cast(&cast, operations);
+    for (role, level) in BASE_ROLES {
+        cast.raise_base_role(role, level);
+        check_cast(&cast, operations);
+    }
+}
+
+fn check_cast(cast: &Cast, operations: &[Operation]) {
+    let (visibility, base_role) = (cast.visibility, cast.base_role);
     let missing = Repo { id: 4242, ..cast.repo.at("acme/missing") };
     let mut wrong = Vec::new();
     for operation in operations {
         for member in &cast.members {
-            let cell = format!("{visibility} / {} / {}", operation.name, member.title);
+            let cell =
+                format!("{visibility} / {base_role} / {} / {}", operation.name, member.title);
             let expected = expected(member, operation, visibility);
-            let answer = operation.attempt.run(&cast, &member.caller, &cast.repo);
+            let answer = operation.attempt.run(cast, &member.caller, &cast.repo);
             if !operation.attempt.shows(expected, &answer, member) {
                 wrong.push(format!("{cell}: expected {expected:?}, got {answer:?}"));
             }
             if visibility == "PRIVATE" && member.level == Level::Nobody {
-                let for_missing = operation.attempt.run(&cast, &member.caller, &missing);
+                let for_missing = operation.attempt.run(cast, &member.caller, &missing);
                 if for_missing != answer {
                     wrong.push(format!("{cell}: {answer:?}, but if missing {for_missing:?}"));
                 }
             }
             if answer.outcome == Outcome::Allowed {
-                (operation.undo)(&cast, &member.caller);
+                (operation.undo)(cast, &member.caller);
             }
         }
     }

@@ -9,6 +9,7 @@ use super::{
     cast::{
         Cast,
         Level::{self, Admin, Maintain, Nobody, Write},
+        give_team_its_role,
     },
 };
 use crate::support::Caller;
@@ -24,6 +25,8 @@ pub struct Operation {
     pub needs_user: bool,
     /// Whether a collaborator is refused, whatever their role.
     pub needs_ownership: bool,
+    /// Whether it is refused to those outside the organization, whatever their role.
+    pub needs_membership: bool,
     /// Puts things back for the next caller, after this one succeeded.
     pub undo: fn(&Cast, &Caller),
 }
@@ -42,6 +45,7 @@ pub const fn row(
         needs_unlimited_token: false,
         needs_user: false,
         needs_ownership: false,
+        needs_membership: false,
         undo: |_, _| (),
     }
 }
@@ -62,6 +66,11 @@ impl Operation {
         self
     }
 
+    pub const fn for_members(mut self) -> Self {
+        self.needs_membership = true;
+        self
+    }
+
     pub const fn undo(mut self, undo: fn(&Cast, &Caller)) -> Self {
         self.undo = undo;
         self
@@ -79,6 +88,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("README", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("readmeFile { html }")),
     row("collaborators", Nobody, "REPOSITORIES:RO ACLS:RO", Read("collaborators { totalCount }")),
     row("ACLs", Nobody, "REPOSITORIES:RO ACLS:RO", Read("acls { totalCount }")),
+    row("teams", Nobody, "REPOSITORIES:RO ACLS:RO", Read("teams { totalCount results { role team { name } } }")),
+    row("who has access", Admin, "REPOSITORIES:RO ACLS:RO", Read("usersWithAccess { totalCount results { role grants { source } } }")),
     row("audit log", Admin, "REPOSITORIES:RO ACLS:RO", Read("auditLog { totalCount results { actorName } }")),
     row("ref log", Write, "REPOSITORIES:RO OBJECTS:RO", Read("refLog { totalCount results { ref } }")),
     row("statuses", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { commit { checkState statuses { state } } }")),
@@ -145,6 +156,7 @@ pub static OPERATIONS: &[Operation] = &[
     row("grant", Admin, "ACLS:RW", Change(r#"setCollaborator(repoId: $id, username: "guest", role: READ) { role }"#)),
     row("grant by ACL", Admin, "ACLS:RW", Change(r#"updateACL(repoId: $id, entity: "~guest", mode: RW) { mode }"#)),
     row("revoke", Admin, "ACLS:RW", Change(r#"removeCollaborator(repoId: $id, username: "guest") { __typename }"#)),
+    row("grant to a team", Admin, "ACLS:RW", Change(r#"setTeamRole(repoId: $id, team: "idle", role: READ) { __typename }"#)).for_members().undo(revoke_from_team),
     row("transfer", Admin, "REPOSITORIES:RW", Change(r#"transferRepository(id: $id, newOwner: "guest") { id }"#)).unlimited().undo(take_back),
     row("delete", Admin, "REPOSITORIES:RW", Change("deleteRepository(id: $id) { id }")).undo(restore),
 ];
@@ -167,6 +179,10 @@ fn set_rule(cast: &Cast, _: &Caller) {
     cast.site_admin.change(&cast.repo, rule).value();
 }
 
+fn revoke_from_team(cast: &Cast, _: &Caller) {
+    cast.site_admin.change(&cast.repo, r#"setTeamRole(repoId: $id, team: "idle") { id }"#).value();
+}
+
 fn reset_dev(cast: &Cast, _: &Caller) {
     cast.git.run(&format!("push --force {} dev", cast.site_admin.remote(&cast.repo)));
 }
@@ -187,6 +203,7 @@ pub fn take_back(cast: &Cast, _: &Caller) {
     if cast.site_admin.find("guest/demo").is_some_and(|repo| repo.path == "guest/demo") {
         let back = r#"transferRepository(id: $id, newOwner: "acme") { id }"#;
         cast.site_admin.change(&cast.repo, back).value();
+        give_team_its_role(&cast.site_admin, &cast.repo);
     }
 }
 
