@@ -23,6 +23,7 @@ mod m0016_narrow_tokens;
 mod m0017_teams;
 mod m0018_account_changes;
 mod m0019_hooks;
+mod m0020_activity;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
 
@@ -50,6 +51,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0017_teams::Migration),
             Box::new(m0018_account_changes::Migration),
             Box::new(m0019_hooks::Migration),
+            Box::new(m0020_activity::Migration),
         ]
     }
 }

@@ -88,7 +88,7 @@ impl Forge {
         let accounts = Shared::new(Accounts::new(&config, &database, &auth));
         let oauth = Shared::new(OAuth::new(&config, &database, &auth));
         let webhooks = Shared::new(Webhooks::new(&config, &database, &access, &keys));
-        let events = Shared::new(Events::new(&config, &database, &access, &auth, &webhooks));
+        let events = Shared::new(Events::new(&config, &database, &keys, &access, &auth, &webhooks));
         let refs =
             Shared::new(RefWriter::new(&config, &database, &storage, &access, &events, &webhooks));
         let repos = Shared::new(Repos::new(&config, &database, &storage, &access, &events, &refs));

@@ -20,6 +20,7 @@ pub struct Config {
     pub mirror_interval: Duration,
     pub maintenance_delay: Duration,
     pub ref_log_retention: Duration,
+    pub activity_retention: Duration,
     pub provider: Option<Shared<Provider>>,
     pub limits: Limits,
     pub clock: Clock,

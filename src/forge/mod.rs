@@ -49,7 +49,7 @@ pub use self::{
         revisions::Treeish,
         trees::{PathContents, SizedEntry},
     },
-    events::{Event, Feed, webhooks},
+    events::{ActivityOf, ActivityPage, ActivityStart, Event, Feed, webhooks},
     refs::{
         branch_update::BranchUpdate,
         commits::{CommitRequest, RefRequest},

@@ -77,6 +77,10 @@ pub enum Conflict {
     UnrelatedHistories,
     /// The server's git lacks a command.
     GitTooOld,
+    /// The events after a cursor are no longer kept.
+    CursorExpired,
+    /// A cursor is from after the backup that the server was restored from.
+    CursorAhead,
 }
 
 impl Conflict {
@@ -98,6 +102,8 @@ impl Conflict {
             Self::PatchFailed => "PATCH_FAILED",
             Self::UnrelatedHistories => "UNRELATED_HISTORIES",
             Self::GitTooOld => "GIT_TOO_OLD",
+            Self::CursorExpired => "CURSOR_EXPIRED",
+            Self::CursorAhead => "CURSOR_AHEAD",
         }
     }
 }

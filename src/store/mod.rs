@@ -18,6 +18,7 @@ pub use self::{
         writer_queue::WriterQueue,
     },
     queries::{
+        activity::{EventFilter, EventSource},
         repos::{
             audit::AuditLog,
             filter::RepoFilter,

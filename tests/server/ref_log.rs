@@ -201,8 +201,9 @@ fn a_change_that_was_never_settled_is_logged_after_a_restart() {
         "repo": repo.id, "owner": 2, "name": "demo", "description": null, "visibility": "public",
         "push": push,
     });
-    let values = format!("{}, '{event}', {}", repo.id, i64::MAX);
-    server.sql(&format!("INSERT INTO events (repo_id, event, created) VALUES ({values})"));
+    let values = format!("{}, 2, 'repo:post-update', 'public', '{event}', {}", repo.id, i64::MAX);
+    let columns = "repo_id, owner_id, kind, visibility, event, created";
+    server.sql(&format!("INSERT INTO events ({columns}) VALUES ({values})"));
     assert_eq!(socket.event()["updates"][0]["new"]["id"], git.id("HEAD"));
 }
 

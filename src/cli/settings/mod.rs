@@ -54,6 +54,9 @@ pub struct Settings {
     /// How long the ref log keeps an entry
     #[arg(long, value_name = "TIME", default_value = "90d", value_parser = parse_interval)]
     ref_log_retention: Duration,
+    /// How long past events can be read with `activity`
+    #[arg(long, value_name = "TIME", default_value = "90d", value_parser = parse_interval)]
+    activity_retention: Duration,
     /// What to log, such as `warn` or `info,spinney::sql=debug`
     #[arg(long, value_name = "FILTER", default_value = "info")]
     pub log: String,
@@ -163,6 +166,7 @@ impl Settings {
             mirror_interval: self.mirror_interval,
             maintenance_delay: self.maintenance_delay,
             ref_log_retention: self.ref_log_retention,
+            activity_retention: self.activity_retention,
             provider: self.provider.into_provider()?.map(Shared::new),
             limits: self.limits.into(),
             clock: Clock { ahead: self.clock_ahead },

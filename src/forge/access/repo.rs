@@ -7,7 +7,7 @@ use crate::{
     concurrency::{Cancel, Shared},
     forge::{Account, Caller, RepoPosition},
     git::{self, Objects, Reader, RefSummary, RefUpdate},
-    model::{Action, RepoAccess, Result, Role},
+    model::{Action, Error, RepoAccess, Result, Role},
     store::{RepoRow, entity::repository},
 };
 
@@ -24,6 +24,7 @@ struct Admitted {
     disk: git::Repository,
     /// With the objects of a push that may yet be refused.
     incoming: Option<Objects>,
+    has_git_data: bool,
 }
 
 impl Deref for Repo {
@@ -48,7 +49,8 @@ impl Access {
     pub(in crate::forge) fn without_access_check(&self, caller: &Caller, row: RepoRow) -> Repo {
         let role = caller.rights().role(row.repository.id, row.relationship);
         let disk = self.storage.repository(row.repository.rid).for_client(caller.client());
-        Repo(Shared::new(Admitted { row, caller: caller.clone(), role, disk, incoming: None }))
+        let caller = caller.clone();
+        Repo(Shared::new(Admitted { row, caller, role, disk, incoming: None, has_git_data: true }))
     }
 }
 
@@ -91,6 +93,9 @@ impl Repo {
     /// The git data, for a caller who may read it.
     pub(in crate::forge) fn objects(&self) -> Result<Objects> {
         self.require(Action::ReadObjects)?;
+        if !self.0.has_git_data {
+            return Err(Error::not_found("the deleted repository's git data"));
+        }
         Ok(self.0.incoming.clone().unwrap_or_else(|| self.0.disk.objects()))
     }
 
@@ -98,9 +103,17 @@ impl Repo {
         Self(Shared::new(Admitted { incoming: Some(incoming.clone()), ..Admitted::clone(&self.0) }))
     }
 
+    /// For a deleted repository that an event still names.
+    pub(in crate::forge) fn without_git_data(&self) -> Self {
+        Self(Shared::new(Admitted { has_git_data: false, ..Admitted::clone(&self.0) }))
+    }
+
     /// The metadata that only the disk has. A damaged repository must not fail the lists that it
     /// is in, so its default branch has no name.
     pub async fn ref_summary(&self) -> Arc<RefSummary> {
+        if !self.0.has_git_data {
+            return Arc::new(RefSummary { default_branch: String::new(), is_empty: true });
+        }
         self.0.disk.objects().ref_summary(self.updated).await.unwrap_or_else(|error| {
             tracing::error!(repo = %self.id, cause = error.detail(), "cannot read a repository");
             Arc::new(RefSummary { default_branch: String::new(), is_empty: self.pushed.is_none() })

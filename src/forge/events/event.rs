@@ -7,7 +7,7 @@ use super::push::{ForcedRefs, Push};
 use crate::{
     forge::{Account, Caller, CommitStatus, Repo, RepoKey, access::Access},
     git::{ObjectId, RefUpdate, parse_id},
-    model::{AccountId, Error, EventKind, RepoId, Result, Timestamp},
+    model::{AccountId, Error, EventKind, RepoId, Result, Rid, Timestamp, Visibility},
     store::{Db, RepoRow, entity::repository},
 };
 
@@ -26,6 +26,15 @@ pub(super) struct EventRecord {
     pub push: Option<Push>,
     #[serde(default)]
     pub status: Option<CommitStatus>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub purged: Option<Purged>,
+}
+
+/// What the event of a deletion keeps of the repository's row, once that is gone.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Purged {
+    pub rid: Rid,
+    pub created: Timestamp,
 }
 
 /// An event, as one listener sees it.
@@ -45,6 +54,8 @@ pub struct Event {
     pub forced: ForcedRefs,
     /// The status that was set, as it was then.
     pub status: Option<CommitStatus>,
+    /// For the events that follow it. `None` for a webhook.
+    pub cursor: Option<String>,
 }
 
 impl Event {
@@ -71,6 +82,7 @@ impl EventRecord {
             visibility: repo.visibility.to_string(),
             push,
             status: None,
+            purged: None,
         }
     }
 
@@ -85,6 +97,46 @@ impl EventRecord {
 
     pub fn to_json(&self) -> Result<String> {
         serde_json::to_string(self).map_err(Error::internal)
+    }
+
+    pub fn visibility(&self) -> Result<Visibility> {
+        self.visibility.parse()
+    }
+
+    pub fn pusher(&self) -> Option<AccountId> {
+        self.push.as_ref()?.pusher
+    }
+
+    /// `repo` as it was at the event.
+    pub fn describe(&self, repo: repository::Model) -> Result<repository::Model> {
+        Ok(repository::Model {
+            name: self.name.clone(),
+            description: self.description.clone(),
+            visibility: self.visibility()?,
+            // A status does not change the repository.
+            updated: if self.status.is_some() { repo.updated } else { self.date },
+            ..repo
+        })
+    }
+
+    /// `repo` is the repository at the event, with the listener's rights.
+    pub fn into_event(self, repo: Repo, pusher: Option<Account>) -> Event {
+        let Self { uuid, kind, date, push, status, .. } = self;
+        let Push { pusher: id, pusher_name, updates, options, known, forced, .. } =
+            push.unwrap_or_default();
+        let known = known.iter().filter_map(|hex| parse_id(hex)).collect();
+        let pusher = pusher.or_else(|| Account::deleted(id?, &pusher_name?, date));
+        let (pusher, cursor) = (pusher.unwrap_or_else(|| repo.owner().clone()), None);
+        Event { uuid, kind, date, repo, pusher, updates, options, known, forced, status, cursor }
+    }
+
+    /// Like [`Self::into_event`], and looks the pusher up.
+    pub async fn load_event(self, db: &Db, repo: Repo) -> Result<Event> {
+        let pusher = match self.pusher() {
+            Some(id) => db.account(id).await?,
+            None => None,
+        };
+        Ok(self.into_event(repo, pusher))
     }
 
     /// To webhooks a push is three events. Plain ones get GIT_PRE_RECEIVE only here, after the refs
@@ -119,14 +171,7 @@ impl Access {
         if self.check_visible(listener, row.clone()).is_none() {
             return Ok(None);
         }
-        row.repository = repository::Model {
-            name: record.name.clone(),
-            description: record.description.clone(),
-            visibility: record.visibility.parse()?,
-            // A status does not change the repository.
-            updated: if record.status.is_some() { row.repository.updated } else { record.date },
-            ..row.repository
-        };
+        row.repository = record.describe(row.repository)?;
         Ok(self
             .check_visible(listener, row)
             .filter(|repo| repo.require(record.kind.action()).is_ok()))
@@ -142,15 +187,6 @@ impl Access {
         let row = db.repository(listener.rights().user, RepoKey::Id(record.repo)).await?;
         let Some(row) = row else { return Ok(None) };
         let Some(repo) = self.repo_at_event(listener, row, &record)? else { return Ok(None) };
-        let EventRecord { uuid, kind, date, push, status, .. } = record;
-        let Push { pusher, pusher_name, updates, options, known, forced, .. } =
-            push.unwrap_or_default();
-        let known = known.iter().filter_map(|hex| parse_id(hex)).collect();
-        let pusher = match pusher {
-            Some(id) => db.account(id).await?.or_else(|| Account::deleted(id, &pusher_name?, date)),
-            None => None,
-        };
-        let pusher = pusher.unwrap_or_else(|| repo.owner().clone());
-        Ok(Some(Event { uuid, kind, date, repo, pusher, updates, options, known, forced, status }))
+        record.load_event(db, repo).await.map(Some)
     }
 }

@@ -11,6 +11,7 @@ use super::{Event, EventRecord, Events, poller::Subscription};
 use crate::{
     forge::{Caller, RepoKey},
     model::{Action, Error, EventKind, EventKinds, RepoId, Result},
+    store::EventSource,
 };
 
 /// What a feed that names no kinds gives. It never grows, lest a client meet a kind that it does
@@ -24,31 +25,50 @@ pub struct Feed {
     caller: Caller,
     repo: RepoId,
     kinds: EventKinds,
+    /// A position.
     seen: i64,
     subscription: Subscription,
-    is_over: bool,
+    /// Whether it reads events from before it was opened, which may expire meanwhile.
+    is_catching_up: bool,
+    has_seen_deletion: bool,
 }
 
 impl Events {
-    /// The caller must be allowed to hear of every kind that they name.
+    /// The caller must be allowed to hear of every kind that they name. Without a `cursor` it
+    /// starts now.
     pub async fn open_feed(
         &self,
         caller: &Caller,
         repo: RepoId,
         kinds: Option<EventKinds>,
+        cursor: Option<&str>,
     ) -> Result<Feed> {
         kinds.iter().try_for_each(|kinds| check_kinds(caller, kinds))?;
         let kinds = kinds.unwrap_or_else(|| EventKinds(DEFAULT_KINDS.into()));
-        self.access.authorize(caller, RepoKey::Id(repo), Action::ReadMetadata).await?;
+        let seen = if let Some(cursor) = cursor {
+            self.access.live_or_deleted(self.database.read(), caller, repo).await?;
+            self.open_cursor(EventSource::Repo(repo), cursor).await?
+        } else {
+            self.access.authorize(caller, RepoKey::Id(repo), Action::ReadMetadata).await?;
+            self.sequence.end().await?.position
+        };
+        // The feed reads before it first waits, so it misses nothing that comes in between.
         let subscription = self.poller.subscribe(caller, repo);
-        let seen = self.database.read().latest_event_id().await?;
         tracing::info!(%repo, "a feed is open");
-        let (events, caller) = (self.clone(), caller.clone());
-        Ok(Feed { events, caller, repo, kinds, seen, subscription, is_over: false })
+        Ok(Feed {
+            events: self.clone(),
+            caller: caller.clone(),
+            repo,
+            kinds,
+            seen,
+            subscription,
+            is_catching_up: cursor.is_some(),
+            has_seen_deletion: false,
+        })
     }
 }
 
-fn check_kinds(caller: &Caller, EventKinds(kinds): &EventKinds) -> Result<()> {
+pub(super) fn check_kinds(caller: &Caller, EventKinds(kinds): &EventKinds) -> Result<()> {
     if kinds.is_empty() {
         return Err(Error::invalid("events", "name at least one event, or leave the list out"));
     }
@@ -63,29 +83,43 @@ impl Feed {
     /// Waits for the next event. `None` after the repository's deletion, and an error as soon as the
     /// caller's token or role is gone.
     pub async fn next(&mut self) -> Result<Option<Event>> {
-        let Events { database, access, auth, .. } = self.events.clone();
+        let events = self.events.clone();
+        let Events { database, access, auth, sequence, .. } = &events;
         let db = database.read();
-        while !self.is_over {
+        loop {
             let permit = self.subscription.acquire().await?;
             self.caller = auth.reauthenticate(&self.caller).await?;
             // Before the events, so that a deletion's own event is never missed.
-            let allowed =
-                access.authorize(&self.caller, RepoKey::Id(self.repo), Action::ReadMetadata).await;
-            let Some(row) = db.event_after(self.repo, self.seen).await? else {
-                drop((allowed?, permit));
+            let repo = access.live_or_deleted(db, &self.caller, self.repo).await?;
+            let is_deleted = repo.repository.deleted.is_some();
+            if is_deleted {
+                sequence.assign_positions().await?;
+            }
+            let next = db.event_after(self.repo, self.seen).await?;
+            if self.is_catching_up {
+                events.require_kept(self.seen).await?;
+                self.is_catching_up = next.is_some();
+            }
+            let Some((position, json)) = next else {
+                if is_deleted {
+                    let is_over = self.has_seen_deletion;
+                    return is_over.then_some(None).ok_or_else(|| Error::not_found("repository"));
+                }
+                drop(permit);
                 timeout(self.time_to_expiry(), self.subscription.changed()).await.ok();
                 continue;
             };
-            self.seen = row.id;
-            let record = EventRecord::from_json(&row.event)?;
-            if !self.kinds.0.contains(&record.kind) {
-                self.is_over = record.kind == EventKind::Deleted;
-            } else if let Some(event) = access.visible_event(db, &self.caller, record).await? {
-                self.is_over = event.kind == EventKind::Deleted;
-                return Ok(Some(event));
+            self.seen = position;
+            let record = EventRecord::from_json(&json)?;
+            self.has_seen_deletion |= record.kind == EventKind::Deleted;
+            if self.kinds.0.contains(&record.kind)
+                && let Some(repo) = access.readable_repo(&self.caller, repo, &record)?
+            {
+                let (source, batch) = (EventSource::Repo(self.repo), sequence.last_batch().await?);
+                let cursor = Some(events.seal_cursor(source, position, record.date, batch)?);
+                return Ok(Some(Event { cursor, ..record.load_event(db, repo).await? }));
             }
         }
-        Ok(None)
     }
 
     fn time_to_expiry(&self) -> Duration {

@@ -12,6 +12,7 @@ use tokio::{
     time::{Instant, sleep, timeout},
 };
 
+use super::sequence::EventSequence;
 use crate::{
     forge::Caller,
     model::{AccountId, Error, RepoId, Result, TokenId},
@@ -23,6 +24,8 @@ const POLL_EVERY: Duration = Duration::from_millis(500);
 /// So that a burst of commits shares one poll.
 const MIN_INTERVAL: Duration = Duration::from_millis(20);
 const PRUNE_EVERY: Duration = Duration::from_secs(10);
+/// While nobody reads, so that the first who does finds few events without a position.
+const ASSIGN_EVERY: Duration = Duration::from_secs(10);
 const PAGE: usize = 1000;
 /// Feeds that query at a time. The other connections are left to requests.
 const READERS: usize = 2;
@@ -45,6 +48,7 @@ struct Registry {
 
 /// The last rows that the poller has seen.
 struct Position {
+    /// In the [`EventSequence`].
     event: i64,
     access_change: i64,
 }
@@ -83,22 +87,28 @@ impl EventPoller {
     }
 
     /// Never returns. This process's own writes need not wait for a poll.
-    pub async fn run(&self, database: &Database) {
+    pub(super) async fn run(&self, database: &Database, sequence: &EventSequence) {
         loop {
             while !self.registry().remove_unused() {
-                self.subscribed.notified().await;
+                if timeout(ASSIGN_EVERY, self.subscribed.notified()).await.is_err() {
+                    assign_positions(sequence).await;
+                }
             }
-            if let Err(error) = self.poll_while_subscribed(database).await {
+            if let Err(error) = self.poll_while_subscribed(database, sequence).await {
                 tracing::error!(cause = error.detail(), "cannot poll for events");
                 sleep(POLL_EVERY).await;
             }
         }
     }
 
-    async fn poll_while_subscribed(&self, database: &Database) -> Result<()> {
+    async fn poll_while_subscribed(
+        &self,
+        database: &Database,
+        sequence: &EventSequence,
+    ) -> Result<()> {
         let db = database.read();
         let mut position = Position {
-            event: db.latest_event_id().await?,
+            event: db.last_event_batch().await?.map_or(0, |batch| batch.position),
             access_change: db.latest_access_change_id().await?,
         };
         // Anything may have changed while nobody polled.
@@ -106,6 +116,7 @@ impl EventPoller {
         let mut pruned = Instant::now();
         loop {
             let commit = database.next_commit();
+            assign_positions(sequence).await;
             while self.poll(db, &mut position).await? {}
             sleep(MIN_INTERVAL).await;
             timeout(POLL_EVERY, commit).await.ok();
@@ -120,12 +131,12 @@ impl EventPoller {
 
     /// Wakes the feeds that new rows concern. Returns whether there may be more rows.
     async fn poll(&self, db: &Db, position: &mut Position) -> Result<bool> {
-        let events = db.event_ids_after(position.event, PAGE).await?;
+        let events = db.event_positions_after(position.event, PAGE).await?;
         let changes = db.access_changes_after(position.access_change, PAGE).await?;
-        position.event = events.last().map_or(position.event, |&(id, _)| id);
+        position.event = events.last().map_or(position.event, |&(last, _)| last);
         position.access_change = changes.last().map_or(position.access_change, |row| row.id);
         let registry = self.registry();
-        (events.iter().map(|&(_, repo)| (None, None, Some(repo))))
+        (events.iter().map(|&(_, repo)| (None, None, repo)))
             .chain(changes.iter().map(|row| (row.token_id, row.account_id, row.repo_id)))
             .filter_map(|topic| registry.topics.get(&topic))
             .for_each(|topic| topic.send_replace(()));
@@ -134,6 +145,13 @@ impl EventPoller {
 
     fn registry(&self) -> MutexGuard<'_, Registry> {
         self.registry.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A failure, as on a full disk, must not keep feeds from hearing that their access is gone.
+async fn assign_positions(sequence: &EventSequence) {
+    if let Err(error) = sequence.assign_positions().await {
+        tracing::error!(cause = error.detail(), "cannot give events their positions");
     }
 }
 

@@ -10,7 +10,8 @@ use crate::{
     },
     git::Staged,
     model::{
-        Denial, Error, RepoId, RepoName, RepoStatus, Result, Rid, Role, Topics, Visibility, text,
+        AccountId, Denial, Error, RepoId, RepoName, RepoStatus, Result, Rid, Role, Timestamp,
+        Topics, Visibility, text,
     },
     store::{Db, Tx, UNSAVED, entity::repository},
 };
@@ -46,6 +47,39 @@ pub(super) async fn require_creation_under(
     Ok(())
 }
 
+impl repository::Model {
+    /// A new private repository that has no name yet.
+    pub(in crate::forge) fn blank(owner_id: AccountId, created: Timestamp) -> Self {
+        Self {
+            id: RepoId(UNSAVED),
+            rid: Rid::generate(),
+            owner_id,
+            name: String::new(),
+            name_key: None,
+            description: None,
+            search_text: String::new(),
+            homepage: None,
+            topics: Topics::default(),
+            visibility: Visibility::Private,
+            max_visibility: Visibility::Public,
+            archived: false,
+            mirror: false,
+            template: false,
+            has_issues: true,
+            has_pulls: true,
+            status: RepoStatus::Ready,
+            failure: None,
+            parent_id: None,
+            star_count: 0,
+            watcher_count: 0,
+            created,
+            updated: created,
+            pushed: None,
+            deleted: None,
+        }
+    }
+}
+
 impl Repos {
     /// Makes an empty repository.
     pub async fn create_repository(&self, caller: &Caller, new: NewRepo) -> Result<Repo> {
@@ -75,31 +109,10 @@ impl Repos {
             text::optional("description", new.description.as_deref(), text::MAX_DESCRIPTION)?;
         db.require_free_name(owner.id, &new.name.key()).await?;
         Ok(repository::Model {
-            id: RepoId(UNSAVED),
-            rid: Rid::generate(),
-            owner_id: owner.id,
             name: new.name.to_string(),
-            name_key: None,
             description,
-            search_text: String::new(),
-            homepage: None,
-            topics: Topics::default(),
             visibility: new.visibility,
-            max_visibility: Visibility::Public,
-            archived: false,
-            mirror: false,
-            template: false,
-            has_issues: true,
-            has_pulls: true,
-            status: RepoStatus::Ready,
-            failure: None,
-            parent_id: None,
-            star_count: 0,
-            watcher_count: 0,
-            created: self.clock.now(),
-            updated: self.clock.now(),
-            pushed: None,
-            deleted: None,
+            ..repository::Model::blank(owner.id, self.clock.now())
         })
     }
 

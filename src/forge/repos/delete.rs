@@ -53,6 +53,7 @@ impl Repos {
         };
         self.storage.remove(row.rid).await?;
         let tx = self.database.begin().await?;
+        self.events.keep_deletion(&tx, &row).await?;
         tx.delete(row).await?;
         tx.commit().await
     }

@@ -15,7 +15,9 @@ impl Repos {
         caller: &Caller,
         row: repository::Model,
     ) -> Result<Repo> {
-        let existed = tx.repository_row(row.id).await?.is_some_and(|old| old.deleted.is_none());
+        let old = tx.repository_row(row.id).await?;
+        let existed = old.as_ref().is_some_and(|old| old.deleted.is_none());
+        let former_owner = old.map(|old| old.owner_id).filter(|owner| *owner != row.owner_id);
         let kind = match (existed, row.deleted.is_none()) {
             (false, true) => Some(EventKind::Created),
             (true, true) => Some(EventKind::Updated),
@@ -25,7 +27,7 @@ impl Repos {
         let row =
             tx.save_repository(repository::Model { updated: self.clock.now(), ..row }).await?;
         if let Some(kind) = kind {
-            self.events.record_event(tx, kind, &row).await?;
+            self.events.record_event(tx, kind, &row, former_owner).await?;
         }
         self.access.reload(tx, caller, row.id).await
     }

@@ -6,7 +6,7 @@ use super::{
     CurrentToken, Filter, Node, OAuthClient, OAuthGrant, Organization, Repository, Templates,
     Token, TransferOffer, User, UserKey, Version,
     auth::token_fields::TokenQueries,
-    events::webhook_queries::WebhookQueries,
+    events::{activity::ActivityQueries, webhook_queries::WebhookQueries},
     list_own, list_repositories,
     node_id::NodeId,
     paging::{Paged, Pager, split},
@@ -21,7 +21,14 @@ use crate::{
 /// Everything that can be read. What the caller may not read is null, exactly like what does not
 /// exist.
 #[derive(MergedObject, Default)]
-pub struct Query(AccountQueries, RepositoryQueries, TokenQueries, WebhookQueries, NodeQueries);
+pub struct Query(
+    AccountQueries,
+    RepositoryQueries,
+    TokenQueries,
+    WebhookQueries,
+    ActivityQueries,
+    NodeQueries,
+);
 
 #[derive(Default)]
 struct AccountQueries;

@@ -3,7 +3,7 @@
 use async_graphql::Context;
 use futures_util::{Stream, stream};
 
-use super::{WebhookEvent, WebhookPayload, events::payloads::kinds};
+use super::{WebhookEvent, WebhookPayload, events::payloads::kinds, scalars::Cursor};
 use crate::{
     graphql::session::Session,
     model::{RepoId, Result},
@@ -23,12 +23,17 @@ impl Subscription {
         #[graphql(desc = "The repository.")] repo_id: i64,
         #[graphql(desc = "Only these kinds. COMMIT_STATUS is sent only if it is named here.")]
         events: Option<Vec<WebhookEvent>>,
+        #[graphql(
+            desc = "Start here instead of now: an event's `cursor`, or `activity`'s `resume`."
+        )]
+        cursor: Option<Cursor>,
     ) -> Result<impl Stream<Item = WebhookPayload> + use<>> {
         // Each event gets a run of its own, with fresh rights and limits: see `engine::subscriptions`.
         let session = Session::of(ctx)?;
         if session.event.is_none() {
             let (repo, kinds) = (RepoId(repo_id), events.map(kinds));
-            let feed = session.forge.events.open_feed(&session.caller, repo, kinds).await?;
+            let cursor = cursor.as_ref().map(|cursor| cursor.0.as_str());
+            let feed = session.forge.events.open_feed(&session.caller, repo, kinds, cursor).await?;
             *session.feed.lock().await = Some(feed);
         }
         Ok(stream::iter(session.event.clone().map(Into::into)))

@@ -94,6 +94,7 @@ fn tables() -> Vec<Table> {
         table::<webhook::Entity>(),
         table::<delivery::Entity>(),
         table::<event::Entity>(),
+        table::<event_batch::Entity>(),
         table::<access_change::Entity>(),
         table::<job::Entity>(),
     ]

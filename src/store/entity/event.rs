@@ -1,14 +1,25 @@
 use sea_orm::entity::prelude::*;
 
-use crate::model::{RepoId, Timestamp};
+use crate::model::{AccountId, EventKind, RepoId, Timestamp, Visibility};
 
-/// A recent event, for feeds and webhooks on any node. Writers take turns, so ids commit in order.
+/// An event, for `activity`, feeds and webhooks on any node.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
 #[sea_orm(table_name = "events")]
 pub struct Model {
+    /// Ids commit in order only within a repository.
     #[sea_orm(primary_key, auto_increment = true)]
     pub id: i64,
-    pub repo_id: RepoId,
+    /// Its place among all events, given after it has committed. Positions commit in order.
+    pub position: Option<i64>,
+    /// Null in the event of a deletion, once the repository is purged.
+    pub repo_id: Option<RepoId>,
+    /// The repository's owner at the time.
+    pub owner_id: AccountId,
+    /// Set in the event of a transfer.
+    pub former_owner_id: Option<AccountId>,
+    pub kind: EventKind,
+    /// The repository's at the time.
+    pub visibility: Visibility,
     /// JSON.
     pub event: String,
     pub created: Timestamp,

@@ -9,6 +9,7 @@ pub mod commit_status;
 pub mod delivery;
 pub mod deploy_key;
 pub mod event;
+pub mod event_batch;
 pub mod follow;
 pub mod former_name;
 pub mod identity;

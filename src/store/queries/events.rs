@@ -1,4 +1,4 @@
-//! Recent events.
+//! Events, as feeds and webhooks read them.
 
 use sea_orm::{
     ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter, QueryOrder, QuerySelect, Select,
@@ -7,7 +7,7 @@ use sea_orm::{
 
 use crate::{
     boxed,
-    model::{RepoId, Result, Timestamp},
+    model::{EventKind, RepoId, Result},
     store::{
         Db, Tx,
         entity::event::{Column, Entity, Model},
@@ -18,26 +18,35 @@ fn pending() -> Select<Entity> {
     Entity::find().filter(Column::LastWebhookId.is_not_null())
 }
 
+/// Selects the positions that follow `position`, in order.
+fn after(position: i64) -> Select<Entity> {
+    let later = Entity::find().filter(Column::Position.gt(position));
+    later.order_by_asc(Column::Position).select_only().column(Column::Position)
+}
+
 impl Db {
-    /// Zero if there is none.
+    /// The position and the JSON of a repository's next event.
     #[boxed]
-    pub async fn latest_event_id(&self) -> Result<i64> {
-        let latest = Entity::find().order_by_desc(Column::Id).one(&self.executor()).await?;
-        Ok(latest.map_or(0, |event| event.id))
+    pub async fn event_after(&self, repo: RepoId, position: i64) -> Result<Option<(i64, String)>> {
+        let later = after(position).filter(Column::RepoId.eq(repo)).column(Column::Event);
+        Ok(later.into_tuple().one(&self.executor()).await?)
     }
 
+    /// The positions of later events, with their repositories. Oldest first.
     #[boxed]
-    pub async fn event_after(&self, repo: RepoId, id: i64) -> Result<Option<Model>> {
-        let later = Entity::find().filter(Column::RepoId.eq(repo)).filter(Column::Id.gt(id));
-        Ok(later.order_by_asc(Column::Id).one(&self.executor()).await?)
-    }
-
-    /// The ids of later events, with their repositories. Oldest first.
-    #[boxed]
-    pub async fn event_ids_after(&self, id: i64, limit: usize) -> Result<Vec<(i64, RepoId)>> {
-        let later = Entity::find().filter(Column::Id.gt(id)).order_by_asc(Column::Id);
-        let later = later.limit(limit as u64).select_only().columns([Column::Id, Column::RepoId]);
+    pub async fn event_positions_after(
+        &self,
+        position: i64,
+        limit: usize,
+    ) -> Result<Vec<(i64, Option<RepoId>)>> {
+        let later = after(position).column(Column::RepoId).limit(limit as u64);
         Ok(later.into_tuple().all(&self.executor()).await?)
+    }
+
+    #[boxed]
+    pub async fn last_event_of_kind(&self, repo: RepoId, kind: EventKind) -> Result<Option<Model>> {
+        let events = Entity::find().filter(Column::RepoId.eq(repo)).filter(Column::Kind.eq(kind));
+        Ok(events.order_by_desc(Column::Id).one(&self.executor()).await?)
     }
 
     #[boxed]
@@ -71,12 +80,13 @@ impl Tx {
         Ok(mark.exec(&self.executor()).await?.rows_affected == count)
     }
 
-    /// Pending ones stay.
+    /// Lets an event outlive its repository's row, with `json` in place of what it had.
     #[boxed]
-    pub async fn delete_events_before(&self, time: Timestamp) -> Result<()> {
-        let old = Entity::delete_many()
-            .filter(Column::Created.lt(time))
-            .filter(Column::LastWebhookId.is_null());
-        Ok(old.exec(&self.executor()).await.map(drop)?)
+    pub async fn detach_event(&self, id: i64, json: String) -> Result<()> {
+        let detach = Entity::update_many()
+            .col_expr(Column::RepoId, Expr::val(None::<i64>))
+            .col_expr(Column::Event, Expr::val(json))
+            .filter(Column::Id.eq(id));
+        Ok(detach.exec(&self.executor()).await.map(drop)?)
     }
 }

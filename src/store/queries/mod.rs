@@ -2,9 +2,11 @@
 
 mod access_changes;
 mod accounts;
+pub mod activity;
 mod artifacts;
 mod commit_statuses;
 mod deliveries;
+mod event_batches;
 mod events;
 mod former_names;
 mod identities;

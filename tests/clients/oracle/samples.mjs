@@ -26,6 +26,7 @@ const QUERY_SAMPLES = {
   filter: [{ count: 1 }, { search: "proj" }, { count: 2, search: "o" }, {}],
   firstParent: BOOLEANS,
   from: REVISIONS,
+  fromNow: BOOLEANS,
   head: ["trunk"],
   headRepoId: [1, 2 ** 40],
   id: [1, 2 ** 40],
@@ -43,6 +44,8 @@ const QUERY_SAMPLES = {
   since: ["2001-01-01T00:00:00Z", "2999-01-01T00:00:00+02:00"],
   username: ["alice", "bob", "missing"],
   "__type.name": ["Ref", "Blob", "Visibility", "Missing"],
+  "activity.events": [["REPO_CREATED"], ["GIT_POST_RECEIVE", "REPO_UPDATE"]],
+  "activity.owner": ["alice", "missing"],
   "object.id": [process.env.COMMIT, process.env.BLOB, "bad"],
   "objects.ids": [[process.env.COMMIT, "0".repeat(40), process.env.BLOB], [process.env.BLOB], []],
   "organization.name": ["acme", "acme", "missing"],
@@ -110,7 +113,14 @@ export const REPRODUCIBLE_FIELDS = {
 };
 
 /** Values that may change between the server's run of a query and the reference's. */
-export const CHANGING_FIELDS = { Token: ["lastUsed"] };
+export const CHANGING_FIELDS = {
+  ActivityCursor: ["resume"],
+  GitEvent: ["cursor"],
+  RepositoryEvent: ["cursor"],
+  StatusEvent: ["cursor"],
+  Token: ["lastUsed"],
+  WebhookPayload: ["cursor"],
+};
 
 /** The parts of introspection whose order and content the specification fixes. */
 export const INTROSPECTION_FIELDS = {

@@ -108,6 +108,8 @@ pub static OPERATIONS: &[Operation] = &[
     row("upload an artifact", Write, "OBJECTS:RW", Upload),
     row("set a status", Write, "OBJECTS:RW", Change(r#"setCommitStatus(repoId: $id, commit: "trunk", state: SUCCESS) { state }"#)),
 
+    row("activity", Nobody, "REPOSITORIES:RO", Query("activity(repoId: $id) { results { event } }")),
+    row("past pushes", Nobody, "REPOSITORIES:RO OBJECTS:RO", Query("activity(repoId: $id, events: GIT_POST_RECEIVE) { hasMore }")),
     row("repository by id", Nobody, "REPOSITORIES:RO", Query("repository(id: $id) { name }")),
     row("repository node", Nobody, "REPOSITORIES:RO", Node("nodeId")),
     row("ref node", Nobody, "REPOSITORIES:RO OBJECTS:RO", Node("HEAD { nodeId }")),

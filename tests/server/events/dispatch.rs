@@ -62,7 +62,7 @@ fn pending_events_are_sent_once_and_in_order_to_the_webhooks_made_before_them() 
     server.sql(&format!("UPDATE webhooks SET id = id + 100 WHERE id = {late_id}"));
 
     // Later than events are kept.
-    server.restart_with(&[("clock-ahead", "2h")]);
+    server.restart_with(&[("clock-ahead", "2h"), ("activity-retention", "1s")]);
     alice.create("c", "PRIVATE");
     for name in ["a", "b", "c"] {
         assert_eq!(early.take().payload()["repository"]["name"], name);

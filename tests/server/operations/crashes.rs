@@ -1,6 +1,7 @@
 //! `kill -9`, and what it leaves behind.
 
 use std::{
+    collections::{HashMap, HashSet},
     fs::File,
     thread,
     time::{Duration, SystemTime},
@@ -9,6 +10,7 @@ use std::{
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 
 use super::*;
+use crate::activity::Follower;
 
 #[test]
 fn nothing_acknowledged_is_lost_to_kill_9() {
@@ -25,6 +27,54 @@ fn nothing_acknowledged_is_lost_to_kill_9() {
     }
     writers.promises().assert_kept(&alice, &repo);
     assert_clean(&server);
+}
+
+#[test]
+fn a_follower_of_activity_sees_each_acknowledged_push_once_and_in_order() {
+    let (mut server, alice, repo, git) = site(&[]);
+    let other = alice.create("other", "PRIVATE");
+    git.push(&alice.remote(&other));
+    let [first, second] = [&repo, &other].map(|repo| Writers::new(4, repo));
+    let pushes =
+        "uuid ... on GitEvent { repository { id } updates { name old { id } new { id } } }";
+    let mut follower = Follower::new(r#"owner: "alice", count: 7"#, pushes);
+    let (nodes, mut chance) = (std::slice::from_ref(&alice), StdRng::seed_from_u64(2));
+    let mut events = Vec::new();
+    for _ in 0..4 {
+        first.work(nodes, || {
+            second.work(nodes, || {
+                for writers in [&first, &second] {
+                    writers.await_writes(1);
+                    for _ in 0..chance.random_range(1..12) {
+                        events.extend(follower.page(&alice).0);
+                    }
+                }
+                thread::sleep(Duration::from_millis(chance.random_range(0..100)));
+                server.kill();
+            });
+        });
+        server.serve("");
+    }
+    events.extend(follower.catch_up(&alice));
+
+    let uuids = HashSet::<_>::from_iter(events.iter().map(|event| text(&event["uuid"])));
+    assert_eq!(uuids.len(), events.len());
+    // Each move of a ref starts where the one before it ended.
+    let (mut tips, mut moves) = (HashMap::new(), Vec::new());
+    for event in &events {
+        for update in event["updates"].as_array().into_iter().flatten() {
+            let (id, new) = (event["repository"]["id"].as_i64().unwrap(), &update["new"]["id"]);
+            let before = tips.insert((id, text(&update["name"])), new);
+            assert_eq!(before.unwrap_or(&Value::Null), &update["old"]["id"], "{event}");
+            moves.push((id, text(new)));
+        }
+    }
+    for (writers, repo) in [(first, repo), (second, other)] {
+        for commit in writers.promises().commits() {
+            let seen = moves.iter().filter(|(id, new)| *id == repo.id && new == commit);
+            assert_eq!(seen.count(), 1, "{commit}");
+        }
+    }
 }
 
 #[test]

@@ -19,12 +19,16 @@ fn unpack(release: &Path, server: &Server) {
 /// The recorded query must get the answer that the release itself gave.
 fn assert_whole(mut server: Server) {
     let read = |server: &Server, name| fs::read_to_string(server.file(name)).unwrap();
-    server.restart_with(&[("public-url", "https://git.example")]);
+    server.restart_with(&[("public-url", "https://git.example"), ("activity-retention", "100y")]);
     let alice = server.anonymous().with_token(read(&server, "token").trim());
     let expected: Value = serde_json::from_str(&read(&server, "answer.json")).unwrap();
     assert_eq!(alice.graphql(&read(&server, "query.graphql"), json!({})).data(), expected["data"]);
 
     let repo = alice.find("alice/old-name").unwrap();
+    let past = format!("activity(repoId: {}, count: 1) {{ results {{ event }} }}", repo.id);
+    assert_eq!(column(&alice.query(&past).value(), "event"), ["REPO_CREATED"]);
+    let pushes = r#"activity(owner: "alice", events: GIT_POST_RECEIVE) { results { event } }"#;
+    assert_eq!(column(&alice.query(pushes).value(), "event"), ["GIT_POST_RECEIVE"; 2]);
     let git = Git::clone_of(&alice.remote(&repo));
     git.commit("later", "");
     git.push(&alice.remote(&repo));

@@ -27,12 +27,16 @@ impl Promises {
         [&self.pushed, &self.committed, &self.forked, &self.deleted].map(Vec::len)
     }
 
+    /// The ids that refs were moved to.
+    pub fn commits(&self) -> impl Iterator<Item = &String> {
+        self.pushed.iter().chain(&self.committed)
+    }
+
     #[track_caller]
     pub fn assert_kept(&self, alice: &Caller, repo: &Repo) {
         assert!(!self.counts().contains(&0));
         let history = Git::clone_of(&alice.remote(repo)).run("rev-list --all");
-        let mut commits = self.pushed.iter().chain(&self.committed);
-        assert_eq!(commits.find(|id| !history.contains(*id)), None);
+        assert_eq!(self.commits().find(|id| !history.contains(*id)), None);
         let live = alice
             .all("repositories(cursor: $cursor) { cursor results { fullName HEAD { target } } }");
         let find = |name: &str| live.as_array().unwrap().iter().find(|it| it["fullName"] == name);
@@ -109,7 +113,8 @@ impl Writers {
     }
 
     fn write(&self, writer: usize, caller: &Caller) -> Result<(), String> {
-        let (name, id) = (format!("n{}", self.names.fetch_add(1, Relaxed)), self.repo.id);
+        let id = self.repo.id;
+        let name = format!("n{id}-{}", self.names.fetch_add(1, Relaxed));
         let promises = || self.promises.lock().unwrap();
         match writer % 4 {
             0 => {

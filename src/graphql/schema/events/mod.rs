@@ -1,5 +1,6 @@
-//! Webhooks and hooks, and the payloads that they and subscriptions get.
+//! Past events, webhooks and hooks, and the payloads that they share with subscriptions.
 
+pub mod activity;
 mod deliveries;
 pub mod hook_mutations;
 pub mod hooks;

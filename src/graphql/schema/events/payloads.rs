@@ -56,7 +56,12 @@ pub fn kinds(events: Vec<WebhookEvent>) -> EventKinds {
 #[graphql(
     field(name = "uuid", ty = "&str", desc = "Its id, which is the same for every subscriber."),
     field(name = "event", ty = "WebhookEvent", desc = "Its kind."),
-    field(name = "date", ty = "Time", desc = "When it happened.")
+    field(name = "date", ty = "Time", desc = "When it happened."),
+    field(
+        name = "cursor",
+        ty = "Option<Cursor>",
+        desc = "For the events after it, from the same repository or owner. Null in a webhook."
+    )
 )]
 pub enum WebhookPayload {
     Repository(RepositoryEvent),
@@ -97,6 +102,11 @@ macro_rules! event_object {
             /// When it happened.
             pub async fn date(&self) -> Time {
                 self.0.date.into()
+            }
+
+            /// For the events after it, from the same repository or owner. Null in a webhook.
+            pub async fn cursor(&self) -> Option<Cursor> {
+                self.0.cursor.clone().map(Cursor)
             }
 
             /// Its name, description and visibility are those of that moment. Needs REPOSITORIES:RO.

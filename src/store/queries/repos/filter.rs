@@ -116,14 +116,17 @@ pub(super) fn has_role(user: Expr) -> Condition {
         .add(Condition::all().add(membership::Column::Id.is_not_null()).add(member_has_role))
 }
 
-/// The one condition that filters every list: public, or `Rights::role` is some role.
-fn is_listed(rights: &Rights) -> Condition {
+/// Whether `Rights::role` is some role.
+pub(in crate::store) fn carries_role(rights: &Rights) -> Condition {
     let needs_no_tie = rights.administers_site() || rights.is_hook;
     let has_role = if needs_no_tie { Condition::all() } else { has_role(Expr::val(rights.user)) };
     let is_reached = rights.only.as_ref().map(|only| Column::Id.is_in(only.iter()));
-    Condition::any()
-        .add(Column::Visibility.eq(Visibility::Public))
-        .add(Condition::all().add(has_role).add_option(is_reached))
+    Condition::all().add(has_role).add_option(is_reached)
+}
+
+/// The one condition that filters every list.
+fn is_listed(rights: &Rights) -> Condition {
+    Condition::any().add(Column::Visibility.eq(Visibility::Public)).add(carries_role(rights))
 }
 
 /// Whether `column`, which is in lower case, contains `text` taken literally.
