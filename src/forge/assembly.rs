@@ -163,7 +163,7 @@ impl Forge {
     pub async fn close(&self) -> Result<()> {
         self.tasks.close();
         self.tasks.wait().await;
-        self.auth.store_token_uses().await;
+        self.auth.token_uses.store().await;
         self.database.close().await
     }
 }

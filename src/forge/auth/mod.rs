@@ -34,7 +34,7 @@ pub struct Auth {
     urls: Urls,
     provider: Option<Shared<Provider>>,
     sign_in_limit: SignInLimit,
-    token_uses: TokenUses,
+    pub(super) token_uses: TokenUses,
 }
 
 impl Auth {
@@ -54,7 +54,7 @@ impl Auth {
             urls: config.urls.clone(),
             provider: config.provider.clone(),
             sign_in_limit: SignInLimit::new(config.limits.wrong_guesses(), config.clock),
-            token_uses: TokenUses::default(),
+            token_uses: TokenUses::new(database),
         }
     }
 }

@@ -10,10 +10,11 @@ use std::{
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use super::Auth;
 use crate::{
+    concurrency::Shared,
     forge::Token,
     model::{Result, Timestamp, TokenId},
+    store::Database,
 };
 
 const STORE_EVERY: Duration = Duration::from_secs(5);
@@ -22,11 +23,17 @@ const NOTE_EVERY: Duration = Duration::from_secs(50);
 /// Past this, a token has to be used again to be noted.
 const MAX_NOTED: usize = 100_000;
 
-#[derive(Default)]
-pub(super) struct TokenUses(Mutex<HashMap<TokenId, Timestamp>>);
+pub(in crate::forge) struct TokenUses {
+    database: Shared<Database>,
+    noted: Mutex<HashMap<TokenId, Timestamp>>,
+}
 
 impl TokenUses {
-    pub fn note(&self, token: &Token, now: Timestamp) {
+    pub(super) fn new(database: &Shared<Database>) -> Self {
+        Self { database: database.clone(), noted: Mutex::default() }
+    }
+
+    pub(super) fn note(&self, token: &Token, now: Timestamp) {
         if !token.is_listed() || token.last_used.is_some_and(|last| now < last + NOTE_EVERY) {
             return;
         }
@@ -37,28 +44,26 @@ impl TokenUses {
     }
 
     fn noted(&self) -> MutexGuard<'_, HashMap<TokenId, Timestamp>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.noted.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
 
-impl Auth {
     /// Returns after `stop`, having stored what was noted until then.
-    pub(in crate::forge) async fn store_token_uses_until(&self, stop: &CancellationToken) {
+    pub async fn store_until(&self, stop: &CancellationToken) {
         while !stop.is_cancelled() {
             stop.run_until_cancelled(sleep(STORE_EVERY)).await;
-            self.store_token_uses().await;
+            self.store().await;
         }
     }
 
     /// What cannot be stored now stays noted for the next time.
-    pub(in crate::forge) async fn store_token_uses(&self) {
-        let uses = Vec::from_iter(self.token_uses.noted().iter().map(|(id, time)| (*time, *id)));
-        if let Err(error) = self.store(uses).await {
+    pub async fn store(&self) {
+        let uses = Vec::from_iter(self.noted().iter().map(|(id, time)| (*time, *id)));
+        if let Err(error) = self.write(uses).await {
             tracing::warn!(cause = error.detail(), "cannot record the use of tokens");
         }
     }
 
-    async fn store(&self, mut uses: Vec<(Timestamp, TokenId)>) -> Result<()> {
+    async fn write(&self, mut uses: Vec<(Timestamp, TokenId)>) -> Result<()> {
         if uses.is_empty() {
             return Ok(());
         }
@@ -71,7 +76,7 @@ impl Auth {
             tx.set_tokens_used(&ids, time).await?;
         }
         tx.commit().await?;
-        let mut noted = self.token_uses.noted();
+        let mut noted = self.noted();
         for (_, id) in &uses {
             noted.remove(id);
         }

@@ -20,7 +20,7 @@ impl JobRunner {
         let (webhooks, stopped) = (self.webhooks.clone(), stop.clone());
         self.tasks.spawn(async move { webhooks.run_recorder(&stopped).await });
         let (auth, stopped) = (self.auth.clone(), stop.clone());
-        self.tasks.spawn(async move { auth.store_token_uses_until(&stopped).await });
+        self.tasks.spawn(async move { auth.token_uses.store_until(&stopped).await });
 
         self.spawn_until(stop, |runner| async move { runner.events.run_poller().await });
         self.spawn_until(stop, |runner| async move { runner.webhooks.run_dispatcher().await });
