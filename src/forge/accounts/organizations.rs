@@ -2,6 +2,7 @@
 
 use super::{
     Accounts,
+    names::named,
     users::{add_account, user_named},
 };
 use crate::{
@@ -45,8 +46,7 @@ pub(in crate::forge) async fn org_role_of(
 }
 
 pub(in crate::forge) async fn organization_named(db: &Db, name: &str) -> Result<Account> {
-    let org = db.account_named(name).await?.filter(Account::is_organization);
-    org.ok_or_else(|| Error::not_found(format!("organization {name:?}")))
+    named(db, Some(AccountKind::Organization), name).await
 }
 
 pub(super) async fn require_an_owner(tx: &Tx, org: &Account) -> Result<()> {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Event, EventRecord, Events, deleted::RepoOwner, feed::check_kinds};
 use crate::{
-    forge::{Account, Caller, accounts::users::account_named},
+    forge::{Account, Caller, accounts::names::owner_at},
     model::{Action, Error, EventKind, EventKinds, RepoId, Result, Visibility},
     store::{EventFilter, EventSource, entity::event},
 };
@@ -124,7 +124,7 @@ impl Events {
                 Ok((EventSource::Repo(id), None))
             }
             ActivityOf::Owner(name) => {
-                let account = account_named(db, name).await?;
+                let account = owner_at(db, name).await?;
                 let source = EventSource::Owner(account.id);
                 Ok((source, Some(RepoOwner::of(db, caller, account).await?)))
             }

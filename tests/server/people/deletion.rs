@@ -24,13 +24,19 @@ pub fn assert_deletion_ends_everything(here: &Server, there: &Server) {
     alice.change(&repo, "setWatch(repoId: $id, level: ALL) { id }").value();
     let offered = alice.create("offered", "PRIVATE");
     alice.change(&offered, r#"transferRepository(id: $id, newOwner: "bob") { id }"#).value();
-    deploy(here, &bob, &repo, "ci");
     let expires = (chrono::Utc::now() + chrono::TimeDelta::hours(1)).to_rfc3339();
     let derived = format!("deriveToken(scopes: [], expires: {expires:?}) {{ secret }}");
     let derived = bob.with_token(&text(&bob.mutate(&derived).value()["secret"]));
-    let (bobs, alices) = (Receiver::start(), Receiver::start());
+    let [bobs, alices, repos] = [(); 3].map(|()| Receiver::start());
     bob.git_hook(&repo, &bobs, "events: GIT_POST_RECEIVE", "uuid");
     alice.git_hook(&repo, &alices, "events: GIT_POST_RECEIVE", "uuid");
+    let hook = format!(
+        r#"createHook(input: {{ repoId: $id, url: {:?}, events: GIT_POST_RECEIVE,
+            query: "{{ webhook {{ uuid }} }}" }}) {{ id }}"#,
+        repos.url
+    );
+    bob.change(&repo, &hook).value();
+    deploy(here, &bob, &repo, "ci");
     let mut socket = Socket::following(there, &bob, &repo);
 
     assert_eq!(delete(&here.admin(), "bob").value(), true);
@@ -57,6 +63,7 @@ pub fn assert_deletion_ends_everything(here: &Server, there: &Server) {
     git.commit("later", "");
     git.push(&alice.remote(&repo));
     alices.take();
+    repos.take();
     assert!(bobs.try_take().is_none());
 }
 
@@ -147,19 +154,17 @@ fn a_mirror_goes_on_without_the_credentials_and_rights_of_whoever_added_it() {
 
 #[test]
 fn a_push_by_a_deleted_user_is_not_put_down_to_the_owner() {
-    let server = Server::start_with(&[("allow-private-targets", "true")]);
-    let (alice, bob, receiver) = (server.user("alice"), server.user("bob"), Receiver::start());
-    let (repo, git) = (alice.create("demo", "PRIVATE"), Git::with_readme());
+    let server = Server::start();
+    let (alice, bob) = (server.user("alice"), server.user("bob"));
+    let repo = alice.create("demo", "PRIVATE");
     alice.grant(&repo, "bob", "WRITE").value();
-    let selection = "... on GitEvent { pusher { canonicalName } }";
-    alice.git_hook(&repo, &receiver, "events: GIT_POST_RECEIVE", selection);
-    // The first delivery holds up the second, whose payload is not made until its turn.
-    receiver.defer();
-    git.push(&alice.remote(&repo));
-    receiver.take();
-    git.commit("later", "");
-    git.push(&bob.remote(&repo));
+    Git::with_readme().push(&bob.remote(&repo));
     delete(&bob, "bob").value();
-    receiver.reply("200 OK", "");
-    assert_eq!(receiver.take().payload()["pusher"]["canonicalName"], "~bob");
+    // An integration that still asks by the old name keeps up.
+    rename(&alice, "alice", "alicia").value();
+    let pushes = alice.query(
+        r#"activity(owner: "alice", events: GIT_POST_RECEIVE) {
+            results { ... on GitEvent { pusher { canonicalName } } } }"#,
+    );
+    assert_eq!(column(&pushes.value(), "pusher/canonicalName"), ["~bob"]);
 }
