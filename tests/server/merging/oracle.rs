@@ -82,8 +82,9 @@ impl Operation {
         git.run(&format!("checkout --force -B {} {}", self.name, self.start));
         let output = git.command(&self.command).output().unwrap();
         let said = String::from_utf8_lossy(&output.stdout);
-        if said.contains("CONFLICT") {
-            return Err(without_labels(unmerged(git).into_iter().chain(only_reported(&said))));
+        let paths = without_labels(unmerged(git).into_iter().chain(only_reported(&said)));
+        if !paths.is_empty() {
+            return Err(paths);
         }
         if self.name == "squash" {
             git.command("commit --no-edit").succeeds();

@@ -114,10 +114,12 @@ impl MergedTree {
             if !label.starts_with("CONFLICT") {
                 continue;
             }
-            // A renamed folder can conflict without any entry being staged.
-            if label.contains("directory rename")
-                && !paths.iter().any(|it| conflicts.contains_key(it))
-            {
+            if !paths.iter().any(|path| conflicts.contains_key(path)) {
+                // A renamed folder can conflict without a staged entry. Anything else is a report
+                // of what git went on to settle, such as a folder in the way of a deleted file.
+                if !label.contains("directory rename") {
+                    continue;
+                }
                 let path = *paths.first()?;
                 conflicts.insert(path, PathConflict::new(path));
             }
