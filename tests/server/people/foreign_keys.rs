@@ -8,13 +8,16 @@ const ENDINGS: [&str; 8] =
 
 /// Each column whose rows are not deleted with the account, and what happens instead. Before adding
 /// one, see that a null grants nothing, and that a record still says who it was.
-const EXCEPTIONS: [(&str, &str); 7] = [
+const EXCEPTIONS: &[(&str, &str)] = &[
     // It tells of the deletion itself.
     ("access_changes.account_id", "no key"),
     // These three and the ref log have the name beside the id.
     ("audit_entries.actor_id", "SET NULL"),
     ("commit_statuses.creator_id", "SET NULL"),
     ("deploy_keys.creator_id", "SET NULL"),
+    // The repository may live on under another owner. No account gets the id again.
+    ("events.former_owner_id", "no key"),
+    ("events.owner_id", "no key"),
     // It only shares out a queue.
     ("jobs.user_id", "no key"),
     ("ref_log.actor_id", "no key"),
