@@ -2,7 +2,7 @@
 
 use sea_orm::{
     ColumnTrait, ConnectionTrait, DbBackend, EntityTrait, ExprTrait, QueryFilter, QueryOrder,
-    QuerySelect, Select,
+    QuerySelect, QueryTrait, Select,
 };
 
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
     model::{Result, Timestamp},
     store::{
         Db, Tx,
-        db::rows::ROWS_PER_STATEMENT,
+        db::{connection::Cost, rows::ROWS_PER_STATEMENT},
         entity::{
             event,
             event_batch::{Column, Entity, Model},
@@ -33,7 +33,11 @@ impl Db {
 
     #[boxed]
     pub async fn last_event_batch(&self) -> Result<Option<Model>> {
-        Ok(Entity::find().order_by_desc(Column::Position).one(&self.executor()).await?)
+        let last = Entity::find().order_by_desc(Column::Position).limit(1).build(self.backend());
+        let batches = self.select(last, Cost::Lookup, |row| {
+            Ok(Model { position: row.cell()?, nonce: row.cell()?, created: row.cell()? })
+        });
+        Ok(batches.await?.pop())
     }
 
     /// Oldest first.
@@ -45,7 +49,8 @@ impl Db {
     #[boxed]
     pub async fn last_event_without_position(&self) -> Result<Option<i64>> {
         let ids = without_position().column(event::Column::Id).order_by_desc(event::Column::Id);
-        Ok(ids.into_tuple().one(&self.executor()).await?)
+        let last = ids.limit(1).build(self.backend());
+        Ok(self.select(last, Cost::Lookup, |row| row.cell()).await?.pop())
     }
 
     /// The ids and times of one batch, with the lowest ids up to `last`.

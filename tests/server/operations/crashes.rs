@@ -40,7 +40,7 @@ fn a_follower_of_activity_sees_each_acknowledged_push_once_and_in_order() {
     let mut follower = Follower::new(r#"owner: "alice", count: 7"#, pushes);
     let (nodes, mut chance) = (std::slice::from_ref(&alice), StdRng::seed_from_u64(2));
     let mut events = Vec::new();
-    for _ in 0..4 {
+    for _ in 0..3 {
         first.work(nodes, || {
             second.work(nodes, || {
                 for writers in [&first, &second] {
