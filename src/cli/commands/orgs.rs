@@ -3,8 +3,9 @@
 use clap::{ArgAction, ArgGroup, Subcommand};
 
 use crate::{
-    forge::{Caller, Forge, OrgChanges, ProfileChanges},
-    model::{AccountKind, BaseRole, OrgRole, Result},
+    cli::output::print_line,
+    forge::{Caller, Forge, Membership, OrgChanges, ProfileChanges},
+    model::{AccountKind, BaseRole, Error, OrgRole, Result, lookup_key},
 };
 
 #[derive(Subcommand)]
@@ -58,6 +59,11 @@ pub enum MemberCommand {
         #[arg(long, value_name = "member|owner", default_value = "member")]
         role: OrgRole,
     },
+    /// List the members with their roles, a line each
+    List {
+        /// The organization
+        org: String,
+    },
     /// Remove a member, also from its teams
     Remove {
         /// The organization
@@ -94,8 +100,17 @@ impl OrgCommand {
             Self::Member(MemberCommand::Add { org, user, role }) => {
                 forge.accounts.set_member(&operator, &org, &user, role).await?;
             }
+            Self::Member(MemberCommand::List { org }) => {
+                for member in members(forge, &org).await? {
+                    print_line(format_args!("{}\t{}", member.account.name, member.role))?;
+                }
+            }
             Self::Member(MemberCommand::Remove { org, user, remove_roles }) => {
+                let (key, members) = (lookup_key(&user), members(forge, &org).await?);
                 forge.accounts.remove_member(&operator, &org, &user, remove_roles).await?;
+                if !members.iter().any(|member| Some(&member.account.name_key) == key.as_ref()) {
+                    eprintln!("{user} was not a member of {org}");
+                }
             }
             Self::Set { org, allow_member_repo_create, base_role } => {
                 let changes = OrgChanges {
@@ -108,4 +123,12 @@ impl OrgCommand {
         }
         Ok(())
     }
+}
+
+async fn members(forge: &Forge, name: &str) -> Result<Vec<Membership>> {
+    let org = forge.accounts.owner_named(name).await?;
+    if !org.is_organization() {
+        return Err(Error::not_found(format!("organization {name:?}")));
+    }
+    forge.accounts.members(&Caller::operator(), org.id).await
 }

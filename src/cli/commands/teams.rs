@@ -38,7 +38,7 @@ pub enum TeamCommand {
         org: String,
         /// The team
         team: String,
-        /// The repository's name, without the organization's
+        /// The repository, as NAME or ORG/NAME
         repository: String,
         /// read, triage, write, maintain or admin; none takes the role away
         role: String,
@@ -105,7 +105,8 @@ impl Member {
 
 async fn set_role(forge: &Forge, org: &str, team: &str, name: &str, role: &str) -> Result<()> {
     let role = (!role.eq_ignore_ascii_case("none")).then(|| role.parse::<Role>()).transpose()?;
-    let (operator, key) = (&Caller::operator(), RepoKey::Name { owner: org, name });
+    let (owner, name) = name.split_once('/').unwrap_or((org, name));
+    let (operator, key) = (&Caller::operator(), RepoKey::Name { owner, name });
     let repo = forge.access.authorize(operator, key, Action::Revoke).await?;
     // An old address may lead to another organization, which has a team of this name.
     if repo.owner_id != forge.accounts.owner_named(org).await?.id {

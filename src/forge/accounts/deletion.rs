@@ -5,7 +5,7 @@
 
 use super::{Accounts, control::controlled_account};
 use crate::{
-    forge::{Account, Caller, jobs::Job},
+    forge::{Account, Caller, jobs::Job, repos::audit::Audited},
     model::{AccountKind, Conflict, Error, OrgRole, Result},
     store::{Db, Tx},
 };
@@ -24,6 +24,9 @@ impl Accounts {
         require_other_admin(&tx, &account).await?;
         require_other_owners(&tx, &account).await?;
         self.purge_deleted_repositories(&tx, caller, &account).await?;
+        for (_, org) in tx.organizations_of(account.id).await? {
+            self.audit(&tx, caller, org.id, Audited::MemberRemoved { user: &account.name }).await?;
+        }
         tx.uncount_follows(account.id).await?;
         tx.disown_sources(account.id).await?;
         tx.delete(account.clone()).await?;

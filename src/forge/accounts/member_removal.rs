@@ -29,6 +29,7 @@ impl Accounts {
         }
         if let Some(row) = tx.membership(org.id, user.id).await? {
             tx.delete(row).await?;
+            self.audit(&tx, caller, org.id, Audited::MemberRemoved { user: &user.name }).await?;
         }
         require_an_owner(&tx, &org).await?;
         if remove_roles {

@@ -6,11 +6,11 @@ use super::{
     users::{add_account, user_named},
 };
 use crate::{
-    forge::{Account, Caller, ProfileChanges},
+    forge::{Account, Caller, ProfileChanges, repos::audit::Audited},
     model::{
         AccountId, AccountKind, AccountName, BaseRole, Conflict, Error, OrgRole, Result, Timestamp,
     },
-    store::{Db, Tx, UNSAVED, entity::membership},
+    store::{AuditLog, Db, Tx, UNSAVED, entity::membership},
 };
 
 /// One end of a membership: a member of an organization, or an organization of a user.
@@ -83,8 +83,15 @@ impl Accounts {
     ) -> Result<Account> {
         let (tx, mut org) = self.begin_org_change(caller, name).await?;
         changes.profile.apply(&mut org)?;
-        org.members_create = changes.members_create.unwrap_or(org.members_create);
-        org.base_role = changes.base_role.unwrap_or(org.base_role);
+        if let Some(is_allowed) = changes.members_create.filter(|new| *new != org.members_create) {
+            self.audit(&tx, caller, org.id, Audited::MemberCreationSet { is_allowed }).await?;
+            org.members_create = is_allowed;
+        }
+        if let Some(to) = changes.base_role.filter(|new| *new != org.base_role) {
+            self.audit(&tx, caller, org.id, Audited::BaseRoleChanged { from: org.base_role, to })
+                .await?;
+            org.base_role = to;
+        }
         org.updated = self.clock.now();
         let org = tx.update(org).await?;
         tx.commit().await?;
@@ -101,6 +108,9 @@ impl Accounts {
     ) -> Result<Membership> {
         let (tx, org) = self.begin_org_change(caller, org).await?;
         let user = user_named(&tx, user).await?;
+        if tx.membership(org.id, user.id).await?.is_none_or(|old| old.role != role) {
+            self.audit(&tx, caller, org.id, Audited::MemberSet { user: &user.name, role }).await?;
+        }
         let row = self.add_member(&tx, org.id, user.id, role).await?;
         require_an_owner(&tx, &org).await?;
         tx.commit().await?;
@@ -140,6 +150,17 @@ impl Accounts {
         let org = organization_named(&tx, name).await?;
         caller.rights().require_org_owner(org_role_of(&tx, caller, org.id).await?)?;
         Ok((tx, org))
+    }
+
+    /// Writes to the audit log of `org`.
+    pub(super) async fn audit(
+        &self,
+        tx: &Tx,
+        actor: &Caller,
+        org: AccountId,
+        what: Audited<'_>,
+    ) -> Result<()> {
+        what.record(tx, actor.rights().user, AuditLog::Organization(org), self.clock.now()).await
     }
 
     async fn add_member(

@@ -2,7 +2,7 @@
 
 use super::{Accounts, control::controlled_account, names::claim_name};
 use crate::{
-    forge::{Account, Caller},
+    forge::{Account, Caller, repos::audit::Audited},
     model::{AccountKind, AccountName, Result},
 };
 
@@ -31,6 +31,11 @@ impl Accounts {
             {
                 account.email = format!("{key}@noreply.{host}");
             }
+        }
+        if account.is_organization() && account.name != new_name.to_string() {
+            let renamed =
+                Audited::OrganizationRenamed { from: &account.name, to: &new_name.to_string() };
+            self.audit(&tx, caller, account.id, renamed).await?;
         }
         let (name_key, updated) = (key, self.clock.now());
         let account = Account { name: new_name.to_string(), name_key, updated, ..account };

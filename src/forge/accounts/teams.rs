@@ -11,7 +11,7 @@ use crate::{
     forge::{Account, Caller, repos::audit::Audited},
     model::{AccountId, Conflict, Error, Page, Result, TeamId, TeamName},
     store::{
-        AuditLog, Db, Tx, UNSAVED,
+        Db, UNSAVED,
         entity::{team, team_member},
     },
 };
@@ -60,7 +60,7 @@ impl Accounts {
         }
         let (id, name) = (TeamId(UNSAVED), name.to_string());
         let team = tx.insert(team::Model { id, org_id: org.id, name, name_key }).await?;
-        self.audit(&tx, caller, &org, Audited::TeamCreated { team: &team.name }).await?;
+        self.audit(&tx, caller, org.id, Audited::TeamCreated { team: &team.name }).await?;
         tx.commit().await.map(|()| Team(team))
     }
 
@@ -73,7 +73,7 @@ impl Accounts {
         Audited::TeamRoleRemoved { team: &name }.record_in_each(&tx, actor, &repos, now).await?;
         let repos = tx.repositories_allowing_team(team.id).await?;
         Audited::Disallowed { name: &name }.record_in_each(&tx, actor, &repos, now).await?;
-        self.audit(&tx, caller, &org, Audited::TeamDeleted { team: &team.name }).await?;
+        self.audit(&tx, caller, org.id, Audited::TeamDeleted { team: &team.name }).await?;
         tx.delete(team).await?;
         tx.commit().await.map(|()| org)
     }
@@ -118,7 +118,7 @@ impl Accounts {
             }
             _ => return Ok(Team(team)),
         };
-        self.audit(&tx, caller, &org, entry).await?;
+        self.audit(&tx, caller, org.id, entry).await?;
         tx.commit().await.map(|()| Team(team))
     }
 
@@ -161,17 +161,6 @@ impl Accounts {
     pub async fn count_team_members(&self, caller: &Caller, team: &Team) -> Result<u64> {
         caller.require_profiles()?;
         self.database.read().count_users_in_team(team.id).await
-    }
-
-    async fn audit(
-        &self,
-        tx: &Tx,
-        caller: &Caller,
-        org: &Account,
-        what: Audited<'_>,
-    ) -> Result<()> {
-        what.record(tx, caller.rights().user, AuditLog::Organization(org.id), self.clock.now())
-            .await
     }
 
     async fn visible_team(

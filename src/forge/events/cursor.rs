@@ -39,7 +39,7 @@ impl Events {
         self.require_kept(position).await?;
         if batch.is_none_or(|batch| batch.nonce != nonce) {
             let problem = "the server was restored from a backup that is older than this cursor; \
-                read the present state again, and start without a cursor";
+                take a new cursor with `fromNow: true`, then read the present state";
             return Err(Error::conflict(Conflict::CursorAhead, problem));
         }
         Ok(position)
@@ -68,6 +68,6 @@ fn context(source: EventSource) -> String {
 
 fn expired() -> Error {
     let problem = "this cursor is older than the events that are kept (setting: \
-        activity-retention); read the present state again, and start without a cursor";
+        activity-retention); take a new cursor with `fromNow: true`, then read the present state";
     Error::conflict(Conflict::CursorExpired, problem)
 }

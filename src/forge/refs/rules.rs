@@ -87,7 +87,10 @@ async fn allowed_teams(db: &Db, repo: &Repo, names: &[String]) -> Result<Vec<All
         let Some((org, team)) = name.split_once('/') else { continue };
         let is_visible = repo.shows_teams() && lookup_key(org).as_ref() == Some(&owner.name_key);
         let Some(team) = db.team_named(owner.id, team).await?.filter(|_| is_visible) else {
-            let problem = format!("{} has no team {name:?} to allow", owner.name);
+            let problem = format!(
+                "{0} has no team {name:?} to allow; its teams are named {0}/TEAM",
+                owner.name
+            );
             return Err(Error::invalid("allow", problem));
         };
         let team = AllowedTeam { id: team.id, name: team.full_name(owner) };

@@ -1,11 +1,12 @@
 //! The record of who changed a repository's access, rules, hooks, visibility or life cycle, or an
-//! organization's hooks.
+//! organization's members, teams, settings or hooks.
 
 use super::Repos;
 use crate::{
     forge::{Account, Caller, Repo, accounts::organizations::org_role_of},
     model::{
-        AccountId, Action, Page, RefPattern, RefRule, RepoId, Result, Role, Timestamp, Visibility,
+        AccountId, Action, BaseRole, OrgRole, Page, RefPattern, RefRule, RepoId, Result, Role,
+        Timestamp, Visibility,
     },
     store::{AuditLog, Tx, UNSAVED, entity::audit_entry},
 };
@@ -35,6 +36,11 @@ pub(in crate::forge) enum Audited<'a> {
     Transferred { from: &'a str, to: &'a str },
     CollaboratorSet { user: &'a str, role: Role },
     CollaboratorRemoved { user: &'a str },
+    OrganizationRenamed { from: &'a str, to: &'a str },
+    BaseRoleChanged { from: BaseRole, to: BaseRole },
+    MemberCreationSet { is_allowed: bool },
+    MemberSet { user: &'a str, role: OrgRole },
+    MemberRemoved { user: &'a str },
     TeamCreated { team: &'a str },
     TeamDeleted { team: &'a str },
     TeamMemberAdded { team: &'a str, user: &'a str },
@@ -72,6 +78,17 @@ impl Audited<'_> {
                 ("collaborator.set", format!("{user} as {role}"))
             }
             Self::CollaboratorRemoved { user } => ("collaborator.remove", (*user).to_owned()),
+            Self::OrganizationRenamed { from, to } => {
+                ("organization.rename", format!("{from} to {to}"))
+            }
+            Self::BaseRoleChanged { from, to } => {
+                ("organization.base_role", format!("{from} to {to}"))
+            }
+            Self::MemberCreationSet { is_allowed } => {
+                ("organization.members_create", is_allowed.to_string())
+            }
+            Self::MemberSet { user, role } => ("member.set", format!("{user} as {role}")),
+            Self::MemberRemoved { user } => ("member.remove", (*user).to_owned()),
             Self::TeamCreated { team } => ("team.create", (*team).to_owned()),
             Self::TeamDeleted { team } => ("team.delete", (*team).to_owned()),
             Self::TeamMemberAdded { team, user } => {

@@ -32,6 +32,10 @@ pub struct Model {
     pub format: Option<HookFormat>,
     /// A hook's key for HMAC, sealed.
     pub secret: Option<String>,
+    /// Who made a hook, while their account exists.
+    pub creator_id: Option<AccountId>,
+    /// Their name at the time.
+    pub creator_name: Option<String>,
 }
 
 impl Model {

@@ -85,6 +85,8 @@ fn it_guards_every_repository_and_is_its_owners_alone() {
     delete(bob, &id).value();
     scene.push(&later);
     let log = read(alice, "auditLog { results { action actor { username } } }").value();
-    assert_eq!(column(&log["auditLog"], "action"), ["hook.delete", "hook.create"]);
+    let actions = column(&log["auditLog"], "action");
+    let of_hooks = actions.iter().filter(|action| action.starts_with("hook."));
+    assert_eq!(Vec::from_iter(of_hooks), ["hook.delete", "hook.create"]);
     assert_eq!(log["auditLog"]["results"][0]["actor"]["username"], "bob");
 }

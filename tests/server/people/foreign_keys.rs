@@ -11,7 +11,7 @@ const ENDINGS: [&str; 8] =
 const EXCEPTIONS: &[(&str, &str)] = &[
     // It tells of the deletion itself.
     ("access_changes.account_id", "no key"),
-    // These three and the ref log have the name beside the id.
+    // These three, hooks and the ref log have the name beside the id.
     ("audit_entries.actor_id", "SET NULL"),
     ("commit_statuses.creator_id", "SET NULL"),
     ("deploy_keys.creator_id", "SET NULL"),
@@ -23,6 +23,7 @@ const EXCEPTIONS: &[(&str, &str)] = &[
     ("ref_log.actor_id", "no key"),
     // Deleting is refused while there is one.
     ("repositories.owner_id", "RESTRICT"),
+    ("webhooks.creator_id", "SET NULL"),
 ];
 
 const COLUMNS: &str = r#"

@@ -45,8 +45,37 @@ fn owners_manage_teams_and_bad_input_changes_nothing() {
         "team_member.add carol to core",
         "team_member.add bob to core",
         "team.create core",
+        "member.set carol as member",
+        "member.set bob as member",
+        "organization.base_role read to none",
     ];
     assert_eq!(entries(&log.value()["auditLog"]), expected);
+}
+
+#[test]
+fn changes_of_members_and_of_the_organization_are_audited() {
+    let Scene { server, alice, .. } = &Scene::new();
+    for _ in 0..2 {
+        server.cli("org member add acme bob --role owner").ok();
+        server.cli("org set acme --base-role write --allow-member-repo-create false").ok();
+    }
+    assert_eq!(server.cli("org member list acme").ok(), "carol\tmember\nbob\towner\nalice\towner");
+    for command in ["org member remove acme bob", "user delete carol", "org rename acme corp"] {
+        server.cli(command).ok();
+    }
+    let again = server.cli("org member remove corp bob").output().unwrap();
+    assert_contains(&String::from_utf8_lossy(&again.stderr), "bob was not a member of corp");
+    let log = r#"organization(name: "corp") { auditLog(count: 7) { results { action detail } } }"#;
+    let expected = [
+        "organization.rename acme to corp",
+        "member.remove carol",
+        "member.remove bob",
+        "organization.base_role none to write",
+        "organization.members_create false",
+        "member.set bob as owner",
+        "team_member.add bob to core",
+    ];
+    assert_eq!(entries(&alice.query(log).value()["auditLog"]), expected);
 }
 
 #[test]
@@ -119,7 +148,7 @@ fn the_commands_do_the_same_and_a_backup_keeps_it() {
     alice.grant(repo, "bob", "WRITE").value();
     for command in [
         "team member remove acme ops carol",
-        "team role acme ops demo none",
+        "team role acme ops acme/demo none",
         "team remove acme core",
         "org member remove acme bob --remove-roles",
     ] {

@@ -120,6 +120,8 @@ impl Webhooks {
             created: self.clock.now(),
             format: None,
             secret: None,
+            creator_id: None,
+            creator_name: None,
         };
         let row = tx.insert(row).await?;
         tx.commit().await.map(|()| Webhook(row))

@@ -12,7 +12,7 @@ use crate::{
     },
     graphql::{
         schema::{
-            Organization, Repository, WebhookEvent,
+            Organization, Repository, User, WebhookEvent,
             node_id::NodeId,
             paging::{Paged, Pager, split},
             scalars::{Cursor, Time},
@@ -66,6 +66,16 @@ impl Hook {
     /// When it was made.
     async fn created(&self) -> Time {
         self.0.created.into()
+    }
+
+    /// Who made it. Null if their account is gone.
+    async fn creator(&self, ctx: &Context<'_>) -> Result<Option<User>> {
+        User::load(ctx, self.0.creator_id).await
+    }
+
+    /// Their username at the time.
+    async fn creator_name(&self) -> Option<&str> {
+        self.0.creator_name.as_deref()
     }
 
     /// The repository that it belongs to. Null for an organization's hook.

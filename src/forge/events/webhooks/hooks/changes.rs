@@ -68,6 +68,8 @@ impl Webhooks {
             created: self.clock.now(),
             format: Some(new.format),
             secret: None,
+            creator_id: caller.rights().user,
+            creator_name: caller.user().map(|user| user.name.clone()),
         };
         let mut row = tx.insert(row).await?;
         // It is sealed for the row's id, which is known only now.
