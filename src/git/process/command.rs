@@ -11,10 +11,13 @@ use std::{
     time::Duration,
 };
 
-use rustix::io::FdFlags;
+use rustix::{
+    io::FdFlags,
+    process::{Resource, Rlimit, getrlimit, setrlimit},
+};
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
-    process::{Child, ChildStdin, ChildStdout, Command},
+    process::{ChildStdin, ChildStdout, Command},
     sync::mpsc,
 };
 
@@ -31,7 +34,6 @@ use crate::{
 pub struct Git {
     command: Command,
     supervision: Supervision,
-    max_memory: Option<u64>,
 }
 
 impl Git {
@@ -62,7 +64,7 @@ impl Git {
                 .env("GIT_CONFIG_COUNT", (index + 1).to_string());
         }
         let supervision = Supervision { max_time: settings.max_time, ..Supervision::default() };
-        Self { command, supervision, max_memory: None }
+        Self { command, supervision }
     }
 
     /// Names the repository outright, so that git never searches parent folders for one.
@@ -98,9 +100,20 @@ impl Git {
         self
     }
 
-    /// On Linux, git fails if it allocates more. Mapped packs do not count.
-    pub fn max_memory(self, bytes: u64) -> Self {
-        Self { max_memory: Some(bytes), ..self }
+    /// Makes git's allocations fail beyond `bytes`, where the system enforces `RLIMIT_DATA`. Mapped
+    /// packs do not count. A limit set from outside would save the fork, but could come too late.
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        let ours = getrlimit(Resource::Data);
+        let limit = Rlimit { current: Some(bytes.min(ours.current.unwrap_or(bytes))), ..ours };
+        // SAFETY: between fork and exec this makes one system call and allocates nothing. Its failure
+        // is ignored, since not every system takes this limit.
+        unsafe {
+            self.command.pre_exec(move || {
+                _ = setrlimit(Resource::Data, limit);
+                Ok(())
+            });
+        }
+        self
     }
 
     /// Gives the process this long to end by itself before it is signalled.
@@ -134,9 +147,6 @@ impl Git {
         let mut child = self.command.spawn().map_err(|error| {
             Error::internal_with("cannot run git, which must be on the PATH", error)
         })?;
-        if let Some(bytes) = self.max_memory {
-            limit_memory(&child, bytes);
-        }
         match (child.stdin.take(), child.stdout.take(), child.stderr.take()) {
             (Some(input), Some(output), Some(errors)) => {
                 Ok((input, output, Process::supervise(child, errors, self.supervision)))
@@ -177,18 +187,3 @@ impl Git {
         exit.check().map(|()| output)
     }
 }
-
-/// It is set from outside, since a step between fork and exec would rule out `posix_spawn`.
-#[cfg(target_os = "linux")]
-fn limit_memory(child: &Child, bytes: u64) {
-    use rustix::process::{Pid, Resource, Rlimit, prlimit};
-    let limit = Rlimit { current: Some(bytes), maximum: Some(bytes) };
-    if let Some(pid) = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?))
-        && let Err(error) = prlimit(Some(pid), Resource::Data, limit)
-    {
-        tracing::debug!(%error, "cannot limit git's memory");
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn limit_memory(_: &Child, _: u64) {}
