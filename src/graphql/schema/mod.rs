@@ -24,8 +24,9 @@ mod version;
 
 pub use self::{
     accounts::{
+        organizations::{Organization, OrganizationMember},
         teams::{Team, TeamRole},
-        types::{Organization, OrganizationMember, User},
+        types::User,
     },
     auth::{
         ssh_keys::{DeployKey, UserKey},

@@ -1,16 +1,14 @@
-//! Users and organizations.
+//! Users, and what they share with organizations.
 
-use async_graphql::{Context, ID, Interface, Object, SimpleObject};
+use async_graphql::{Context, ID, Interface, Object};
 
 use crate::{
     forge::{Account, Membership, RepoFilter, RepoKey},
     graphql::{
         schema::{
-            BaseRole, Filter, Hook, OrganizationRole, Repository, Team, list_owned,
-            list_repositories,
+            Filter, Organization, Repository, list_owned, list_repositories,
             node_id::NodeId,
-            paging::{Paged, Pager, split},
-            repos::access::AuditEntry,
+            paging::{Paged, Pager},
             scalars::{Cursor, Time},
         },
         session::Session,
@@ -74,22 +72,22 @@ macro_rules! account_object {
             }
 
             /// A number that no other user or organization has had.
-            async fn id(&self) -> i64 {
+            pub async fn id(&self) -> i64 {
                 self.0.id.0
             }
 
             /// When the account was made.
-            async fn created(&self) -> Time {
+            pub async fn created(&self) -> Time {
                 self.0.created.into()
             }
 
             /// When the account last changed.
-            async fn updated(&self) -> Time {
+            pub async fn updated(&self) -> Time {
                 self.0.updated.into()
             }
 
             /// The name with `~` before it.
-            async fn canonical_name(&self) -> String {
+            pub async fn canonical_name(&self) -> String {
                 format!("~{}", self.0.name)
             }
 
@@ -114,7 +112,7 @@ macro_rules! account_object {
             }
 
             /// One of their repositories. Needs REPOSITORIES:RO.
-            async fn repository(
+            pub async fn repository(
                 &self,
                 ctx: &Context<'_>,
                 #[graphql(desc = "Its name, or one that it had before a rename.")] name: String,
@@ -126,7 +124,7 @@ macro_rules! account_object {
 
             /// Their repositories that are public or in which the caller has a role, most recently
             /// updated first. Needs REPOSITORIES:RO.
-            async fn repositories(
+            pub async fn repositories(
                 &self,
                 ctx: &Context<'_>,
                 #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
@@ -140,6 +138,7 @@ macro_rules! account_object {
         }
     };
 }
+pub(super) use account_object;
 
 pub struct User(pub Account);
 
@@ -211,114 +210,6 @@ account_object! {
             let memberships = forge.accounts.organizations_of(caller, self.0.id).await?;
             let organization = |it: &Membership| Organization(it.account.clone());
             Pager::new(ctx, cursor, count)?.slice(&memberships, |it| it.id, organization).await
-        }
-    }
-}
-
-pub struct Organization(pub Account);
-
-account_object! {
-    /// A group of users that owns repositories together.
-    impl Organization {
-        /// The name, without `~`.
-        async fn name(&self) -> &str {
-            &self.0.name
-        }
-
-        /// Whether members who are not owners may create repositories in it.
-        async fn allow_member_repo_create(&self) -> bool {
-            self.0.members_create
-        }
-
-        /// What every member has in all its repositories.
-        async fn base_role(&self) -> BaseRole {
-            self.0.base_role.into()
-        }
-
-        /// Its teams, newest first. Only its members see any. Needs PROFILE:RO.
-        async fn teams(
-            &self,
-            ctx: &Context<'_>,
-            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
-            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
-        ) -> Result<Paged<Team>> {
-            let Session { forge, caller, .. } = Session::of(ctx)?;
-            let teams = forge.accounts.teams(caller, self.0.id).await?;
-            Pager::new(ctx, cursor, count)?.slice(&teams, |it| it.id.0, |it| Team(it.clone())).await
-        }
-
-        /// One of its teams. Null for anybody but its members. Needs PROFILE:RO.
-        async fn team(
-            &self,
-            ctx: &Context<'_>,
-            #[graphql(desc = "In any letter case.")] name: String,
-        ) -> Result<Option<Team>> {
-            let Session { forge, caller, .. } = Session::of(ctx)?;
-            Ok(forge.accounts.team_by_name(caller, self.0.id, &name).await?.map(Team))
-        }
-
-        /// Its members and owners, latest joined first. Needs PROFILE:RO.
-        async fn members(
-            &self,
-            ctx: &Context<'_>,
-            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
-            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
-        ) -> Result<Paged<OrganizationMember>> {
-            let Session { forge, caller, .. } = Session::of(ctx)?;
-            let members = forge.accounts.members(caller, self.0.id).await?;
-            let pager = Pager::new(ctx, cursor, count)?;
-            pager.slice(&members, |member| member.id, OrganizationMember::new).await
-        }
-
-        /// The hooks that cover all its repositories, newest first. For its owners, with all four
-        /// scopes at RO and a token that is not limited to chosen repositories.
-        async fn hooks(
-            &self,
-            ctx: &Context<'_>,
-            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
-            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
-        ) -> Result<Paged<Hook>> {
-            let Session { forge, caller, .. } = Session::of(ctx)?;
-            let all = forge.webhooks.organization_hooks(caller, &self.0).await?;
-            Hook::page(ctx, &all, cursor, count).await
-        }
-
-        /// Changes to its hooks, newest first. For its owners, with ACLS:RO and a token that is not
-        /// limited to chosen repositories.
-        async fn audit_log(
-            &self,
-            ctx: &Context<'_>,
-            #[graphql(desc = "From the page before.")] cursor: Option<Cursor>,
-            #[graphql(desc = "The page size: 25 by default, at most 1,000.")] count: Option<i64>,
-        ) -> Result<Option<Paged<AuditEntry>>> {
-            let Session { forge, caller, .. } = Session::of(ctx)?;
-            let (org, pager) = (self.0.id, Pager::new(ctx, cursor, count)?);
-            let entries = async {
-                let page = forge.repos.organization_audit_log(caller, org, pager.position, pager.size);
-                Ok(split(page.await?, |entry| entry.id, AuditEntry::from))
-            };
-            pager.fill(entries, forge.repos.count_organization_audit_log(caller, org)).await.map(Some)
-        }
-    }
-}
-
-/// A user's membership of an organization.
-#[derive(SimpleObject)]
-pub struct OrganizationMember {
-    /// Who it is.
-    user: User,
-    /// What they may do.
-    role: OrganizationRole,
-    /// When they joined.
-    created: Time,
-}
-
-impl OrganizationMember {
-    pub fn new(member: &Membership) -> Self {
-        Self {
-            user: User(member.account.clone()),
-            role: member.role.into(),
-            created: member.created.into(),
         }
     }
 }
