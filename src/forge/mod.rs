@@ -63,7 +63,7 @@ pub use self::{
     },
     repos::{
         access_list::{RoleGrant, UserAccess},
-        audit::AuditEntry,
+        audit_log::AuditEntry,
         collaborators::Collaborator,
         create::NewRepo,
         follows::{Follower, Interest},

@@ -4,6 +4,7 @@
 
 pub mod access_list;
 pub mod audit;
+pub mod audit_log;
 pub mod collaborators;
 pub mod create;
 mod delete;
