@@ -6,7 +6,10 @@ use sea_orm::{
     sea_query::{Expr, LikeExpr, SelectStatement},
 };
 
-use super::{follows::starred_by, team_roles::granted_to};
+use super::{
+    follows::starred_by,
+    team_roles::{granted_to, has_team_role},
+};
 use crate::{
     model::{
         AccountId, BaseRole, OrgRole, Relationship, RepoId, Result, Rights, Role, TeamId,
@@ -29,9 +32,10 @@ const MAX_PATTERN: usize = 2048;
 
 /// The roles that the joined membership has in the joined repository through teams. A repository has
 /// few teams and a member may have many, and `CROSS JOIN` makes SQLite start from the former.
-const FROM_TEAM_ROLES: &str = "FROM team_roles CROSS JOIN team_members \
+const TEAM_ROLES: &str = "(SELECT string_agg(team_roles.role, ' ') \
+    FROM team_roles CROSS JOIN team_members \
     WHERE team_roles.repo_id = repositories.id AND team_members.team_id = team_roles.team_id \
-    AND team_members.membership_id = memberships.id";
+    AND team_members.membership_id = memberships.id)";
 
 /// Narrows a list. The default is every live repository that is listed for the caller.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -90,7 +94,7 @@ pub(super) fn join_relationship(rows: Select<Entity>, user: Expr) -> Select<Enti
 pub(super) fn select_relationship(rows: Select<Entity>) -> Select<Entity> {
     rows.column(membership::Column::Role)
         .column(account::Column::BaseRole)
-        .expr(Expr::cust(format!("(SELECT string_agg(team_roles.role, ' ') {FROM_TEAM_ROLES})")))
+        .expr(Expr::cust(TEAM_ROLES))
         .column(collaborator::Column::Role)
 }
 
@@ -109,7 +113,7 @@ pub(super) fn has_role(user: Expr) -> Condition {
     let member_has_role = Condition::any()
         .add(membership::Column::Role.eq(OrgRole::Owner))
         .add(account::Column::BaseRole.ne(BaseRole::None))
-        .add(Expr::cust(format!("EXISTS (SELECT 1 {FROM_TEAM_ROLES})")));
+        .add(has_team_role(user.clone()));
     Condition::any()
         .add(Column::OwnerId.into_expr().eq(user))
         .add(collaborator::Column::Id.is_not_null())

@@ -1,8 +1,8 @@
 //! Roles that teams are given in single repositories.
 
 use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
-    sea_query::SelectStatement,
+    ColumnTrait, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+    sea_query::{Expr, SelectStatement},
 };
 
 use crate::{
@@ -11,7 +11,7 @@ use crate::{
     store::{
         Db,
         entity::{
-            membership, team, team_member,
+            membership, repository, team, team_member,
             team_role::{Column, Entity, Model},
         },
         queries::teams::{join_team, team_members},
@@ -25,6 +25,24 @@ fn repository_ids(team: TeamId) -> Select<Entity> {
 /// The ids of the repositories in which `team` has a role.
 pub(super) fn granted_to(team: TeamId) -> SelectStatement {
     repository_ids(team).into_query()
+}
+
+/// Whether one of `user`'s teams has a role in the joined repository.
+///
+/// Its form keeps a page from costing more in a larger organization. For `EXISTS`, PostgreSQL would
+/// first hash every team's roles. `IS TRUE` has both databases gather the user's teams once, and
+/// look for the repository's few among them.
+pub(super) fn has_team_role(user: Expr) -> Expr {
+    let theirs = team_members()
+        .filter(membership::Column::UserId.into_expr().eq(user))
+        .column(team_member::Column::TeamId);
+    let first = Entity::find()
+        .filter(Column::RepoId.into_expr().eq(repository::Column::Id.into_expr()))
+        .filter(Column::TeamId.in_subquery(theirs.into_query()).is(Expr::Constant(true.into())))
+        .select_only()
+        .column(Column::TeamId)
+        .limit(1);
+    Expr::from(first.into_query()).is_not_null()
 }
 
 impl Db {
