@@ -24,6 +24,7 @@ mod m0017_teams;
 mod m0018_account_changes;
 mod m0019_hooks;
 mod m0020_activity;
+mod m0021_lfs;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
 
@@ -52,6 +53,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0018_account_changes::Migration),
             Box::new(m0019_hooks::Migration),
             Box::new(m0020_activity::Migration),
+            Box::new(m0021_lfs::Migration),
         ]
     }
 }

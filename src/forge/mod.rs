@@ -81,6 +81,7 @@ pub use crate::store::{
     entity::{
         account::Model as Account, artifact::Model as Artifact,
         commit_status::Model as CommitStatus, deploy_key::Model as DeployKey,
-        ref_log_entry::Model as RefLogEntry, token::Model as Token, user_key::Model as UserKey,
+        lfs_object::Model as LfsObject, ref_log_entry::Model as RefLogEntry, token::Model as Token,
+        user_key::Model as UserKey,
     },
 };

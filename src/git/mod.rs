@@ -24,6 +24,7 @@ pub use self::{
     transfer::{
         archive::ArchiveFormat,
         hooks::Hook,
+        lfs_pointers::Tips,
         mirror::MirrorFetch,
         pack_service::{PackControl, PackOutput, PackProcess, PackRequest, Phase, Service},
         remote::Source,

@@ -11,6 +11,7 @@ mod error;
 mod events;
 pub mod field;
 mod ids;
+mod lfs;
 mod limits;
 mod names;
 pub mod oauth;
@@ -47,6 +48,7 @@ pub use self::{
     error::{Conflict, Denial, Error, Result},
     events::{EventKind, EventKinds, HookFormat},
     ids::{AccountId, RepoId, RepoSet, Rid, TeamId, TokenId},
+    lfs::{LfsOid, LfsPointer},
     limits::{Limit, Limits},
     names::{AccountName, Email, RepoName, TeamName, lookup_key, without_git_suffix},
     page::{Page, PageSize},

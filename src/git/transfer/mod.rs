@@ -5,6 +5,7 @@
 pub mod archive;
 pub mod hooks;
 mod import;
+pub mod lfs_pointers;
 pub mod mirror;
 pub mod pack_service;
 mod pkt_line;

@@ -9,8 +9,8 @@ use sea_orm::{
 
 use crate::model::{
     AccountId, AccountKind, BaseRole, CheckState, CredentialKind, EventKind, EventKinds,
-    FollowKind, HookFormat, OrgRole, RefPattern, RefSet, RepoId, RepoSet, RepoStatus, Rid, Role,
-    Scopes, SecretHash, SshKey, TeamId, Timestamp, TokenId, Topics, Visibility, WatchLevel,
+    FollowKind, HookFormat, LfsOid, OrgRole, RefPattern, RefSet, RepoId, RepoSet, RepoStatus, Rid,
+    Role, Scopes, SecretHash, SshKey, TeamId, Timestamp, TokenId, Topics, Visibility, WatchLevel,
     oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
 
@@ -87,6 +87,7 @@ stored_as_text!(
     EventKinds,
     FollowKind,
     HookFormat,
+    LfsOid,
     OrgRole,
     RedirectUris,
     RefPattern,

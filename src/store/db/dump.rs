@@ -91,6 +91,8 @@ fn tables() -> Vec<Table> {
         table::<deploy_key::Entity>(),
         table::<artifact::Entity>(),
         table::<commit_status::Entity>(),
+        table::<lfs_object::Entity>(),
+        table::<lfs_lock::Entity>(),
         table::<webhook::Entity>(),
         table::<delivery::Entity>(),
         table::<event::Entity>(),

@@ -14,6 +14,8 @@ pub mod follow;
 pub mod former_name;
 pub mod identity;
 pub mod job;
+pub mod lfs_lock;
+pub mod lfs_object;
 pub mod membership;
 pub mod oauth_client;
 pub mod oauth_device;

@@ -11,6 +11,7 @@ mod events;
 mod former_names;
 mod identities;
 mod jobs;
+mod lfs_objects;
 mod memberships;
 mod oauth;
 mod ref_intents;

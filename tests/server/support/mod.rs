@@ -19,6 +19,7 @@ mod diverged;
 mod edits;
 mod git;
 mod history;
+mod lfs;
 mod merges;
 mod oddities;
 mod postgres;
@@ -44,6 +45,7 @@ pub use self::{
     browser::{Browser, Page},
     caller::{Caller, Repo},
     git::Git,
+    lfs::{lfs_oid, lfs_pointer},
     process::{Run, isolated},
     receiver::{Post, Receiver},
     recipe::{code_blocks, recipe},
