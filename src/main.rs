@@ -4,6 +4,7 @@
 
 #![recursion_limit = "256"]
 
+mod blobs;
 mod cli;
 mod concurrency;
 mod forge;

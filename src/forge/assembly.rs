@@ -9,6 +9,7 @@ use super::{
     accounts::Accounts,
     admin::Admin,
     auth::Auth,
+    blobs::Blobs,
     config::Config,
     content::artifacts::Artifacts,
     events::{Events, webhooks::Webhooks},
@@ -36,6 +37,7 @@ pub struct Services {
     pub admin: Shared<Admin>,
     pub artifacts: Shared<Artifacts>,
     pub auth: Shared<Auth>,
+    pub blobs: Shared<Blobs>,
     pub events: Shared<Events>,
     pub git: Shared<GitService>,
     pub imports: Shared<Imports>,
@@ -84,6 +86,7 @@ impl Forge {
         let (database, tasks) = (Shared::new(database), TaskTracker::new());
 
         let access = Shared::new(Access::new(&database, &storage));
+        let blobs = Shared::new(Blobs::new(&config, &database, &storage));
         let auth = Shared::new(Auth::new(&config, &database, &keys, &tasks, &access));
         let accounts = Shared::new(Accounts::new(&config, &database, &auth));
         let oauth = Shared::new(OAuth::new(&config, &database, &auth));
@@ -95,7 +98,7 @@ impl Forge {
         let imports =
             Shared::new(Imports::new(&config, &database, &storage, &keys, &access, &refs, &repos));
         let git = Shared::new(GitService::new(&database, &tasks, &access, &refs, &repos));
-        let artifacts = Shared::new(Artifacts::new(&config, &database, &storage, &access));
+        let artifacts = Shared::new(Artifacts::new(&config, &database, &access, &blobs));
         let statuses = Shared::new(Statuses::new(&config, &database, &access, &events));
         let admin = Shared::new(Admin::new(&config, &database, &storage));
         let jobs = JobRunner {
@@ -104,8 +107,8 @@ impl Forge {
             tasks: tasks.clone(),
             clock: config.clock,
             admin: admin.clone(),
-            artifacts: artifacts.clone(),
             auth: auth.clone(),
+            blobs: blobs.clone(),
             events: events.clone(),
             imports: imports.clone(),
             oauth: oauth.clone(),
@@ -119,6 +122,7 @@ impl Forge {
             admin,
             artifacts,
             auth,
+            blobs,
             events,
             git,
             imports,

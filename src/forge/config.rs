@@ -3,6 +3,7 @@
 use std::{fs, path::PathBuf, time::Duration};
 
 use crate::{
+    blobs::{BlobLocation, BlobStore},
     concurrency::Shared,
     model::{Clock, Error, Limits, Result, Urls},
     net::{Guard, Provider},
@@ -13,6 +14,8 @@ use crate::{
 pub struct Config {
     pub data_dir: PathBuf,
     pub database: DatabaseLocation,
+    pub blob_store: BlobLocation,
+    pub blob_store_role: bool,
     pub urls: Urls,
     pub default_branch: String,
     pub allow_private_targets: bool,
@@ -31,6 +34,10 @@ impl Config {
         fs::create_dir_all(&self.data_dir).map_err(|error| {
             Error::internal_with(format!("cannot create {}", self.data_dir.display()), error)
         })
+    }
+
+    pub(super) fn open_blob_store(&self, location: &BlobLocation) -> Result<BlobStore> {
+        BlobStore::open(location, &self.data_dir, self.blob_store_role)
     }
 
     pub(super) fn guard(&self) -> Guard {

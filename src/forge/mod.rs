@@ -9,6 +9,7 @@ mod accounts;
 mod admin;
 mod assembly;
 mod auth;
+mod blobs;
 mod config;
 mod content;
 mod events;
@@ -76,6 +77,7 @@ pub use self::{
     },
     statuses::NewStatus,
 };
+pub use crate::blobs::{Blob, BlobLocation};
 pub use crate::store::{
     DatabaseLocation, FollowerStart, RepoFilter, RepoKey, RepoPosition, Start,
     entity::{

@@ -17,10 +17,7 @@ pub use self::{
     process::{child::Exit, hook_stage::HookStage, pipes::PackInput},
     read::*,
     ref_name::{BranchName, RefKind, RefName},
-    storage::{
-        artifacts::StagedFile, data_dir::Storage, lock::WriteLock, repository::Repository,
-        staging::Staged,
-    },
+    storage::{data_dir::Storage, lock::WriteLock, repository::Repository, staging::Staged},
     transfer::{
         archive::ArchiveFormat,
         hooks::Hook,

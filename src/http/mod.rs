@@ -21,7 +21,7 @@ pub use self::{
     buffers::to_json,
     credentials::{Authenticator, Credentials, RemoteClient, basic_pair},
     download::{
-        attachment::{archive_response, artifact_response},
+        attachment::{archive_response, attachment_response},
         conditions::Conditions,
         files::{blob_response, file_response, text_or_bytes_response},
     },

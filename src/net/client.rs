@@ -13,16 +13,22 @@ pub enum FetchError {
     TooLong(usize),
 }
 
-/// A client that gives up after `timeout`, body included. It follows no redirect and uses no
-/// proxy, so a request goes where it is addressed and nowhere else. It does not apply the guard.
-pub fn client(timeout: Duration) -> ClientBuilder {
+/// Must come before any HTTP client is built.
+pub fn install_tls_provider() {
     #[expect(deprecated, reason = "the alternative, aws-lc, needs a larger C toolchain")]
     let provider = rustls::crypto::ring::default_provider();
     // This fails only if an earlier call has installed it.
     provider.install_default().ok();
+}
+
+/// A client that gives up after `timeout`, body included. It follows no redirect and uses no
+/// proxy, so a request goes where it is addressed and nowhere else. It does not apply the guard.
+pub fn client(timeout: Duration) -> ClientBuilder {
+    install_tls_provider();
     Client::builder()
         .user_agent(concat!("spinney/", env!("CARGO_PKG_VERSION")))
         .redirect(Policy::none())
+        .http1_only()
         .no_proxy()
         .timeout(timeout)
 }

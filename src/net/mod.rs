@@ -9,6 +9,7 @@ mod provider;
 mod relay;
 mod webhook;
 
+pub use client::install_tls_provider;
 pub use guard::Guard;
 pub use provider::{Callback, Profile, Provider};
 pub use relay::{Relay, Route};

@@ -19,6 +19,7 @@ pub use self::{
     },
     queries::{
         activity::{EventFilter, EventSource},
+        files::NamedFile,
         repos::{
             audit::AuditLog,
             filter::RepoFilter,

@@ -7,7 +7,7 @@ use crate::{
     forge::RepoKey,
     git,
     http::{
-        App, Conditions, Credentials, PlainError, Segments, archive_response, artifact_response,
+        App, Conditions, Credentials, PlainError, Segments, archive_response, attachment_response,
         blob_response, file_response,
     },
     model::{Action, Error, RepoId},
@@ -64,5 +64,5 @@ pub async fn artifact(
 ) -> Result<Response, PlainError> {
     let (checksum, filename) = (path.text(2), path.text(3));
     let file = app.forge.artifacts.locate_artifact(&caller?, checksum, filename).await?;
-    Ok(artifact_response(&conditions, &file, checksum, filename).await?)
+    Ok(attachment_response(&conditions, file, checksum, filename).await?)
 }

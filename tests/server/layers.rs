@@ -9,7 +9,7 @@ const LAYERS: &[&[&str]] = &[
     &["concurrency"],
     &["render"],
     &["net"],
-    &["store", "git"],
+    &["store", "git", "blobs"],
     &["forge"],
     &["http"],
     &["graphql", "rest", "transport", "oauth", "web"],
@@ -21,6 +21,7 @@ const LAYERS: &[&[&str]] = &[
 const KEPT_IN: &[(&str, &[&str])] = &[
     ("sea_orm::", &["store"]),
     ("rusqlite::", &["store"]),
+    ("object_store::", &["blobs"]),
     ("gix::", &["git"]),
     ("async_graphql::", &["graphql"]),
     ("axum::", &["http", "graphql", "rest", "transport", "oauth", "web", "server"]),

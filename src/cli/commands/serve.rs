@@ -47,6 +47,7 @@ impl Serve {
         let mut config = settings.into_config(Some(listener.local_addr()?))?;
         let ssh = self.ssh.bind(&mut config.urls).await?;
         let forge = Forge::open(config).await?;
+        forge.blobs.check_settings().await?;
         let http = HttpServer {
             listener,
             max_connections: self.max_connections,

@@ -14,7 +14,7 @@ use self::provider::ProviderSettings;
 use super::process::LogFormat;
 use crate::{
     concurrency::Shared,
-    forge::{Config, DatabaseLocation},
+    forge::{BlobLocation, Config, DatabaseLocation},
     model::{Clock, Limits, Result, Urls},
 };
 
@@ -32,6 +32,13 @@ pub struct Settings {
     /// A postgres:// address [default: SQLite in the data folder]
     #[arg(long, value_name = "URL")]
     database_url: Option<String>,
+    /// Where large files are kept: `data` for the data folder, or s3://BUCKET/PREFIX
+    #[arg(long, value_name = "STORE", default_value = "data")]
+    blob_store: BlobLocation,
+    /// Without AWS_* keys, get some for this machine's role from the cloud's metadata service
+    #[arg(long, value_name = "BOOL", default_value_t = false, action = ArgAction::Set)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    blob_store_role: bool,
     /// The address that users reach the server at [default: the one that it listens on]
     #[arg(long, value_name = "URL")]
     public_url: Option<Urls>,
@@ -159,6 +166,8 @@ impl Settings {
         Ok(Config {
             data_dir,
             database,
+            blob_store: self.blob_store,
+            blob_store_role: self.blob_store_role,
             urls,
             default_branch: self.default_branch,
             allow_private_targets: self.allow_private_targets,

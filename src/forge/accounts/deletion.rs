@@ -62,6 +62,7 @@ impl Accounts {
         for row in rows {
             Job::Purge { repo: row.id }.withdraw(tx).await?;
             Job::DiscardFolder { repo: row.rid }.enqueue(tx, self.clock.now()).await?;
+            Job::enqueue_discards_of(tx, row.id, self.clock.now()).await?;
             tx.delete(row).await?;
         }
         Ok(())

@@ -1,40 +1,42 @@
 //! Files that are uploaded for a commit, and shown on its annotated tags.
 
-use std::{collections::HashMap, path::PathBuf};
+use std::{
+    collections::HashMap,
+    sync::atomic::{AtomicBool, Ordering},
+};
 
 use bytes::Bytes;
-use data_encoding::HEXLOWER;
-use futures_util::{Stream, StreamExt};
-use sha2::{Digest, Sha256};
+use futures_util::Stream;
 
 use crate::{
+    blobs::Blob,
     concurrency::{Cancel, Shared},
     forge::{
         Artifact, Caller, Repo, RepoKey,
         access::{Access, lookup::ids_for},
+        blobs::{Blobs, Hold, StoredBlob},
         config::Config,
-        jobs::{ABANDONED_AFTER, Job},
+        jobs::Job,
     },
-    git::{StagedFile, Storage},
     model::{Action, Clock, Conflict, Error, Limit, Limits, RepoId, Result, Rid},
     store::{Database, UNSAVED},
 };
 
 const LONGEST_FILENAME: usize = 255;
 
-/// An uploaded file that belongs to no repository yet. Dropping it removes it.
+/// An uploaded file. Dropping it removes it, unless a row names it by then.
 pub struct Upload {
     filename: String,
-    checksum: String,
-    size: u64,
-    staged: StagedFile,
+    stored: StoredBlob,
+    is_taken: AtomicBool,
+    _hold: Hold,
 }
 
 /// Stores, finds and deletes artifacts.
 pub struct Artifacts {
     database: Shared<Database>,
-    storage: Storage,
     access: Shared<Access>,
+    blobs: Shared<Blobs>,
     clock: Clock,
     limits: Limits,
 }
@@ -43,13 +45,13 @@ impl Artifacts {
     pub(in crate::forge) fn new(
         config: &Config,
         database: &Shared<Database>,
-        storage: &Storage,
         access: &Shared<Access>,
+        blobs: &Shared<Blobs>,
     ) -> Self {
         Self {
             database: database.clone(),
-            storage: storage.clone(),
             access: access.clone(),
+            blobs: blobs.clone(),
             clock: config.clock,
             limits: config.limits,
         }
@@ -61,7 +63,7 @@ impl Artifacts {
         &self,
         caller: &Caller,
         filename: &str,
-        content: impl Stream<Item = Result<Bytes>>,
+        content: impl Stream<Item = Result<Bytes>> + Send,
     ) -> Result<Upload> {
         caller.rights().require_attempt(Action::ChangeArtifacts)?;
         // Some clients send the path that they read the file from.
@@ -73,19 +75,20 @@ impl Artifacts {
             );
             return Err(Error::invalid("file", problem));
         }
-        let (max, mut size, mut hash) = (self.limits.artifact, 0, Sha256::new());
-        let measured = content.map(|chunk| {
-            let chunk = chunk?;
-            size += chunk.len() as u64;
-            if size > max {
-                return Err(Error::limit(Limit::Artifact, format!("the file is over {max} bytes")));
-            }
-            hash.update(&chunk);
-            Ok(chunk)
-        });
-        let staged = self.storage.stage_file(measured).await?;
-        let checksum = format!("sha256:{}", HEXLOWER.encode(&hash.finalize()));
-        Ok(Upload { filename, checksum, size, staged })
+        let stored = self.blobs.store(content, self.limits.artifact, Limit::Artifact).await?;
+        let _hold = self.blobs.hold(stored.file);
+        Ok(Upload { filename, stored, is_taken: AtomicBool::new(false), _hold })
+    }
+
+    /// The file for a new row. A request may use one upload several times, and no two artifacts
+    /// share a file, so each later use gets a copy. Its job removes a copy that gets no row.
+    async fn file_for(&self, upload: &Upload) -> Result<Rid> {
+        let StoredBlob { file, size, .. } = upload.stored;
+        if !upload.is_taken.swap(true, Ordering::Relaxed) {
+            return Ok(file);
+        }
+        let content = self.blobs.open(file, size)?.read(0..size).await?;
+        Ok(self.blobs.store(content, size, Limit::Artifact).await?.file)
     }
 
     /// Attaches `upload` to the commit that `revspec` leads to.
@@ -101,40 +104,16 @@ impl Artifacts {
         let commit = commit.ok_or_else(|| {
             Error::invalid("revspec", "the revision names no commit; push the tag first")
         })?;
-        let file = Rid::generate();
         let artifact = Artifact {
             id: UNSAVED,
             repo_id: repo.id,
             commit_id: commit.to_string(),
             filename: upload.filename.clone(),
-            checksum: upload.checksum.clone(),
-            size: upload.size.cast_signed(),
-            file,
+            checksum: format!("sha256:{}", upload.stored.sha256),
+            size: upload.stored.size.cast_signed(),
+            file: self.file_for(upload).await?,
             created: self.clock.now(),
         };
-        // Disk and SQL share no transaction, so the cleanup is queued before the file exists.
-        let tx = self.database.begin().await?;
-        let cleanup = Job::DiscardArtifactFile { repo: repo.rid, file };
-        cleanup.enqueue(&tx, self.clock.now() + ABANDONED_AFTER).await?;
-        tx.commit().await?;
-
-        let saved = self.save_artifact(repo, artifact, &upload.staged).await;
-        if saved.is_err()
-            && let Err(error) = self.discard_artifact_file(repo.rid, file).await
-        {
-            tracing::warn!(cause = error.detail(), "a failed upload's file is left for its job");
-        }
-        saved
-    }
-
-    /// The file comes first, so that no row ever names a missing one.
-    async fn save_artifact(
-        &self,
-        repo: &Repo,
-        artifact: Artifact,
-        staged: &StagedFile,
-    ) -> Result<Artifact> {
-        repo.disk().add_artifact(staged, artifact.file).await?;
         let key = RepoKey::Id(repo.id);
         let (tx, _) = self.access.begin_change(repo.caller(), key, Action::ChangeArtifacts).await?;
         if tx.artifact_named(repo.id, &artifact.filename).await?.is_some() {
@@ -162,16 +141,6 @@ impl Artifacts {
         tx.commit().await.map(|()| artifact)
     }
 
-    /// The cleanup job: removes the file unless a row names it.
-    pub(in crate::forge) async fn discard_artifact_file(&self, repo: Rid, file: Rid) -> Result<()> {
-        // Read in a transaction, to wait for a row that is being written.
-        let row = self.database.begin().await?.artifact_in_file(file).await?;
-        match row {
-            Some(_) => Ok(()),
-            None => self.storage.repository(repo).remove_artifact(file).await,
-        }
-    }
-
     /// Each repository's artifacts, newest first.
     pub async fn artifacts(&self, repos: &[Repo]) -> Result<HashMap<RepoId, Vec<Artifact>>> {
         let mut found = HashMap::<_, Vec<_>>::new();
@@ -194,13 +163,13 @@ impl Artifacts {
         Ok(repo.map(|_| artifact))
     }
 
-    /// The path of such a file, in any repository that the caller may read.
+    /// Such a file, in any repository that the caller may read.
     pub async fn locate_artifact(
         &self,
         caller: &Caller,
         checksum: &str,
         filename: &str,
-    ) -> Result<PathBuf> {
+    ) -> Result<Blob> {
         let missing = || Error::not_found("artifact");
         caller.rights().require_attempt(Action::ReadObjects)?;
         if !is_filename(filename) || checksum.contains(char::is_control) {
@@ -212,7 +181,7 @@ impl Artifacts {
         let repo = self.access.visible(db, caller, repo_ids).await?.pop().ok_or_else(missing)?;
         repo.require(Action::ReadObjects)?;
         let copy = copies.iter().find(|copy| copy.repo_id == repo.id).ok_or_else(missing)?;
-        Ok(repo.disk().artifact_path(copy.file))
+        self.blobs.open_artifact(repo.rid, copy.file, copy.size.cast_unsigned())
     }
 }
 

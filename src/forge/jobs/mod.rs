@@ -7,7 +7,10 @@ mod queue;
 pub mod runner;
 mod worker;
 
-use std::{collections::BTreeMap, time::Duration};
+use std::{
+    collections::{BTreeMap, HashSet},
+    time::Duration,
+};
 
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +37,7 @@ pub(super) enum Job {
     Purge { repo: RepoId },
     CopyFork { repo: RepoId },
     DiscardArtifactFile { repo: Rid, file: Rid },
+    DiscardFile { file: Rid },
     DiscardFolder { repo: Rid },
     Import { repo: RepoId },
     MirrorDue { repo: RepoId },
@@ -45,10 +49,8 @@ pub(super) enum Job {
 impl Job {
     fn queue(&self) -> Queue {
         match self {
-            Self::Purge { .. }
-            | Self::CopyFork { .. }
-            | Self::DiscardArtifactFile { .. }
-            | Self::DiscardFolder { .. } => Queue::DISK,
+            Self::Purge { .. } | Self::CopyFork { .. } | Self::DiscardFolder { .. } => Queue::DISK,
+            Self::DiscardArtifactFile { .. } | Self::DiscardFile { .. } => Queue::BLOBS,
             Self::Import { .. } => Queue::IMPORT,
             Self::MirrorDue { .. } | Self::SyncMirror { .. } => Queue::MIRROR,
             Self::Deliver { .. } => Queue::WEBHOOK,
@@ -75,6 +77,7 @@ impl Job {
             Self::Purge { .. }
             | Self::CopyFork { .. }
             | Self::DiscardArtifactFile { .. }
+            | Self::DiscardFile { .. }
             | Self::DiscardFolder { .. }
             | Self::Maintain { .. } => None,
         })
@@ -117,6 +120,19 @@ impl Job {
         let row = |(webhook, user)| Self::Deliver { webhook }.to_row(Some(user), run_at);
         let rows = webhooks.into_iter().map(row).collect::<Result<_>>()?;
         tx.enqueue_jobs(rows).await
+    }
+
+    /// Queues [`Job::DiscardFile`] for many files at once.
+    pub async fn enqueue_discards(tx: &Tx, files: HashSet<Rid>, run_at: Timestamp) -> Result<()> {
+        let row = |file| Self::DiscardFile { file }.to_row(None, run_at);
+        let rows = files.into_iter().map(row).collect::<Result<_>>()?;
+        tx.enqueue_jobs(rows).await
+    }
+
+    /// For the transaction that deletes the row of `repo`, and with it those that name its files.
+    pub async fn enqueue_discards_of(tx: &Tx, repo: RepoId, run_at: Timestamp) -> Result<()> {
+        let files = tx.named_files(repo).await?.into_iter().map(|named| named.file).collect();
+        Self::enqueue_discards(tx, files, run_at).await
     }
 
     fn to_row(&self, user_id: Option<AccountId>, run_at: Timestamp) -> Result<job::Model> {

@@ -14,13 +14,15 @@ pub(in crate::forge) struct Queue {
 
 impl Queue {
     pub const DISK: Self = Self { name: "disk", max_running: 2 };
+    /// Apart from `DISK`, so that a store which is down holds up no fork.
+    pub const BLOBS: Self = Self { name: "blobs", max_running: 8 };
     pub const IMPORT: Self = Self { name: "import", max_running: 8 };
     pub const MIRROR: Self = Self { name: "mirror", max_running: 8 };
     /// Wide, since its jobs mostly wait for receivers.
     pub const WEBHOOK: Self = Self { name: "webhook", max_running: 256 };
     pub const MAINTENANCE: Self = Self { name: "maintenance", max_running: 1 };
-    pub const ALL: [Self; 5] =
-        [Self::MAINTENANCE, Self::DISK, Self::IMPORT, Self::MIRROR, Self::WEBHOOK];
+    pub const ALL: [Self; 6] =
+        [Self::MAINTENANCE, Self::DISK, Self::BLOBS, Self::IMPORT, Self::MIRROR, Self::WEBHOOK];
 }
 
 /// Who holds a queue's slots.

@@ -8,7 +8,7 @@ use crate::{
     forge::{
         admin::Admin,
         auth::Auth,
-        content::artifacts::Artifacts,
+        blobs::Blobs,
         events::{Events, webhooks::Webhooks},
         oauth::OAuth,
         refs::RefWriter,
@@ -27,8 +27,8 @@ pub struct JobRunner {
     pub(in crate::forge) tasks: TaskTracker,
     pub(in crate::forge) clock: Clock,
     pub(in crate::forge) admin: Shared<Admin>,
-    pub(in crate::forge) artifacts: Shared<Artifacts>,
     pub(in crate::forge) auth: Shared<Auth>,
+    pub(in crate::forge) blobs: Shared<Blobs>,
     pub(in crate::forge) events: Shared<Events>,
     pub(in crate::forge) imports: Shared<Imports>,
     pub(in crate::forge) oauth: Shared<OAuth>,
@@ -44,8 +44,9 @@ impl JobRunner {
             Job::Purge { repo } => self.repos.purge(repo).await,
             Job::CopyFork { repo } => self.repos.copy_fork(repo).await,
             Job::DiscardArtifactFile { repo, file } => {
-                self.artifacts.discard_artifact_file(repo, file).await
+                self.blobs.discard_artifact(repo, file).await
             }
+            Job::DiscardFile { file } => self.blobs.discard(file).await,
             Job::DiscardFolder { repo } => self.repos.discard_folder(repo).await,
             Job::Import { repo } => self.imports.finish_import(repo).await,
             Job::MirrorDue { repo } => self.imports.mirror_due(repo).await,

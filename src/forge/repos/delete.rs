@@ -54,6 +54,7 @@ impl Repos {
         self.storage.remove(row.rid).await?;
         let tx = self.database.begin().await?;
         self.events.keep_deletion(&tx, &row).await?;
+        Job::enqueue_discards_of(&tx, id, self.clock.now()).await?;
         tx.delete(row).await?;
         tx.commit().await
     }

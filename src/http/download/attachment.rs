@@ -1,6 +1,4 @@
-//! Downloads that a browser saves and never shows: artifacts and archives.
-
-use std::{io::ErrorKind, path::Path};
+//! Downloads that a browser saves and never shows: stored files and archives.
 
 use axum::{
     http::{
@@ -12,14 +10,13 @@ use axum::{
     response::Response,
 };
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use tokio::fs::File;
 
 use super::{files::BINARY, representation::Representation};
 use crate::{
-    forge::Repo,
+    forge::{Blob, Repo},
     git::ArchiveFormat,
     http::Conditions,
-    model::{Error, Result},
+    model::Result,
 };
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
@@ -41,23 +38,14 @@ pub async fn archive_response(
     Representation::Archive(archive).respond(conditions, &version, headers).await
 }
 
-/// The artifact that is stored at `path`.
-pub async fn artifact_response(
+/// A file from the store for large files. `checksum` becomes its entity tag.
+pub async fn attachment_response(
     conditions: &Conditions,
-    path: &Path,
+    blob: Blob,
     checksum: &str,
     filename: &str,
 ) -> Result<Response> {
-    let file = match File::open(path).await {
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            return Err(Error::not_found("artifact"));
-        }
-        file => file?,
-    };
-    let size = file.metadata().await?.len();
-    Representation::File { file, size }
-        .respond(conditions, checksum, headers(BINARY, filename))
-        .await
+    Representation::Stored(blob).respond(conditions, checksum, headers(BINARY, filename)).await
 }
 
 fn headers(media_type: &str, filename: &str) -> [(HeaderName, String); 4] {

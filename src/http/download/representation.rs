@@ -1,6 +1,6 @@
 //! The one way in which every download answers: whole, in part, or with a failed precondition.
 
-use std::{io::SeekFrom, ops::Range};
+use std::ops::Range;
 
 use axum::{
     body::Body,
@@ -10,10 +10,7 @@ use axum::{
 use bytes::Bytes;
 use futures_util::{TryStreamExt, stream};
 use headers::{AcceptRanges, ContentLength, ContentRange, HeaderMapExt};
-use tokio::{
-    fs::File,
-    io::{self, AsyncRead, AsyncReadExt, AsyncSeekExt},
-};
+use tokio::io::{self, AsyncRead, AsyncReadExt};
 use tokio_util::io::ReaderStream;
 
 use super::{
@@ -21,7 +18,7 @@ use super::{
     range::Selection,
 };
 use crate::{
-    forge::{Archive, Content},
+    forge::{Archive, Blob, Content},
     model::{Error, Result},
 };
 
@@ -30,7 +27,7 @@ const CHUNK: usize = 64 * 1024;
 /// The bytes of a download.
 pub(super) enum Representation {
     Blob { content: Content, size: u64 },
-    File { file: File, size: u64 },
+    Stored(Blob),
     Archive(Archive),
 }
 
@@ -49,7 +46,8 @@ impl Representation {
         }
         let range = conditions.range(&etag);
         let size = match self {
-            Self::Blob { size, .. } | Self::File { size, .. } => Some(size),
+            Self::Blob { size, .. } => Some(size),
+            Self::Stored(ref blob) => Some(blob.size()),
             Self::Archive(ref archive) if range.is_some() => archive.measure().await?,
             Self::Archive(_) => None,
         };
@@ -87,10 +85,7 @@ impl Representation {
                 Bytes::from(bytes).slice(index(part.start)?..index(part.end)?).into()
             }
             Self::Blob { content: Content::Streamed(reader), .. } => streamed(reader, part),
-            Self::File { mut file, .. } => {
-                file.seek(SeekFrom::Start(part.start)).await?;
-                streamed(file, 0..part.end - part.start)
-            }
+            Self::Stored(blob) => Body::from_stream(blob.read(part).await?.map_err(Error::logged)),
             Self::Archive(archive) => streamed(archive.open().await?, part),
         })
     }

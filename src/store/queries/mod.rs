@@ -8,6 +8,7 @@ mod commit_statuses;
 mod deliveries;
 mod event_batches;
 mod events;
+pub mod files;
 mod former_names;
 mod identities;
 mod jobs;
