@@ -1,6 +1,7 @@
 //! Reading one stored file.
 
 use std::{
+    fmt,
     io::{ErrorKind, SeekFrom},
     ops::Range,
     path::PathBuf,
@@ -41,6 +42,16 @@ pub enum Condition {
     Whole,
     Missing,
     Damaged,
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Whole => "whole",
+            Self::Missing => "missing",
+            Self::Damaged => "damaged",
+        })
+    }
 }
 
 impl Blob {

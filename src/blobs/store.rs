@@ -62,8 +62,7 @@ impl BlobStore {
     }
 
     /// The file appears whole and durable, or not at all.
-    #[boxed]
-    pub async fn write<'a>(&self, file: Rid, content: BoxStream<'a, Result<Bytes>>) -> Result<()> {
+    pub async fn write(&self, file: Rid, content: BoxStream<'_, Result<Bytes>>) -> Result<()> {
         let (key, mut parts) = (self.key(file), Parts::new(content, self.spool.clone()));
         let first = parts.next().await?;
         if parts.has_ended() {

@@ -14,7 +14,7 @@ use std::{path::PathBuf, process::ExitCode};
 use clap::{Parser, Subcommand};
 
 use self::{
-    commands::{access, admin, clients, import, keys, orgs, serve, teams, tokens, users},
+    commands::{access, admin, blobs, clients, import, keys, orgs, serve, teams, tokens, users},
     output::print_line,
     settings::{Settings, config_file},
 };
@@ -58,7 +58,7 @@ enum Command {
     Access(access::AccessList),
     /// Bring in an existing repository
     Import(import::Import),
-    /// Write the database, repositories, artifacts and keys to one file; the server may run
+    /// Write the database, repositories, large files and keys to one file; the server may run
     Backup {
         /// The tar file to write. It holds secrets
         file: PathBuf,
@@ -70,6 +70,9 @@ enum Command {
     },
     /// Compare the database with the disk and run git fsck; the server may run
     Check,
+    /// Manage the store for large files
+    #[command(subcommand)]
+    Blobs(blobs::BlobCommand),
     /// Print a script that completes commands in a shell
     Completions {
         /// The shell
@@ -131,6 +134,7 @@ impl Command {
             Self::Backup { file } => admin::backup(settings, &file).await,
             Self::Restore { file } => admin::restore(settings, &file).await,
             Self::Check => admin::check(settings).await,
+            Self::Blobs(command) => command.run(settings).await,
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(

@@ -100,7 +100,7 @@ impl Forge {
         let git = Shared::new(GitService::new(&database, &tasks, &access, &refs, &repos));
         let artifacts = Shared::new(Artifacts::new(&config, &database, &access, &blobs));
         let statuses = Shared::new(Statuses::new(&config, &database, &access, &events));
-        let admin = Shared::new(Admin::new(&config, &database, &storage));
+        let admin = Shared::new(Admin::new(&config, &database, &storage, &blobs));
         let jobs = JobRunner {
             database: database.clone(),
             storage: storage.clone(),

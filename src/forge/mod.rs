@@ -28,7 +28,7 @@ pub use self::{
         teams::Team,
         users::{NewUser, ProfileChanges, UserChanges},
     },
-    admin::{check::Finding, restore::restore_backup},
+    admin::{check::Finding, move_blobs::BlobMove, restore::restore_backup},
     assembly::Forge,
     auth::{
         provider::{PROVIDER_CALLBACK, ProviderOutcome, ProviderPurpose},

@@ -1,7 +1,5 @@
 //! Artifacts: uploading, listing, downloading, and what is left on disk.
 
-use std::fs;
-
 use reqwest::{Method, blocking::multipart::Form};
 
 use crate::support::*;
@@ -22,13 +20,9 @@ fn tagged(owner: &Caller, name: &str, visibility: &str) -> Repo {
     repo
 }
 
-fn stored(server: &Server, repo: &Repo) -> usize {
-    fs::read_dir(server.directory(repo).join("artifacts")).map_or(0, Iterator::count)
-}
-
-fn await_empty_staging(server: &Server) {
-    let staging = server.data().join("staging");
-    eventually("staging is empty", || fs::read_dir(&staging).unwrap().next().is_none());
+#[track_caller]
+fn await_stored(server: &Server, count: usize) {
+    eventually("no other file is stored", || server.blob_files().len() == count);
 }
 
 fn download(caller: &Caller, artifact: &Value, headers: &[(&str, &str)]) -> RestReply {
@@ -114,7 +108,7 @@ fn the_same_file_in_two_repositories_follows_each_ones_access() {
     assert_eq!(delete(&bob, &hidden), delete(&bob, &json!({ "id": 4242 })));
 
     assert_eq!(delete(&alice, &shown).value()["filename"], "a.txt");
-    eventually("the file is removed", || stored(&server, &public) == 0);
+    await_stored(&server, 1);
     download(&bob, &shown, &[]).with_status(404);
     assert_eq!(download(&alice, &hidden, &[]).with_status(200).body, b"abc");
 
@@ -130,9 +124,9 @@ fn they_go_with_their_repository() {
     let artifact = alice.upload(&repo, "v1", "a.txt", b"abc").value();
     alice.change(&repo, "deleteRepository(id: $id) { id }").value();
     download(&alice, &artifact, &[]).with_status(404);
-    assert_eq!(stored(&server, &repo), 1);
+    assert_eq!(server.blob_files().len(), 1);
     server.restart_with(&[("clock-ahead", "8d")]);
-    eventually("the file is purged", || stored(&server, &repo) == 0);
+    await_stored(&server, 0);
 }
 
 #[test]
@@ -155,8 +149,7 @@ fn a_refused_upload_leaves_nothing() {
     let without_file = r#"uploadArtifact(repoId: $id, revspec: "v1", file: "0") { id }"#;
     assert_eq!(alice.change(&repo, without_file).refusal(), "INVALID file");
 
-    assert_eq!(stored(&server, &repo), 1);
-    await_empty_staging(&server);
+    await_stored(&server, 1);
 }
 
 #[test]
@@ -193,5 +186,5 @@ fn a_bad_multipart_request_is_told_what_is_wrong() {
     let request = alice.request(Method::POST, "/query").body(cut_short);
     let reply = Reply::of(request.header("content-type", "multipart/form-data; boundary=b"));
     assert_contains(&reply.message(), "incomplete");
-    await_empty_staging(&server);
+    await_stored(&server, 0);
 }

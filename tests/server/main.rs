@@ -5,6 +5,7 @@ mod accounts;
 mod activity;
 mod archives;
 mod artifacts;
+mod blobs;
 mod cli;
 mod collaborators;
 mod comparisons;

@@ -2,6 +2,7 @@
 
 pub mod access;
 pub mod admin;
+pub mod blobs;
 pub mod clients;
 pub mod import;
 pub mod keys;

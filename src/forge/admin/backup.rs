@@ -4,23 +4,25 @@
 //! least all that had been acknowledged by then.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     ffi::OsString,
     fs::{self, File},
-    io::{self, BufWriter, Read, Seek},
+    io::{self, BufWriter, Read, Seek, Write},
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
 };
 
+use bytes::Bytes;
+use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 use tokio::task::block_in_place;
 
-use super::Admin;
+use super::{Admin, files::describe};
 use crate::{
-    forge::Artifact,
-    model::{Error, Result, WithPath},
-    store::{entity::repository, schema_version},
+    blobs::BlobStore,
+    model::{Error, RepoId, Result, Rid, WithPath},
+    store::{NamedFile, entity::repository, schema_version},
 };
 
 pub(super) const DUMP: &str = "database.jsonl";
@@ -29,11 +31,26 @@ pub(super) const MANIFEST: &str = "manifest.json";
 pub(super) const COPIED_WHOLE: [&str; 2] = ["keys", "templates"];
 
 /// Stored, so that fields may only be added, with defaults.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Manifest {
     pub schema: u32,
     /// Deleted while the backup ran, so that it has their rows and not their files.
+    #[serde(default)]
+    pub deleted_files: Vec<Rid>,
+    /// What release 0.1 wrote instead.
+    #[serde(default, skip_serializing)]
     pub deleted_artifacts: Vec<i64>,
+    #[serde(default)]
+    pub later_lfs_objects: Vec<LaterLfsObject>,
+}
+
+/// It came after the database was read, and the copy of its repository may have its pointer.
+#[derive(Serialize, Deserialize)]
+pub(super) struct LaterLfsObject {
+    pub repo: RepoId,
+    pub oid: String,
+    pub size: u64,
+    pub file: Rid,
 }
 
 pub struct BackupReport {
@@ -47,6 +64,8 @@ struct Writer<'a> {
     data_dir: &'a Path,
     /// Where each pack went, by its inode and its name, which is a hash. Forks share theirs.
     packs: HashMap<(u64, OsString), PathBuf>,
+    /// Forks share large files too.
+    files: HashSet<Rid>,
     manifest: Manifest,
     faults: Vec<String>,
 }
@@ -81,9 +100,32 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// Returns its length.
+    async fn add_file(
+        &mut self,
+        file: Rid,
+        mut content: impl Stream<Item = Result<Bytes>> + Unpin,
+    ) -> Result<u64> {
+        let (mut header, mut length) = (private_file(), 0);
+        let mut entry = self.tar.append_writer(&mut header, BlobStore::local_path(file))?;
+        while let Some(chunk) = content.try_next().await? {
+            block_in_place(|| entry.write_all(&chunk))?;
+            length += chunk.len() as u64;
+        }
+        entry.finish()?;
+        self.files.insert(file);
+        Ok(length)
+    }
+
     fn inside<'a>(&self, place: &'a Path) -> io::Result<&'a Path> {
         place.strip_prefix(self.data_dir).map_err(io::Error::other)
     }
+}
+
+fn private_file() -> tar::Header {
+    let mut header = tar::Header::new_gnu();
+    header.set_mode(0o600);
+    header
 }
 
 /// A slip of the hand must not put a backup in the place of, say, the database.
@@ -101,6 +143,7 @@ fn require_replaceable(target: &Path) -> io::Result<()> {
 impl Admin {
     /// `target` appears only once it is complete. It blocks, so it is for the command line.
     pub async fn back_up(&self, target: &Path, progress: impl Fn(&str)) -> Result<BackupReport> {
+        self.blobs.check_settings().await?;
         let target = std::path::absolute(target)?;
         let folder = target.parent().unwrap_or(&target);
         let cannot_write =
@@ -113,7 +156,8 @@ impl Admin {
             tar: tar::Builder::new(BufWriter::new(file)),
             data_dir: &self.data_dir,
             packs: HashMap::new(),
-            manifest: Manifest { schema: schema_version(), deleted_artifacts: Vec::new() },
+            files: HashSet::new(),
+            manifest: Manifest { schema: schema_version(), ..Manifest::default() },
             faults: Vec::new(),
         };
 
@@ -121,9 +165,9 @@ impl Admin {
         let (snapshot, mut dump) =
             (self.database.snapshot().await?, tempfile::tempfile_in(folder)?);
         snapshot.dump(&dump).await?;
-        let (repos, mut artifacts) = (snapshot.every_repository().await?, HashMap::new());
-        for artifact in snapshot.every_artifact().await? {
-            artifacts.entry(artifact.repo_id).or_insert_with(Vec::new).push(artifact);
+        let (repos, mut files) = (snapshot.every_repository().await?, HashMap::new());
+        for named in snapshot.named_files(None).await? {
+            files.entry(named.repo_id).or_insert_with(Vec::new).push(named);
         }
         // While it is held, neither database can tidy up after its writers.
         drop(snapshot);
@@ -136,15 +180,15 @@ impl Admin {
         }
         for (number, (repo, name)) in repos.iter().enumerate() {
             progress(&format!("Repository {} of {}: {name}", number + 1, repos.len()));
-            let artifacts = artifacts.remove(&repo.id).unwrap_or_default();
-            self.back_up_repository(repo, name, artifacts, &mut writer).await?;
+            self.back_up_repository(repo, name, &mut writer).await?;
+            let files = files.remove(&repo.id).unwrap_or_default();
+            self.back_up_files(repo, name, files, &mut writer).await?;
         }
 
         let Writer { mut tar, manifest, faults, .. } = writer;
         let manifest = serde_json::to_vec(&manifest).map_err(Error::internal)?;
-        let mut header = tar::Header::new_gnu();
+        let mut header = private_file();
         header.set_size(manifest.len() as u64);
-        header.set_mode(0o600);
         tar.append_data(&mut header, MANIFEST, manifest.as_slice())?;
         let file = tar.into_inner()?.into_inner().map_err(|error| error.into_error())?;
         file.as_file().sync_all()?;
@@ -158,7 +202,6 @@ impl Admin {
         &self,
         repo: &repository::Model,
         name: &str,
-        artifacts: Vec<Artifact>,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let disk = self.storage.repository(repo.rid);
@@ -168,27 +211,52 @@ impl Admin {
             }
             Err(passing @ Error::Unavailable { .. }) => return Err(passing),
             // Purged meanwhile. The restored job drops its row.
-            Err(_) if repo.deleted.is_some() && !disk.folder().exists() => return Ok(()),
+            Err(_) if self.is_being_purged(repo) => {}
             Err(error) => {
                 writer.faults.push(format!("{name} is damaged: {}", error.detail()));
                 if disk.folder().exists() {
                     block_in_place(|| writer.add_folder(disk.folder(), disk.folder()))?;
                 }
-                return Ok(());
             }
         }
-        for Artifact { id, file, filename, .. } in artifacts {
-            let path = disk.artifact_path(file);
-            match File::open(&path) {
-                Ok(mut file) => {
-                    let name = writer.inside(&path)?;
-                    block_in_place(|| writer.tar.append_file(name, &mut file))?;
-                }
-                Err(_) if self.database.read().artifact(id).await?.is_none() => {
-                    writer.manifest.deleted_artifacts.push(id);
-                }
-                Err(error) => writer.faults.push(format!("{name} lacks {filename:?}: {error}")),
+        Ok(())
+    }
+
+    /// `files` are those that the dump names.
+    async fn back_up_files(
+        &self,
+        repo: &repository::Model,
+        name: &str,
+        mut files: Vec<NamedFile>,
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let dumped: HashSet<_> = files.iter().map(|named| named.file).collect();
+        for named in self.database.read().named_files(Some(repo.id)).await? {
+            if named.filename.is_none() && !dumped.contains(&named.file) {
+                let (oid, size, file) = (named.sha256.clone(), named.size, named.file);
+                let later = LaterLfsObject { repo: repo.id, oid, size, file };
+                writer.manifest.later_lfs_objects.push(later);
+                files.push(named);
             }
+        }
+        files.retain(|named| !writer.files.contains(&named.file));
+        for named in files {
+            let fault = match self.open_file(repo, &named)?.read_if_present().await {
+                Ok(Some(content)) => {
+                    let length = writer.add_file(named.file, content).await?;
+                    (length != named.size).then(|| "is damaged".to_owned())
+                }
+                Ok(None) if self.was_deleted(repo, &named).await? => {
+                    writer.manifest.deleted_files.push(named.file);
+                    None
+                }
+                Ok(None) => Some("is missing".to_owned()),
+                Err(passing @ Error::Unavailable { .. }) => return Err(passing),
+                Err(error) => Some(format!("cannot be read: {}", error.detail())),
+            };
+            writer
+                .faults
+                .extend(fault.map(|fault| format!("{name}: {} {fault}", describe(&named))));
         }
         Ok(())
     }

@@ -1,7 +1,10 @@
 //! Comparing the database with the disk. It changes nothing, so it is safe beside a server.
 
-use super::Admin;
+use std::collections::HashSet;
+
+use super::{Admin, files::describe};
 use crate::{
+    blobs::{BlobStore, Condition},
     concurrency::Cancel,
     forge::{RepoKey, jobs::Job},
     git::{Reader, RefFilter},
@@ -29,6 +32,8 @@ impl Admin {
             found(Finding { is_damage: true, text });
             return Ok(0);
         }
+        self.blobs.check_settings().await?;
+        let mut whole_files = HashSet::new();
         let folders = self.storage.folders().await?;
         let repos = db.every_repository().await?;
         for (repo, name) in &repos {
@@ -38,6 +43,9 @@ impl Admin {
                     "{name} was pushed to, and has no refs; unless they were deleted, push them again"
                 );
                 found(Finding { is_damage: false, text });
+            }
+            for fault in self.faults_of_files(repo, &mut whole_files).await? {
+                found(Finding { is_damage: true, text: format!("{name}: {fault}") });
             }
             // A repack or a purge may have been under way, so only a fault that stays counts.
             if self.faults_of(repo).await?.is_empty() || db.repository_row(repo.id).await?.is_none()
@@ -82,17 +90,33 @@ impl Admin {
                 format!("{folder} is missing; put it back from a backup, or delete the repository");
             return Ok(Vec::from_iter(repo.deleted.is_none().then_some(fault)));
         }
-        let mut faults = Vec::from_iter(disk.fsck().await?.map(|said| {
+        Ok(Vec::from_iter(disk.fsck().await?.map(|said| {
             format!(
                 "git fsck fails in {folder}; put the folder back from a backup or a clone\n{said}"
             )
-        }));
-        for artifact in self.database.read().artifacts(vec![repo.id]).await? {
-            let size = disk.artifact_path(artifact.file).metadata().map(|file| file.len());
-            if size.ok() != Some(artifact.size.cast_unsigned()) {
-                let name = artifact.filename;
+        })))
+    }
+
+    /// Forks share files, so those in `whole` are not read again.
+    async fn faults_of_files(
+        &self,
+        repo: &repository::Model,
+        whole: &mut HashSet<Rid>,
+    ) -> Result<Vec<String>> {
+        let mut files = self.database.read().named_files(Some(repo.id)).await?;
+        files.retain(|named| !whole.contains(&named.file));
+        let mut faults = Vec::new();
+        for named in files {
+            let condition = self.open_file(repo, &named)?.verify(&named.sha256).await?;
+            if condition == Condition::Whole {
+                whole.insert(named.file);
+            } else if !self.was_deleted(repo, &named).await? {
                 faults.push(format!(
-                    "the artifact {name:?} is missing or cut; delete it and upload it again"
+                    "{} is {condition} in blob-store `{}`; put it back from a backup, which has \
+                     it as {}",
+                    describe(&named),
+                    self.blob_store,
+                    BlobStore::local_path(named.file).display()
                 ));
             }
         }

@@ -131,7 +131,7 @@ impl Job {
 
     /// For the transaction that deletes the row of `repo`, and with it those that name its files.
     pub async fn enqueue_discards_of(tx: &Tx, repo: RepoId, run_at: Timestamp) -> Result<()> {
-        let files = tx.named_files(repo).await?.into_iter().map(|named| named.file).collect();
+        let files = tx.named_files(Some(repo)).await?.into_iter().map(|named| named.file).collect();
         Self::enqueue_discards(tx, files, run_at).await
     }
 

@@ -36,12 +36,6 @@ impl Db {
         Ok(rows.all(&self.executor()).await?)
     }
 
-    /// For the operator.
-    #[boxed]
-    pub async fn every_artifact(&self) -> Result<Vec<Model>> {
-        Ok(Entity::find().all(&self.executor()).await?)
-    }
-
     /// Those with this content and name, in whatever repository.
     #[boxed]
     pub async fn artifacts_like(&self, checksum: &str, filename: &str) -> Result<Vec<Model>> {

@@ -47,10 +47,13 @@ impl From<lfs_object::Model> for NamedFile {
 }
 
 impl Db {
+    /// Those of one repository, or of all.
     #[boxed]
-    pub async fn named_files(&self, repo: RepoId) -> Result<Vec<NamedFile>> {
-        let artifacts = artifact::Entity::find().filter(artifact::Column::RepoId.eq(repo));
-        let objects = lfs_object::Entity::find().filter(lfs_object::Column::RepoId.eq(repo));
+    pub async fn named_files(&self, repo: Option<RepoId>) -> Result<Vec<NamedFile>> {
+        let artifacts = artifact::Entity::find()
+            .apply_if(repo, |rows, repo| rows.filter(artifact::Column::RepoId.eq(repo)));
+        let objects = lfs_object::Entity::find()
+            .apply_if(repo, |rows, repo| rows.filter(lfs_object::Column::RepoId.eq(repo)));
         let artifacts = artifacts.all(&self.executor()).await?.into_iter().map(NamedFile::from);
         let objects = objects.all(&self.executor()).await?.into_iter().map(NamedFile::from);
         Ok(artifacts.chain(objects).collect())

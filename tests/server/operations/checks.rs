@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn check_names_each_fault_and_what_to_do() {
     let (server, alice, repo, git) = site(&[]);
-    let [sound, lost, cut] = ["sound", "lost", "cut"].map(|name| {
+    let [_, sound, lost] = ["cut", "sound", "lost"].map(|name| {
         let repo = alice.create(name, "PRIVATE");
         git.push(&alice.remote(&repo));
         alice.upload(&repo, "trunk", "notes.txt", b"notes").value();
@@ -13,7 +13,9 @@ fn check_names_each_fault_and_what_to_do() {
     });
     let blob = damage(&server, &repo, &git);
     fs::remove_dir_all(server.directory(&lost)).unwrap();
-    fs::remove_dir_all(server.directory(&cut).join("artifacts")).unwrap();
+    // A file's name begins with the time.
+    let first = server.blob_files().into_iter().min_by_key(|it| it.file_name().unwrap().to_owned());
+    fs::remove_file(first.unwrap()).unwrap();
     fs::create_dir_all(server.data().join("repositories/zz/stray.git")).unwrap();
 
     let output = server.cli("check").output().unwrap();

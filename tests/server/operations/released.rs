@@ -25,6 +25,7 @@ fn assert_whole(mut server: Server) {
     assert_eq!(alice.graphql(&read(&server, "query.graphql"), json!({})).data(), expected["data"]);
 
     let repo = alice.find("alice/old-name").unwrap();
+    assert_artifact_is_served(&alice);
     let past = format!("activity(repoId: {}, count: 1) {{ results {{ event }} }}", repo.id);
     assert_eq!(column(&alice.query(&past).value(), "event"), ["REPO_CREATED"]);
     let pushes = r#"activity(owner: "alice", events: GIT_POST_RECEIVE) { results { event } }"#;
@@ -36,6 +37,11 @@ fn assert_whole(mut server: Server) {
     assert_eq!(alice.mutate(password).value(), true);
     assert_clean(&server);
     assert_makers_outlast_their_account(&server, &repo);
+}
+
+fn assert_artifact_is_served(alice: &Caller) {
+    let url = format!("/query/artifact/sha256:{}/notes.txt", lfs_oid(b"notes"));
+    assert_eq!(alice.get(&url).text().unwrap(), "notes");
 }
 
 /// The release stored neither who made a deploy key nor the names in the audit log.
@@ -69,6 +75,28 @@ fn the_backup_of_each_release_restores() {
         fs::remove_dir_all(server.data()).unwrap();
         server.cli("restore backup.tar").ok();
         assert_whole(server);
+    }
+}
+
+#[test]
+fn the_artifacts_of_each_release_reach_the_store_by_a_move_or_a_backup() {
+    for release in releases() {
+        let (mut server, mut other) = (Server::stopped(), Server::stopped());
+        server.unset("database-url");
+        unpack(&release, &server);
+        server.serve("");
+        let token = fs::read_to_string(server.file("token")).unwrap();
+        let alice = server.anonymous().with_token(token.trim());
+        server.cli("backup later.tar").ok();
+        other.cli("restore").arg(server.file("later.tar")).ok();
+        other.serve("");
+        assert_artifact_is_served(&other.anonymous().with_token(token.trim()));
+
+        assert_contains(&server.cli("blobs move --to data").ok(), "Files now in data: 1");
+        let former = server.directory(&alice.find("alice/old-name").unwrap()).join("artifacts");
+        assert_eq!((fs::read_dir(former).unwrap().count(), server.blob_files().len()), (0, 1));
+        assert_artifact_is_served(&alice);
+        assert_clean(&server);
     }
 }
 

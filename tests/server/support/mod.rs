@@ -28,6 +28,7 @@ mod receiver;
 mod recipe;
 mod reply;
 mod rest;
+mod s3;
 mod server;
 mod socket;
 mod upload;
@@ -51,6 +52,7 @@ pub use self::{
     recipe::{code_blocks, recipe},
     reply::{Reply, column, text},
     rest::{RestReply, assert_includes},
+    s3::Bucket,
     server::{ALL_SCOPES, Server, spinney},
     socket::Socket,
     upstream::Upstream,

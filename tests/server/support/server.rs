@@ -209,6 +209,14 @@ impl Server {
         self.data().join(format!("repositories/{shard}/{}.git", repo.rid))
     }
 
+    /// The large files in the data folder, unfinished ones too.
+    pub fn blob_files(&self) -> Vec<PathBuf> {
+        let entries = |folder: PathBuf| {
+            fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path())
+        };
+        entries(self.data().join("blobs")).flat_map(entries).collect()
+    }
+
     /// Standard error of every run so far.
     pub fn log(&self) -> String {
         String::from_utf8_lossy(&fs::read(self.file("log")).unwrap_or_default()).into_owned()
