@@ -15,6 +15,7 @@ mod content;
 mod events;
 mod jobs;
 pub mod oauth;
+mod quotas;
 mod refs;
 mod repos;
 mod secret_keys;

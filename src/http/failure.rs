@@ -19,6 +19,7 @@ pub fn status_of(error: &Error) -> StatusCode {
             Limit::RestBody
             | Limit::QueryText
             | Limit::GraphqlBody
+            | Limit::Quota
             | Limit::Push
             | Limit::Artifact => StatusCode::PAYLOAD_TOO_LARGE,
             Limit::QueryDepth | Limit::QueryCost | Limit::Output | Limit::TreeListing => {

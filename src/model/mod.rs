@@ -16,6 +16,7 @@ mod limits;
 mod names;
 pub mod oauth;
 mod page;
+mod quota;
 mod ref_pattern;
 mod ref_rule;
 mod ref_set;
@@ -52,6 +53,7 @@ pub use self::{
     limits::{Limit, Limits},
     names::{AccountName, Email, RepoName, TeamName, lookup_key, without_git_suffix},
     page::{Page, PageSize},
+    quota::{DiskUsage, Quota},
     ref_pattern::RefPattern,
     ref_rule::{AllowedTeam, AllowedUser, RefRule},
     ref_set::RefSet,

@@ -112,6 +112,9 @@ struct LimitSettings {
     /// How long one import, or one sync of a mirror, may fetch
     #[arg(long, value_name = "TIME", default_value = "30m", value_parser = parse_duration)]
     max_import_time: Duration,
+    /// All the repositories of an owner who has no quota of their own [default: no bound]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    quota: Option<u64>,
     /// Fetches, pushes and large downloads at a time; more wait their turn
     #[arg(long, value_name = "N", default_value_t = 32, value_parser = a_count())]
     max_git_processes: usize,
@@ -198,6 +201,7 @@ impl From<LimitSettings> for Limits {
             push: settings.max_push,
             artifact: settings.max_artifact,
             import_time: settings.max_import_time,
+            quota: settings.quota,
             git_processes: settings.max_git_processes,
             heavy_reads: settings.max_heavy_reads.unwrap_or_else(|| (2 * processors()).max(4)),
             buffers: settings.max_buffers.unwrap_or(largest.saturating_mul(2)),
@@ -230,6 +234,7 @@ fn parse_size(text: &str) -> Result<u64, &'static str> {
         "kib" => Some(1 << 10),
         "mib" => Some(1 << 20),
         "gib" => Some(1 << 30),
+        "tib" => Some(1 << 40),
         _ => None,
     };
     let size =

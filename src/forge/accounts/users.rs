@@ -7,8 +7,8 @@ use super::{
 use crate::{
     forge::{Account, ActiveUser, Caller, NewToken, auth::passwords},
     model::{
-        AccountId, AccountKind, AccountName, BaseRole, Email, Error, Page, Result, Scope, Secret,
-        Timestamp, field, text,
+        AccountId, AccountKind, AccountName, BaseRole, Email, Error, Page, Quota, Result, Scope,
+        Secret, Timestamp, field, text,
     },
     store::{Db, Tx, UNSAVED},
 };
@@ -91,6 +91,7 @@ impl Account {
             site_admin: false,
             suspended: false,
             members_create: true,
+            quota: Quota::Default,
             base_role: BaseRole::Read,
             url: None,
             location: None,

@@ -11,7 +11,7 @@ use super::{
     ref_state::{RefState, RuledUpdate},
 };
 use crate::{
-    forge::{Repo, RepoKey},
+    forge::{Repo, RepoKey, quotas::room::admit_git_objects},
     git::{ObjectId, RefUpdate},
     model::{
         Action, CheckState, Conflict, Denial, Error, RefPattern, RefRule, Result, TeamId, field,
@@ -26,6 +26,7 @@ impl RefWriter {
         tx: &Tx,
         change: &RefChange<'_>,
         state: &RefState,
+        new_bytes: u64,
     ) -> Result<()> {
         let action = match change.origin {
             Origin::Caller | Origin::Merge { .. } | Origin::Rename => Action::Push,
@@ -50,7 +51,11 @@ impl RefWriter {
             rules.clone().try_for_each(|rule| checks.require_passed(rule, ruled))?;
         }
         // Even an update with a stale old id: git deletes a ref if it does not know the id given.
-        change.updates.iter().try_for_each(|update| protect_default_branch(&repo, update, state))
+        change
+            .updates
+            .iter()
+            .try_for_each(|update| protect_default_branch(&repo, update, state))?;
+        admit_git_objects(tx, &self.limits, &repo, new_bytes).await
     }
 }
 

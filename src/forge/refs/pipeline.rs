@@ -34,11 +34,12 @@ impl RefWriter {
         let push = self.with_log_details(push, change).await?;
 
         let messages = self.ask_pre_receive_hooks(change, &push).await?;
+        let new_bytes = change.objects.quarantined_size().await?;
         let locked = self.lock(change.repo, change.updates).await?;
         let (state, intent) = inspect(&locked, Intent { push, rename: change.rename() }).await?;
         let state = self.add_rules(state, change).await?;
         let tx = self.database.begin_in(WriterQueue::HoldingLock).await?;
-        self.admit(&tx, change, &state).await?;
+        self.admit(&tx, change, &state, new_bytes).await?;
         record_intent(tx, locked.id, intent).await?;
         Ok((locked, messages))
     }

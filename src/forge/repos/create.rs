@@ -7,6 +7,7 @@ use crate::{
         Account, Caller, Repo, RepoKey,
         accounts::{names::owner_at, organizations::org_role_of, owner_rule},
         jobs::{ABANDONED_AFTER, Job},
+        quotas::room::admit_git_objects,
     },
     git::Staged,
     model::{
@@ -72,6 +73,7 @@ impl repository::Model {
             parent_id: None,
             star_count: 0,
             watcher_count: 0,
+            git_size: Some(0),
             created,
             updated: created,
             pushed: None,
@@ -125,7 +127,7 @@ impl Repos {
         staged: Staged,
         also: impl AsyncFnOnce(&Tx, RepoId) -> Result<()>,
     ) -> Result<Repo> {
-        let rid = row.rid;
+        let (rid, size) = (row.rid, staged.repository().size().await?);
         // Disk and SQL share no transaction, so the cleanup is queued before the folder exists.
         let (tx, cleanup) = (self.database.begin().await?, || Job::DiscardFolder { repo: rid });
         cleanup().enqueue(&tx, self.clock.now() + ABANDONED_AFTER).await?;
@@ -134,6 +136,7 @@ impl Repos {
         let recorded = async {
             let tx = self.database.begin().await?;
             let repo = self.record_new(&tx, caller, row).await?;
+            admit_git_objects(&tx, &self.limits, &repo, size).await?;
             also(&tx, repo.id).await?;
             cleanup().withdraw(&tx).await?;
             Ok((tx, repo))

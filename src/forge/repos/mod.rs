@@ -24,7 +24,7 @@ use super::{access::Access, config::Config, events::Events, refs::RefWriter};
 use crate::{
     concurrency::Shared,
     git::Storage,
-    model::{Clock, Urls},
+    model::{Clock, Limits, Urls},
     store::Database,
 };
 
@@ -36,6 +36,7 @@ pub struct Repos {
     events: Shared<Events>,
     refs: Shared<RefWriter>,
     clock: Clock,
+    limits: Limits,
     urls: Urls,
     default_branch: String,
     pub templates: TemplateLibrary,
@@ -57,6 +58,7 @@ impl Repos {
             events: events.clone(),
             refs: refs.clone(),
             clock: config.clock,
+            limits: config.limits,
             urls: config.urls.clone(),
             default_branch: config.default_branch.clone(),
             templates: TemplateLibrary::new(config),

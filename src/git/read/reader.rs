@@ -76,6 +76,10 @@ impl Objects {
         Self { quarantine: Some(objects_dir), ..self.clone() }
     }
 
+    pub(in crate::git) fn quarantine(&self) -> Option<&PathBuf> {
+        self.quarantine.as_ref()
+    }
+
     /// The object directories that it reads.
     pub(in crate::git) fn folders(&self) -> impl Iterator<Item = PathBuf> {
         [self.path.join("objects")].into_iter().chain(self.quarantine.clone())

@@ -7,4 +7,5 @@ pub mod data_dir;
 mod fork;
 pub mod lock;
 pub mod repository;
+mod size;
 pub mod staging;

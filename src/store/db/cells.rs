@@ -45,12 +45,12 @@ macro_rules! from_cells {
 
 from_cells!(account in "accounts":
     id kind name name_key display_name email email_verified site_admin suspended members_create
-    base_role url location bio created updated
+    base_role quota url location bio created updated
 );
 from_cells!(repository in "repositories":
     id rid owner_id name name_key description search_text homepage topics visibility max_visibility
     archived template mirror has_issues has_pulls status failure parent_id star_count watcher_count
-    created updated pushed deleted
+    git_size created updated pushed deleted
 );
 from_cells!(token in "tokens":
     id user_id kind hash label scopes repositories created expires grant_id refs parent_id last_used

@@ -9,8 +9,9 @@ use sea_orm::{
 
 use crate::model::{
     AccountId, AccountKind, BaseRole, CheckState, CredentialKind, EventKind, EventKinds,
-    FollowKind, HookFormat, LfsOid, OrgRole, RefPattern, RefSet, RepoId, RepoSet, RepoStatus, Rid,
-    Role, Scopes, SecretHash, SshKey, TeamId, Timestamp, TokenId, Topics, Visibility, WatchLevel,
+    FollowKind, HookFormat, LfsOid, OrgRole, Quota, RefPattern, RefSet, RepoId, RepoSet,
+    RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, TeamId, Timestamp, TokenId, Topics,
+    Visibility, WatchLevel,
     oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
 
@@ -89,6 +90,7 @@ stored_as_text!(
     HookFormat,
     LfsOid,
     OrgRole,
+    Quota,
     RedirectUris,
     RefPattern,
     RefSet,

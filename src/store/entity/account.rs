@@ -1,6 +1,6 @@
 use sea_orm::entity::prelude::*;
 
-use crate::model::{AccountId, AccountKind, BaseRole, Timestamp};
+use crate::model::{AccountId, AccountKind, BaseRole, Quota, Timestamp};
 
 /// A user or an organization. They share one name space.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
@@ -21,6 +21,7 @@ pub struct Model {
     pub members_create: bool,
     /// What an organization gives its members in all its repositories.
     pub base_role: BaseRole,
+    pub quota: Quota,
     pub url: Option<String>,
     pub location: Option<String>,
     pub bio: Option<String>,

@@ -33,6 +33,8 @@ pub struct Model {
     pub parent_id: Option<RepoId>,
     pub star_count: i64,
     pub watcher_count: i64,
+    /// The bytes of its git objects: as last measured, and what has come since. Null until measured.
+    pub git_size: Option<i64>,
     pub created: Timestamp,
     pub updated: Timestamp,
     pub pushed: Option<Timestamp>,

@@ -6,6 +6,7 @@ pub mod activity;
 mod artifacts;
 mod commit_statuses;
 mod deliveries;
+mod disk_usage;
 mod event_batches;
 mod events;
 pub mod files;
