@@ -25,6 +25,7 @@ mod m0018_account_changes;
 mod m0019_hooks;
 mod m0020_activity;
 mod m0021_lfs;
+mod m0022_releases;
 mod m0023_quotas;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
@@ -55,6 +56,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0019_hooks::Migration),
             Box::new(m0020_activity::Migration),
             Box::new(m0021_lfs::Migration),
+            Box::new(m0022_releases::Migration),
             Box::new(m0023_quotas::Migration),
         ]
     }

@@ -14,7 +14,7 @@ use std::{path::PathBuf, process::ExitCode};
 use clap::{Parser, Subcommand};
 
 use self::{
-    commands::{access, admin, blobs, clients, import, keys, orgs, serve, teams, tokens, users},
+    commands::{access, admin, blobs, clients, import, keys, orgs, quota, serve, teams, tokens, users},
     output::print_line,
     settings::{Settings, config_file},
 };
@@ -56,6 +56,9 @@ enum Command {
     Team(teams::TeamCommand),
     /// List who has a role in a repository, a line each: user, role and its sources, separated by tabs
     Access(access::AccessList),
+    /// Show disk usage, and set quotas
+    #[command(subcommand)]
+    Quota(quota::QuotaCommand),
     /// Bring in an existing repository
     Import(import::Import),
     /// Write the database, repositories, large files and keys to one file; the server may run
@@ -128,6 +131,9 @@ impl Command {
                 with_forge(settings, async |forge| command.run(forge).await).await
             }
             Self::Access(list) => with_forge(settings, async |forge| list.run(forge).await).await,
+            Self::Quota(command) => {
+                with_forge(settings, async |forge| command.run(forge).await).await
+            }
             Self::Import(import) => {
                 with_forge(settings, async |forge| import.run(forge).await).await
             }

@@ -15,7 +15,9 @@ use super::{
     events::{Events, webhooks::Webhooks},
     jobs::runner::JobRunner,
     oauth::OAuth,
+    quotas::Quotas,
     refs::{RefWriter, git_service::GitService},
+    releases::Releases,
     repos::{Repos, imports::Imports},
     secret_keys::SecretKeys,
     statuses::Statuses,
@@ -43,7 +45,9 @@ pub struct Services {
     pub imports: Shared<Imports>,
     pub jobs: JobRunner,
     pub oauth: Shared<OAuth>,
+    pub quotas: Shared<Quotas>,
     pub refs: Shared<RefWriter>,
+    pub releases: Shared<Releases>,
     pub repos: Shared<Repos>,
     pub statuses: Shared<Statuses>,
     pub webhooks: Shared<Webhooks>,
@@ -99,6 +103,9 @@ impl Forge {
             Shared::new(Imports::new(&config, &database, &storage, &keys, &access, &refs, &repos));
         let git = Shared::new(GitService::new(&database, &tasks, &access, &refs, &repos));
         let artifacts = Shared::new(Artifacts::new(&config, &database, &access, &blobs));
+        let releases =
+            Releases::new(&config, &database, &access, &artifacts, &blobs, &events, &refs);
+        let quotas = Shared::new(Quotas::new(&config, &database, &storage));
         let statuses = Shared::new(Statuses::new(&config, &database, &access, &events));
         let admin = Shared::new(Admin::new(&config, &database, &storage, &blobs));
         let jobs = JobRunner {
@@ -112,6 +119,7 @@ impl Forge {
             events: events.clone(),
             imports: imports.clone(),
             oauth: oauth.clone(),
+            quotas: quotas.clone(),
             refs: refs.clone(),
             repos: repos.clone(),
             webhooks: webhooks.clone(),
@@ -128,7 +136,9 @@ impl Forge {
             imports,
             jobs,
             oauth,
+            quotas,
             refs,
+            releases: Shared::new(releases),
             repos,
             statuses,
             webhooks,

@@ -17,6 +17,7 @@ mod jobs;
 pub mod oauth;
 mod quotas;
 mod refs;
+mod releases;
 mod repos;
 mod secret_keys;
 mod statuses;
@@ -52,6 +53,7 @@ pub use self::{
         trees::{PathContents, SizedEntry},
     },
     events::{ActivityOf, ActivityPage, ActivityStart, Event, Feed, webhooks},
+    quotas::usage::OwnerUsage,
     refs::{
         branch_update::BranchUpdate,
         commits::{CommitRequest, RefRequest},
@@ -63,6 +65,7 @@ pub use self::{
         rules::RuleRequest,
         tags::TagRequest,
     },
+    releases::changes::ReleaseChanges,
     repos::{
         access_list::{RoleGrant, UserAccess},
         audit_log::AuditEntry,
@@ -84,7 +87,7 @@ pub use crate::store::{
     entity::{
         account::Model as Account, artifact::Model as Artifact,
         commit_status::Model as CommitStatus, deploy_key::Model as DeployKey,
-        lfs_object::Model as LfsObject, ref_log_entry::Model as RefLogEntry, token::Model as Token,
-        user_key::Model as UserKey,
+        lfs_object::Model as LfsObject, ref_log_entry::Model as RefLogEntry,
+        release::Model as Release, token::Model as Token, user_key::Model as UserKey,
     },
 };

@@ -14,10 +14,10 @@ use futures_util::future::BoxFuture;
 
 use crate::{
     forge::{
-        Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, Repo, TeamRole,
-        webhooks::Hook,
+        Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, OwnerUsage, Release,
+        Repo, TeamRole, webhooks::Hook,
     },
-    model::{AccountId, Error, PageSize, RefRule, RepoId, Result},
+    model::{AccountId, DiskUsage, Error, PageSize, RefRule, RepoId, Result},
 };
 
 pub struct Loaders {
@@ -26,6 +26,12 @@ pub struct Loaders {
     pub collaborators: RepoLoader<Arc<[Collaborator]>>,
     pub team_roles: RepoLoader<Arc<[TeamRole]>>,
     pub artifacts: RepoLoader<Arc<[Artifact]>>,
+    pub releases: Loader<i64, Release>,
+    pub latest_releases: RepoLoader<Release>,
+    /// By release.
+    pub assets: Loader<i64, Arc<[Artifact]>>,
+    pub repository_usage: RepoLoader<DiskUsage>,
+    pub owner_usage: Loader<AccountId, OwnerUsage>,
     pub readmes: RepoLoader<Arc<str>>,
     pub interests: RepoLoader<Interest>,
     pub mirrors: RepoLoader<Mirror>,
@@ -53,6 +59,21 @@ impl Loaders {
             }),
             artifacts: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.artifacts.artifacts(&repos).await?))
+            }),
+            releases: Loader::new(context.clone(), |(forge, caller), ids| async move {
+                forge.releases.releases_by_id(&caller, ids).await
+            }),
+            latest_releases: RepoLoader::new(forge.clone(), |forge, repos| async move {
+                forge.releases.latest_releases(&repos).await
+            }),
+            assets: Loader::new(context.clone(), |(forge, caller), ids| async move {
+                Ok(shared(forge.releases.assets(&caller, ids).await?))
+            }),
+            repository_usage: RepoLoader::new(forge.clone(), |forge, repos| async move {
+                forge.quotas.usage_of_repos(&repos).await
+            }),
+            owner_usage: Loader::new(context.clone(), |(forge, caller), ids| async move {
+                forge.quotas.usage_of_owners(&caller, ids).await
             }),
             ref_rules: RepoLoader::new(forge.clone(), |forge, repos| async move {
                 Ok(shared(forge.refs.ref_rules(&repos).await?))

@@ -15,6 +15,7 @@ vocabulary! {
         PreReceive = "repo:pre-receive",
         PostReceive = "repo:post-update",
         Status = "repo:status",
+        Release = "repo:release",
     }
 }
 
@@ -25,10 +26,27 @@ vocabulary! {
     }
 }
 
+/// What happened to a release. Events store the names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ReleaseAction {
+    Published,
+    Edited,
+    Unpublished,
+    Deleted,
+}
+
+/// What an event keeps of a release. It has no notes, so that they go when the release does.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct ReleaseChange {
+    pub id: i64,
+    pub tag: String,
+    pub action: ReleaseAction,
+}
+
 impl EventKind {
     /// Whether it goes to a repository's webhooks, as opposed to its owner's.
     pub fn is_about_git_data(self) -> bool {
-        matches!(self, Self::PreReceive | Self::PostReceive | Self::Status)
+        matches!(self, Self::PreReceive | Self::PostReceive | Self::Status | Self::Release)
     }
 
     /// What one must be allowed in order to hear of it.
@@ -45,6 +63,7 @@ impl EventKind {
             Self::PreReceive => "GIT_PRE_RECEIVE",
             Self::PostReceive => "GIT_POST_RECEIVE",
             Self::Status => "COMMIT_STATUS",
+            Self::Release => "RELEASE",
         }
     }
 }

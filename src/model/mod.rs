@@ -47,7 +47,7 @@ pub use self::{
     check_state::CheckState,
     client::{Client, network_of},
     error::{Conflict, Denial, Error, Result},
-    events::{EventKind, EventKinds, HookFormat},
+    events::{EventKind, EventKinds, HookFormat, ReleaseAction, ReleaseChange},
     ids::{AccountId, RepoId, RepoSet, Rid, TeamId, TokenId},
     lfs::{LfsOid, LfsPointer},
     limits::{Limit, Limits},

@@ -82,21 +82,36 @@ pub async fn serve(
 ) -> Result<impl IntoResponse, PlainError> {
     let mut registry = Registry::with_prefix("spinney");
     requests.register(&mut registry);
-    register_jobs(&mut registry, &forge).await;
+    if register_jobs(&mut registry, &forge).await {
+        register_disk_usage(&mut registry, &forge).await;
+    }
     register_lanes(&mut registry, forge.lanes());
     let mut text = String::new();
     prometheus_text::encode(&mut text, &registry).map_err(Error::internal)?;
     Ok(([(CONTENT_TYPE, prometheus_text::CONTENT_TYPE)], text))
 }
 
-async fn register_jobs(registry: &mut Registry, forge: &Forge) {
+/// Returns whether the database answers.
+async fn register_jobs(registry: &mut Registry, forge: &Forge) -> bool {
     let jobs = in_request_time(forge.limits(), forge.admin.count_jobs()).await.flatten().ok();
     let mut gauge = |name, help, value: u64| registry.register(name, help, ConstGauge::new(value));
     gauge("database_up", "Whether the database answers", jobs.is_some().into());
-    if let Some(jobs) = jobs {
-        gauge("jobs_due", "Jobs that run or wait their turn", jobs.due);
-        gauge("jobs_failing", "Jobs whose last run failed", jobs.failing);
+    let Some(jobs) = jobs else { return false };
+    gauge("jobs_due", "Jobs that run or wait their turn", jobs.due);
+    gauge("jobs_failing", "Jobs whose last run failed", jobs.failing);
+    true
+}
+
+async fn register_disk_usage(registry: &mut Registry, forge: &Forge) {
+    let totals = in_request_time(forge.limits(), forge.quotas.totals()).await.flatten();
+    let Ok(totals) = totals else { return };
+    let (usage, by_kind) = (totals.usage, Family::<Labels<1>, Gauge>::default());
+    for (kind, bytes) in [("git", usage.git), ("lfs", usage.lfs), ("artifacts", usage.artifacts)] {
+        by_kind.get_or_create(&[("kind", kind)]).set(bytes.cast_signed());
     }
+    registry.register("disk_usage_bytes", "What all owners use", by_kind);
+    let full = ConstGauge::new(totals.full_owners);
+    registry.register("owners_at_quota", "Owners who use all of their quota, or more", full);
 }
 
 fn register_lanes(registry: &mut Registry, lanes: &Lanes) {

@@ -7,6 +7,7 @@ pub mod clients;
 pub mod import;
 pub mod keys;
 pub mod orgs;
+pub mod quota;
 pub mod serve;
 pub mod teams;
 pub mod tokens;

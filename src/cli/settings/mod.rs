@@ -226,7 +226,7 @@ pub fn parse_interval(text: &str) -> Result<Duration, &'static str> {
     interval.ok_or("expected a time of at least a second, such as 10m or 8h")
 }
 
-fn parse_size(text: &str) -> Result<u64, &'static str> {
+pub fn parse_size(text: &str) -> Result<u64, &'static str> {
     let (digits, unit) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let unit = match unit.trim().to_ascii_lowercase().as_str() {

@@ -1,6 +1,6 @@
 //! Finding and listing repositories.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Access;
 use crate::{
@@ -111,6 +111,21 @@ impl Access {
     ) -> Result<Vec<Repo>> {
         let rows = db.repositories_by_id(caller.rights().user, ids).await?;
         Ok(rows.into_iter().filter_map(|row| self.check_visible(caller, row)).collect())
+    }
+
+    /// Those of `rows` whose repository exists for the caller, each with it.
+    pub(in crate::forge) async fn visible_rows<R>(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        rows: Vec<R>,
+        repo_of: fn(&R) -> RepoId,
+    ) -> Result<Vec<(Repo, R)>> {
+        let ids = rows.iter().map(repo_of).collect::<HashSet<_>>().into_iter().collect();
+        let repos = self.visible(db, caller, ids).await?;
+        let repos: HashMap<_, _> = repos.into_iter().map(|repo| (repo.id, repo)).collect();
+        let with_repo = |row| Some((repos.get(&repo_of(&row))?.clone(), row));
+        Ok(rows.into_iter().filter_map(with_repo).collect())
     }
 
     /// Like [`Self::find`] to read, for many ids in one query.

@@ -125,6 +125,11 @@ impl Repo {
         self.caller().rights().sees_teams(self.0.row.relationship.membership, Some(self.id))
     }
 
+    /// Whether its unpublished releases exist for the caller.
+    pub(in crate::forge) fn shows_drafts(&self) -> bool {
+        self.require(Action::ReadDrafts).is_ok()
+    }
+
     pub(in crate::forge) fn has_forks(&self) -> bool {
         self.0.row.has_forks
     }

@@ -1,4 +1,4 @@
-//! Files that are uploaded for a commit, and shown on its annotated tags.
+//! Uploaded files: a commit's, which its annotated tags show, and releases' assets.
 
 use std::{
     collections::HashMap,
@@ -17,9 +17,10 @@ use crate::{
         blobs::{Blobs, Hold, StoredBlob},
         config::Config,
         jobs::Job,
+        quotas::room::require_room,
     },
-    model::{Action, Clock, Conflict, Error, Limit, Limits, RepoId, Result, Rid},
-    store::{Database, UNSAVED},
+    model::{Action, Clock, Conflict, Error, Limit, Limits, RepoId, Result, Rid, text},
+    store::{Database, Db, UNSAVED},
 };
 
 const LONGEST_FILENAME: usize = 255;
@@ -27,6 +28,7 @@ const LONGEST_FILENAME: usize = 255;
 /// An uploaded file. Dropping it removes it, unless a row names it by then.
 pub struct Upload {
     filename: String,
+    content_type: Option<String>,
     stored: StoredBlob,
     is_taken: AtomicBool,
     _hold: Hold,
@@ -63,6 +65,7 @@ impl Artifacts {
         &self,
         caller: &Caller,
         filename: &str,
+        content_type: Option<&str>,
         content: impl Stream<Item = Result<Bytes>> + Send,
     ) -> Result<Upload> {
         caller.rights().require_attempt(Action::ChangeArtifacts)?;
@@ -75,9 +78,11 @@ impl Artifacts {
             );
             return Err(Error::invalid("file", problem));
         }
+        let content_type = text::optional("Content-Type", content_type, text::MAX_LINE)
+            .map_err(|error| error.for_field("file"))?;
         let stored = self.blobs.store(content, self.limits.artifact, Limit::Artifact).await?;
         let _hold = self.blobs.hold(stored.file);
-        Ok(Upload { filename, stored, is_taken: AtomicBool::new(false), _hold })
+        Ok(Upload { filename, content_type, stored, is_taken: AtomicBool::new(false), _hold })
     }
 
     /// The file for a new row. A request may use one upload several times, and no two artifacts
@@ -89,6 +94,23 @@ impl Artifacts {
         }
         let content = self.blobs.open(file, size)?.read(0..size).await?;
         Ok(self.blobs.store(content, size, Limit::Artifact).await?.file)
+    }
+
+    /// An unsaved row, which belongs to no commit and no release yet.
+    pub(in crate::forge) async fn row_for(&self, repo: &Repo, upload: &Upload) -> Result<Artifact> {
+        Ok(Artifact {
+            id: UNSAVED,
+            repo_id: repo.id,
+            release_id: None,
+            commit_id: String::new(),
+            filename: upload.filename.clone(),
+            checksum: format!("sha256:{}", upload.stored.sha256),
+            size: upload.stored.size.cast_signed(),
+            file: self.file_for(upload).await?,
+            content_type: upload.content_type.clone(),
+            creator_id: repo.caller().rights().user,
+            created: self.clock.now(),
+        })
     }
 
     /// Attaches `upload` to the commit that `revspec` leads to.
@@ -104,18 +126,11 @@ impl Artifacts {
         let commit = commit.ok_or_else(|| {
             Error::invalid("revspec", "the revision names no commit; push the tag first")
         })?;
-        let artifact = Artifact {
-            id: UNSAVED,
-            repo_id: repo.id,
-            commit_id: commit.to_string(),
-            filename: upload.filename.clone(),
-            checksum: format!("sha256:{}", upload.stored.sha256),
-            size: upload.stored.size.cast_signed(),
-            file: self.file_for(upload).await?,
-            created: self.clock.now(),
-        };
+        let artifact =
+            Artifact { commit_id: commit.to_string(), ..self.row_for(repo, upload).await? };
         let key = RepoKey::Id(repo.id);
-        let (tx, _) = self.access.begin_change(repo.caller(), key, Action::ChangeArtifacts).await?;
+        let (tx, repo) =
+            self.access.begin_change(repo.caller(), key, Action::ChangeArtifacts).await?;
         if tx.artifact_named(repo.id, &artifact.filename).await?.is_some() {
             let problem = format!(
                 "the repository already has an artifact named {:?}; delete it or rename the file",
@@ -123,6 +138,7 @@ impl Artifacts {
             );
             return Err(Error::conflict(Conflict::NameTaken, problem));
         }
+        require_room(&tx, &self.limits, repo.owner(), upload.stored.size).await?;
         let artifact = tx.insert(artifact).await?;
         tx.commit().await.map(|()| artifact)
     }
@@ -131,9 +147,8 @@ impl Artifacts {
         let missing = || Error::not_found("artifact");
         caller.rights().require_attempt(Action::ChangeArtifacts)?;
         let tx = self.database.begin().await?;
-        let artifact = tx.artifact(id).await?.ok_or_else(missing)?;
-        let repo = self.access.visible(&tx, caller, vec![artifact.repo_id]).await?.pop();
-        let repo = repo.ok_or_else(missing)?;
+        let rows = Vec::from_iter(tx.artifact(id).await?);
+        let (repo, artifact) = self.visible(&tx, caller, rows).await?.pop().ok_or_else(missing)?;
         repo.require(Action::ChangeArtifacts)?;
         tx.delete(artifact.clone()).await?;
         let cleanup = Job::DiscardArtifactFile { repo: repo.rid, file: artifact.file };
@@ -141,7 +156,7 @@ impl Artifacts {
         tx.commit().await.map(|()| artifact)
     }
 
-    /// Each repository's artifacts, newest first.
+    /// Each repository's artifacts, newest first. Assets are not among them.
     pub async fn artifacts(&self, repos: &[Repo]) -> Result<HashMap<RepoId, Vec<Artifact>>> {
         let mut found = HashMap::<_, Vec<_>>::new();
         for artifact in self.database.read().artifacts(ids_for(repos, Action::ReadObjects)?).await?
@@ -155,12 +170,9 @@ impl Artifacts {
     pub async fn artifact_in_file(&self, caller: &Caller, file: Rid) -> Result<Option<Artifact>> {
         caller.require_repositories()?;
         caller.rights().require_attempt(Action::ReadObjects)?;
-        let Some(artifact) = self.database.read().artifact_in_file(file).await? else {
-            return Ok(None);
-        };
-        let repo =
-            self.access.find(caller, RepoKey::Id(artifact.repo_id), Action::ReadObjects).await?;
-        Ok(repo.map(|_| artifact))
+        let db = self.database.read();
+        let rows = Vec::from_iter(db.artifact_in_file(file).await?);
+        Ok(self.visible(db, caller, rows).await?.pop().map(|(_, artifact)| artifact))
     }
 
     /// Such a file, in any repository that the caller may read.
@@ -177,11 +189,26 @@ impl Artifacts {
         }
         let db = self.database.read();
         let copies = db.artifacts_like(checksum, filename).await?;
-        let repo_ids = copies.iter().map(|copy| copy.repo_id).collect();
-        let repo = self.access.visible(db, caller, repo_ids).await?.pop().ok_or_else(missing)?;
+        let (repo, copy) = self.visible(db, caller, copies).await?.pop().ok_or_else(missing)?;
         repo.require(Action::ReadObjects)?;
-        let copy = copies.iter().find(|copy| copy.repo_id == repo.id).ok_or_else(missing)?;
         self.blobs.open_artifact(repo.rid, copy.file, copy.size.cast_unsigned())
+    }
+
+    /// Those of `rows` that exist for the caller, each with its repository.
+    pub(in crate::forge) async fn visible(
+        &self,
+        db: &Db,
+        caller: &Caller,
+        rows: Vec<Artifact>,
+    ) -> Result<Vec<(Repo, Artifact)>> {
+        let mut releases = Vec::from_iter(rows.iter().filter_map(|row| row.release_id));
+        releases.sort_unstable();
+        releases.dedup();
+        let drafts = db.drafts_among(releases).await?;
+        let mut found = self.access.visible_rows(db, caller, rows, |row| row.repo_id).await?;
+        let is_in_draft = |row: &Artifact| row.release_id.is_some_and(|id| drafts.contains(&id));
+        found.retain(|(repo, row)| !is_in_draft(row) || repo.shows_drafts());
+        Ok(found)
     }
 }
 

@@ -9,12 +9,13 @@ use crate::{
     store::{EventFilter, EventSource, entity::event},
 };
 
-const RECORDED_KINDS: [EventKind; 5] = [
+const RECORDED_KINDS: [EventKind; 6] = [
     EventKind::Created,
     EventKind::Updated,
     EventKind::Deleted,
     EventKind::PostReceive,
     EventKind::Status,
+    EventKind::Release,
 ];
 /// How many of the whole site's positions one request passes over. A bound on the source's own
 /// events would tell how many of them are hidden.

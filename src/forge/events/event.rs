@@ -7,7 +7,9 @@ use super::push::{ForcedRefs, Push};
 use crate::{
     forge::{Account, Caller, CommitStatus, Repo, RepoKey, access::Access},
     git::{ObjectId, RefUpdate, parse_id},
-    model::{AccountId, Error, EventKind, RepoId, Result, Rid, Timestamp, Visibility},
+    model::{
+        AccountId, Error, EventKind, ReleaseChange, RepoId, Result, Rid, Timestamp, Visibility,
+    },
     store::{Db, RepoRow, entity::repository},
 };
 
@@ -26,6 +28,8 @@ pub(super) struct EventRecord {
     pub push: Option<Push>,
     #[serde(default)]
     pub status: Option<CommitStatus>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub release: Option<ReleaseChange>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub purged: Option<Purged>,
 }
@@ -54,6 +58,7 @@ pub struct Event {
     pub forced: ForcedRefs,
     /// The status that was set, as it was then.
     pub status: Option<CommitStatus>,
+    pub release: Option<ReleaseChange>,
     /// For the events that follow it. `None` for a webhook.
     pub cursor: Option<String>,
 }
@@ -82,6 +87,7 @@ impl EventRecord {
             visibility: repo.visibility.to_string(),
             push,
             status: None,
+            release: None,
             purged: None,
         }
     }
@@ -89,6 +95,10 @@ impl EventRecord {
     pub fn of_status(repo: &repository::Model, status: CommitStatus) -> Self {
         let record = Self::new(EventKind::Status, repo, None, status.created);
         Self { status: Some(status), ..record }
+    }
+
+    pub fn of_release(repo: &repository::Model, change: ReleaseChange, date: Timestamp) -> Self {
+        Self { release: Some(change), ..Self::new(EventKind::Release, repo, None, date) }
     }
 
     pub fn from_json(json: &str) -> Result<Self> {
@@ -109,25 +119,38 @@ impl EventRecord {
 
     /// `repo` as it was at the event.
     pub fn describe(&self, repo: repository::Model) -> Result<repository::Model> {
+        let changes_repo = !matches!(self.kind, EventKind::Status | EventKind::Release);
         Ok(repository::Model {
             name: self.name.clone(),
             description: self.description.clone(),
             visibility: self.visibility()?,
-            // A status does not change the repository.
-            updated: if self.status.is_some() { repo.updated } else { self.date },
+            updated: if changes_repo { self.date } else { repo.updated },
             ..repo
         })
     }
 
     /// `repo` is the repository at the event, with the listener's rights.
     pub fn into_event(self, repo: Repo, pusher: Option<Account>) -> Event {
-        let Self { uuid, kind, date, push, status, .. } = self;
+        let Self { uuid, kind, date, push, status, release, .. } = self;
         let Push { pusher: id, pusher_name, updates, options, known, forced, .. } =
             push.unwrap_or_default();
         let known = known.iter().filter_map(|hex| parse_id(hex)).collect();
         let pusher = pusher.or_else(|| Account::deleted(id?, &pusher_name?, date));
         let (pusher, cursor) = (pusher.unwrap_or_else(|| repo.owner().clone()), None);
-        Event { uuid, kind, date, repo, pusher, updates, options, known, forced, status, cursor }
+        Event {
+            uuid,
+            kind,
+            date,
+            repo,
+            pusher,
+            updates,
+            options,
+            known,
+            forced,
+            status,
+            release,
+            cursor,
+        }
     }
 
     /// Like [`Self::into_event`], and looks the pusher up.

@@ -30,10 +30,12 @@ pub(super) use self::{
     poller::EventPoller,
     push::{Credential, ForcedRefs, Push},
 };
-use super::{CommitStatus, access::Access, auth::Auth, config::Config, secret_keys::SecretKeys};
+use super::{
+    CommitStatus, Release, access::Access, auth::Auth, config::Config, secret_keys::SecretKeys,
+};
 use crate::{
     concurrency::Shared,
-    model::{AccountId, Clock, EventKind, Result},
+    model::{AccountId, Clock, EventKind, ReleaseAction, ReleaseChange, Result},
     store::{
         Database, Tx, UNSAVED,
         entity::{event::Model as EventRow, repository},
@@ -117,6 +119,19 @@ impl Events {
         status: CommitStatus,
     ) -> Result<()> {
         let record = EventRecord::of_status(repo, status);
+        self.record_for_repository_webhooks(tx, record, None, false).await.map(drop)
+    }
+
+    /// Records what happened to a release that is or was published. Nobody waits for its deliveries.
+    pub(super) async fn record_release(
+        &self,
+        tx: &Tx,
+        repo: &repository::Model,
+        release: &Release,
+        action: ReleaseAction,
+    ) -> Result<()> {
+        let change = ReleaseChange { id: release.id, tag: release.tag.clone(), action };
+        let record = EventRecord::of_release(repo, change, self.clock.now());
         self.record_for_repository_webhooks(tx, record, None, false).await.map(drop)
     }
 

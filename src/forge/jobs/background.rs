@@ -9,6 +9,7 @@ use super::{Queue, runner::JobRunner, worker::Worker};
 
 const RECOVER_EVERY: Duration = Duration::from_secs(10);
 const EXPIRE_EVERY: Duration = Duration::from_hours(1);
+const MEASURE_EVERY: Duration = Duration::from_hours(1);
 
 impl JobRunner {
     /// Runs jobs, feeds and webhooks in the background until `stop`.
@@ -26,6 +27,7 @@ impl JobRunner {
         self.spawn_until(stop, |runner| async move { runner.webhooks.run_dispatcher().await });
         self.spawn_until(stop, Self::recover_periodically);
         self.spawn_until(stop, Self::expire_periodically);
+        self.spawn_until(stop, Self::measure_periodically);
     }
 
     fn spawn_until<F>(&self, stop: &CancellationToken, task: impl FnOnce(Self) -> F)
@@ -50,6 +52,15 @@ impl JobRunner {
                 tracing::error!(cause = error.detail(), "cannot delete old entries of the ref log");
             }
             sleep(EXPIRE_EVERY).await;
+        }
+    }
+
+    async fn measure_periodically(self) {
+        loop {
+            if let Err(error) = self.quotas.measure_old_repositories().await {
+                tracing::error!(cause = error.detail(), "cannot look for unmeasured repositories");
+            }
+            sleep(MEASURE_EVERY).await;
         }
     }
 

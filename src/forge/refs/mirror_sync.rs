@@ -4,7 +4,11 @@ use super::{
     RefWriter,
     change::{Origin, RefChange},
 };
-use crate::{forge::Repo, git::MirrorFetch, model::Result};
+use crate::{
+    forge::{Repo, quotas::room::admit_git_objects},
+    git::MirrorFetch,
+    model::Result,
+};
 
 impl RefWriter {
     /// HEAD follows the source's too.
@@ -14,6 +18,12 @@ impl RefWriter {
         fetched: MirrorFetch,
     ) -> Result<()> {
         let MirrorFetch { objects: quarantine, clearing, updates, default_branch } = fetched;
+        let new_bytes = quarantine.objects().quarantined_size().await?;
+        if new_bytes > 0 {
+            let tx = self.database.begin().await?;
+            admit_git_objects(&tx, &self.limits, repo, new_bytes).await?;
+            tx.commit().await?;
+        }
         quarantine.accept().await?;
         let objects = &repo.disk().objects();
         for updates in [clearing.as_slice(), updates.as_slice()] {

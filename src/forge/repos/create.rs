@@ -7,7 +7,7 @@ use crate::{
         Account, Caller, Repo, RepoKey,
         accounts::{names::owner_at, organizations::org_role_of, owner_rule},
         jobs::{ABANDONED_AFTER, Job},
-        quotas::room::admit_git_objects,
+        quotas::room::{admit_git_objects, require_room},
     },
     git::Staged,
     model::{
@@ -116,6 +116,13 @@ impl Repos {
             visibility: new.visibility,
             ..repository::Model::blank(owner.id, self.clock.now())
         })
+    }
+
+    /// For git data that comes after the row does, and so is not checked when that is installed.
+    pub(super) async fn require_room_for(&self, row: &repository::Model, bytes: u64) -> Result<()> {
+        let db = self.database.read();
+        let owner = db.account(row.owner_id).await?.ok_or_else(|| Error::not_found("owner"))?;
+        require_room(db, &self.limits, &owner, bytes).await
     }
 
     /// Puts `staged` in place and then records it, so that no row ever lacks its folder. `also`

@@ -4,7 +4,10 @@ use std::collections::HashMap;
 
 use super::{Repos, settings::require_visibility_within};
 use crate::{
-    forge::{Caller, NewRepo, Repo, RepoKey, access::lookup::ids_for, jobs::Job},
+    forge::{
+        Caller, NewRepo, Repo, RepoKey, access::lookup::ids_for, jobs::Job,
+        quotas::room::measure_git,
+    },
     model::{Action, RepoId, RepoName, RepoStatus, Result, Visibility},
     store::entity::repository,
 };
@@ -43,6 +46,7 @@ impl Repos {
         if let Some(linked) = self.storage.stage_fork(source.disk(), false).await? {
             return self.install(caller, row, linked, async |_, _| Ok(())).await;
         }
+        self.require_room_for(&row, source.git_size.unwrap_or_default().cast_unsigned()).await?;
         let row = repository::Model { status: RepoStatus::Initializing, ..row };
         let now = self.clock.now();
         let copy_later = async move |tx: &_, repo| Job::CopyFork { repo }.enqueue(tx, now).await;
@@ -69,6 +73,7 @@ impl Repos {
             Some(copy) => copy.install(fork.rid).await.map(|()| None)?,
             None => Some("its source was purged before it could be copied".to_owned()),
         };
+        measure_git(&self.database, id, &self.storage.repository(fork.rid)).await?;
         let status = if failure.is_some() { RepoStatus::Failed } else { RepoStatus::Ready };
         let tx = self.database.begin().await?;
         if let Some(fork) = tx.repository_row(id).await? {

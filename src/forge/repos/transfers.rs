@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use super::{Repos, audit::Audited, create::require_creation_under};
 use crate::{
-    forge::{Account, ActiveUser, Caller, Repo, RepoKey, accounts::users::account_named},
+    forge::{
+        Account, ActiveUser, Caller, Repo, RepoKey, accounts::users::account_named,
+        quotas::room::require_room,
+    },
     model::{Action, Error, OrgRole, RepoId, RepoName, Result, Timestamp, field},
     store::{
         Db, Tx,
@@ -139,6 +142,8 @@ impl Repos {
         new_owner: &Account,
         new_name: Option<RepoName>,
     ) -> Result<Repo> {
+        let usage = tx.usage_by_repo(vec![repo.id], vec![repo.id]).await?.remove(&repo.id);
+        require_room(tx, &self.limits, new_owner, usage.unwrap_or_default().total()).await?;
         tx.withdraw_transfer_offer(repo.id).await?;
         // An owner is never a collaborator as well.
         if let Some(row) = tx.collaborator(repo.id, new_owner.id).await? {

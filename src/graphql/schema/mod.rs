@@ -17,6 +17,7 @@ mod oauth;
 mod paging;
 mod query;
 mod refs;
+mod releases;
 mod repos;
 pub mod scalars;
 mod subscription;
@@ -44,6 +45,7 @@ pub use self::{
     oauth::types::{OAuthClient, OAuthGrant},
     query::Query,
     refs::reference::{Ref, Reference},
+    releases::types::Release,
     repos::{
         access::{Acl, Collaborator},
         lists::{Filter, list_own, list_owned, list_repositories},

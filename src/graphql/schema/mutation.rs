@@ -4,8 +4,8 @@ use async_graphql::MergedObject;
 
 use super::{
     accounts::{
-        organization_mutations::OrganizationMutations, teams::TeamMutations,
-        user_mutations::AccountMutations,
+        organization_mutations::OrganizationMutations, quotas::QuotaMutations,
+        teams::TeamMutations, user_mutations::AccountMutations,
     },
     auth::{ssh_key_mutations::KeyMutations, token_fields::TokenMutations},
     content::{artifact_mutations::ArtifactMutations, status::StatusMutations},
@@ -15,6 +15,7 @@ use super::{
         merge_mutations::MergeMutations, mutations::RefMutations, rename::RenameMutations,
         rules::RuleMutations,
     },
+    releases::mutations::ReleaseMutations,
     repos::{
         access_mutations::CollaboratorMutations, follow_mutations::FollowMutations,
         fork_mutations::ForkMutations, mirror_mutations::MirrorMutations,
@@ -29,6 +30,7 @@ pub struct Mutation(
     CollaboratorMutations,
     ForkMutations,
     ArtifactMutations,
+    ReleaseMutations,
     StatusMutations,
     MirrorMutations,
     FollowMutations,
@@ -38,6 +40,7 @@ pub struct Mutation(
     OAuthMutations,
     OrganizationMutations,
     TeamMutations,
+    QuotaMutations,
     WebhookMutations,
     HookMutations,
     RefMutations,

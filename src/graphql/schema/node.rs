@@ -3,8 +3,8 @@
 use async_graphql::{Context, ID, Interface};
 
 use super::{
-    Acl, Artifact, Commit, DeployKey, Git, Hook, OAuthGrant, Organization, Ref, Repository, Team,
-    Token, User, UserKey, WebhookSubscription,
+    Acl, Artifact, Commit, DeployKey, Git, Hook, OAuthGrant, Organization, Ref, Release,
+    Repository, Team, Token, User, UserKey, WebhookSubscription,
     accounts::types::Entity,
     content::{
         blob::{BinaryBlob, TextBlob},
@@ -40,6 +40,7 @@ pub enum Node {
     OAuthGrant(OAuthGrant),
     Organization(Organization),
     Ref(Ref),
+    Release(Release),
     Repository(Repository),
     Submodule(Submodule),
     Tag(Tag),
@@ -99,6 +100,10 @@ impl Node {
                 let Some(repo) = repository(rid).await? else { return Ok(None) };
                 let keys = forge.repos.deploy_keys(&repo).await?;
                 keys.iter().find(|it| it.id == id).map(|it| DeployKey::new(repo, it).into())
+            }
+            NodeId::Release(rid, id) => {
+                let Some(repo) = repository(rid).await? else { return Ok(None) };
+                Release::load(ctx, &repo, id).await?.map(Self::from)
             }
             NodeId::Git(rid, node) => {
                 let Some(repo) = repository(rid).await? else { return Ok(None) };

@@ -28,6 +28,7 @@ pub enum NodeId {
     Repository(Rid),
     Acl(Rid, i64),
     DeployKey(Rid, i64),
+    Release(Rid, i64),
     Git(Rid, GitNode),
 }
 
@@ -80,6 +81,7 @@ impl NodeId {
             b"repository" => Self::Repository(field(first)?),
             b"acl" => Self::Acl(field(first)?, field(rest)?),
             b"deploy-key" => Self::DeployKey(field(first)?, field(rest)?),
+            b"release" => Self::Release(field(first)?, field(rest)?),
             b"object" => in_git(GitNode::Object(object_id(rest)?))?,
             b"ref" => in_git(GitNode::Ref(rest.into()))?,
             b"tree" => in_git(GitNode::Tree(Location::parse(rest)?))?,
@@ -107,6 +109,7 @@ impl NodeId {
             Self::Repository(repo) => format!("repository:{repo}").into(),
             Self::Acl(repo, id) => format!("acl:{repo}:{id}").into(),
             Self::DeployKey(repo, id) => format!("deploy-key:{repo}:{id}").into(),
+            Self::Release(repo, id) => format!("release:{repo}:{id}").into(),
             Self::Git(repo, node) => match node {
                 GitNode::Object(id) => format!("object:{repo}:{id}").into(),
                 GitNode::Ref(name) => [format!("ref:{repo}:").as_bytes(), name].concat(),

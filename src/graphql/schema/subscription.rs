@@ -16,12 +16,12 @@ pub struct Subscription;
 impl Subscription {
     /// Pushes to a repository and changes of it, as the payloads that webhooks get. It ends when the
     /// repository is deleted or the subscriber loses access. Needs REPOSITORIES:RO, and to receive
-    /// pushes or statuses OBJECTS:RO.
+    /// pushes, statuses or releases OBJECTS:RO.
     async fn events(
         &self,
         ctx: &Context<'_>,
         #[graphql(desc = "The repository.")] repo_id: i64,
-        #[graphql(desc = "Only these kinds. COMMIT_STATUS is sent only if it is named here.")]
+        #[graphql(desc = "Only these kinds. COMMIT_STATUS and RELEASE are sent only if named.")]
         events: Option<Vec<WebhookEvent>>,
         #[graphql(
             desc = "Start here instead of now: an event's `cursor`, or `activity`'s `resume`."

@@ -69,10 +69,12 @@ pub async fn read(session: &mut Session, content_type: &str, body: Body) -> Resu
             return Err(malformed(format!("the part {name:?} is not in `map`, or came twice")));
         }
         let filename = part.file_name().unwrap_or_default().to_owned();
+        let kind = part.content_type().map(ToString::to_string);
         let content = part.map_err(unreadable).inspect_ok(|chunk| {
             held.fetch_sub(chunk.len() as u64, Ordering::Relaxed);
         });
-        uploads.insert(name, forge.artifacts.receive_upload(caller, &filename, content).await?);
+        let upload = forge.artifacts.receive_upload(caller, &filename, kind.as_deref(), content);
+        uploads.insert(name, upload.await?);
     }
     match awaited.keys().min() {
         Some(name) => Err(malformed(format!("`map` names the part {name:?}, which is missing"))),

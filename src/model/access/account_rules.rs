@@ -70,6 +70,11 @@ impl Rights {
         Err(Error::forbidden(Denial::Policy, "only the owner may do this"))
     }
 
+    /// An owner's total counts all their repositories, so it is for those who see them all.
+    pub fn sees_usage_of(&self, owner: AccountId, membership: Option<OrgRole>) -> bool {
+        self.only.is_none() && self.require_owner(owner, membership).is_ok()
+    }
+
     /// Offers name repositories that lie outside any token's limit.
     pub fn require_offers_reader(&self) -> Result<()> {
         self.require_signed_in()?;

@@ -14,6 +14,8 @@ pub enum Action {
     ReadDeployKeys,
     ReadHooks,
     ReadRefLog,
+    /// See the releases that are not published, and their assets.
+    ReadDrafts,
     Fork,
     /// Star or watch it, which changes the user and not the repository.
     Follow,
@@ -22,6 +24,8 @@ pub enum Action {
     SyncMirror,
     /// Upload or delete an artifact.
     ChangeArtifacts,
+    /// Make, edit or delete a release, or upload an asset.
+    ChangeReleases,
     /// Report a check of a commit.
     SetStatus,
     SetTopics,
@@ -70,6 +74,7 @@ impl Action {
                 | Self::ReadDeployKeys
                 | Self::ReadHooks
                 | Self::ReadRefLog
+                | Self::ReadDrafts
         )
     }
 
@@ -85,11 +90,13 @@ impl Action {
             Self::ReadDeployKeys => (AclsRead, Some(Admin), true, "list its deploy keys"),
             Self::ReadHooks => (AclsRead, Some(Admin), true, "list its hooks"),
             Self::ReadRefLog => (ObjectsRead, Some(Write), true, "read its ref log"),
+            Self::ReadDrafts => (ObjectsRead, Some(Write), true, "see its drafts"),
             Self::Fork => (ObjectsRead, None, true, "fork it"),
             Self::Follow => (ProfileWrite, None, true, "star or watch it"),
             Self::Push => (ObjectsWrite, Some(Write), false, "push to it"),
             Self::SyncMirror => (ObjectsWrite, Some(Write), false, "sync it"),
             Self::ChangeArtifacts => (ObjectsWrite, Some(Write), false, "change its artifacts"),
+            Self::ChangeReleases => (ObjectsWrite, Some(Write), false, "change its releases"),
             Self::SetStatus => (ObjectsWrite, Some(Write), false, "set a commit's status"),
             Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
             Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),

@@ -14,7 +14,9 @@ pub async fn payload(event: Event) -> Result<String> {
         EventKind::Created | EventKind::Updated => json!(Repository::from(&event.repo)),
         EventKind::Deleted => json!({ "id": event.repo.id }),
         EventKind::PreReceive | EventKind::PostReceive => push(event).await?,
-        EventKind::Status => return Err(Error::internal("no REST webhook subscribes to statuses")),
+        EventKind::Status | EventKind::Release => {
+            return Err(Error::internal("no REST webhook subscribes to statuses or releases"));
+        }
     };
     Ok(payload.to_string())
 }

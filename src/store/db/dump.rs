@@ -89,6 +89,7 @@ fn tables() -> Vec<Table> {
         table::<source::Entity>(),
         table::<follow::Entity>(),
         table::<deploy_key::Entity>(),
+        table::<release::Entity>(),
         table::<artifact::Entity>(),
         table::<commit_status::Entity>(),
         table::<lfs_object::Entity>(),

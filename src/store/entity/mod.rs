@@ -31,6 +31,7 @@ pub mod ref_log_entry;
 pub mod ref_rule;
 pub mod ref_rule_team;
 pub mod ref_rule_user;
+pub mod release;
 pub mod repository;
 pub mod source;
 pub mod team;

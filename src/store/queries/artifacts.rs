@@ -1,6 +1,6 @@
 //! Artifacts' rows.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, Select};
 
 use crate::{
     boxed,
@@ -11,6 +11,11 @@ use crate::{
     },
 };
 
+/// Those that are no release's assets.
+fn of_commits() -> Select<Entity> {
+    Entity::find().filter(Column::ReleaseId.is_null())
+}
+
 impl Db {
     #[boxed]
     pub async fn artifact(&self, id: i64) -> Result<Option<Model>> {
@@ -20,7 +25,7 @@ impl Db {
     #[boxed]
     pub async fn artifact_named(&self, repo: RepoId, filename: &str) -> Result<Option<Model>> {
         let rows =
-            Entity::find().filter(Column::RepoId.eq(repo)).filter(Column::Filename.eq(filename));
+            of_commits().filter(Column::RepoId.eq(repo)).filter(Column::Filename.eq(filename));
         Ok(rows.one(&self.executor()).await?)
     }
 
@@ -29,11 +34,18 @@ impl Db {
         Ok(Entity::find().filter(Column::File.eq(file)).one(&self.executor()).await?)
     }
 
-    /// Newest first.
+    /// Newest first, and without assets.
     #[boxed]
     pub async fn artifacts(&self, repos: Vec<RepoId>) -> Result<Vec<Model>> {
-        let rows = Entity::find().filter(Column::RepoId.is_in(repos)).order_by_desc(Column::Id);
+        let rows = of_commits().filter(Column::RepoId.is_in(repos)).order_by_desc(Column::Id);
         Ok(rows.all(&self.executor()).await?)
+    }
+
+    /// Newest first.
+    #[boxed]
+    pub async fn assets(&self, releases: Vec<i64>) -> Result<Vec<Model>> {
+        let rows = Entity::find().filter(Column::ReleaseId.is_in(releases));
+        Ok(rows.order_by_desc(Column::Id).all(&self.executor()).await?)
     }
 
     /// Those with this content and name, in whatever repository.

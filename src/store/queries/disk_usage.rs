@@ -4,20 +4,24 @@ use std::collections::HashMap;
 
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, ExprTrait, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait,
     sea_query::{Expr, Func},
 };
 
+use super::releases::drafts;
 use crate::{
     boxed,
     model::{AccountId, DiskUsage, Quota, RepoId, Result, Rid},
     store::{
         Db, Tx,
         entity::{
-            account, artifact, lfs_object,
+            account, artifact, lfs_object, release,
             repository::{Column, Entity},
         },
     },
 };
+
+type Part = fn(&mut DiskUsage) -> &mut u64;
 
 /// PostgreSQL's sum of integers is a decimal.
 fn sum(column: impl ColumnTrait) -> Expr {
@@ -34,26 +38,42 @@ impl Db {
         let repos = Condition::all()
             .add(Column::Deleted.is_null())
             .add_option(owners.map(|owners| Column::OwnerId.is_in(owners)));
-        let usage = self.usage_by(Column::OwnerId, repos).await?;
+        let usage = self.usage_by(Column::OwnerId, repos, None).await?;
         Ok(usage.into_iter().map(|(id, usage)| (AccountId(id), usage)).collect())
     }
 
-    pub async fn usage_by_repo(&self, repos: Vec<RepoId>) -> Result<HashMap<RepoId, DiskUsage>> {
+    /// The assets of drafts count only in the repositories `with_drafts`.
+    pub async fn usage_by_repo(
+        &self,
+        repos: Vec<RepoId>,
+        with_drafts: Vec<RepoId>,
+    ) -> Result<HashMap<RepoId, DiskUsage>> {
+        let drafts = drafts().filter(release::Column::RepoId.is_in(repos.clone())).into_query();
+        let counted = Condition::any()
+            .add(Column::Id.is_in(with_drafts))
+            .add(artifact::Column::ReleaseId.is_null())
+            .add(artifact::Column::ReleaseId.not_in_subquery(drafts));
         let repos = Condition::all().add(Column::Id.is_in(repos));
-        let usage = self.usage_by(Column::Id, repos).await?;
+        let usage = self.usage_by(Column::Id, repos, Some(counted)).await?;
         Ok(usage.into_iter().map(|(id, usage)| (RepoId(id), usage)).collect())
     }
 
     #[boxed]
-    async fn usage_by(&self, key: Column, repos: Condition) -> Result<HashMap<i64, DiskUsage>> {
+    async fn usage_by(
+        &self,
+        key: Column,
+        repos: Condition,
+        counted_artifacts: Option<Condition>,
+    ) -> Result<HashMap<i64, DiskUsage>> {
         let groups = Entity::find().filter(repos).select_only().column(key).group_by(key);
-        let (mut lfs, mut artifacts) = (groups.clone(), groups.clone());
+        let mut lfs = groups.clone();
+        let mut artifacts = groups.clone().apply_if(counted_artifacts, QueryFilter::filter);
         let is_of = |repo_id: Expr| repo_id.eq(Column::Id.into_expr());
         QuerySelect::query(&mut lfs)
             .inner_join(lfs_object::Entity, is_of(lfs_object::Column::RepoId.into_expr()));
         QuerySelect::query(&mut artifacts)
             .inner_join(artifact::Entity, is_of(artifact::Column::RepoId.into_expr()));
-        let parts: [(_, fn(&mut DiskUsage) -> &mut u64); 3] = [
+        let parts: [(_, Part); 3] = [
             (groups.expr(sum(Column::GitSize)), |usage| &mut usage.git),
             (lfs.expr(sum(lfs_object::Column::Size)), |usage| &mut usage.lfs),
             (artifacts.expr(sum(artifact::Column::Size)), |usage| &mut usage.artifacts),

@@ -18,6 +18,7 @@ mod memberships;
 mod oauth;
 mod ref_intents;
 mod ref_log;
+mod releases;
 pub mod repos;
 pub mod ssh_keys;
 mod teams;

@@ -11,7 +11,10 @@ use crate::{
         jobs::{Job, Queue},
     },
     git::{Reader, RefUpdate},
-    model::{AccountId, CheckState, Error, EventKind, Page, Result, Timestamp},
+    model::{
+        AccountId, CheckState, Error, EventKind, Page, ReleaseAction, ReleaseChange, Result,
+        Timestamp,
+    },
     store::{Db, Tx, UNSAVED},
 };
 
@@ -76,6 +79,12 @@ impl Webhooks {
         let now = self.clock.now();
         if !kind.is_about_git_data() {
             return Ok(EventRecord::new(kind, repo, None, now));
+        }
+        if kind == EventKind::Release {
+            let newest = self.database.read().releases(repo.id, false, None, 1).await?.items.pop();
+            let (id, tag) = newest.map_or((UNSAVED, "sample".to_owned()), |it| (it.id, it.tag));
+            let change = ReleaseChange { id, tag, action: ReleaseAction::Published };
+            return Ok(EventRecord::of_release(repo, change, now));
         }
         let update = repo.objects()?.read(&Cancel::default(), last_push).await?;
         Ok(if kind == EventKind::Status {

@@ -76,7 +76,8 @@ fn check_events(new: &NewWebhook<'_>) -> Result<()> {
         |kind: EventKind| if new.query.is_some() { kind.graphql_name() } else { kind.as_str() };
     let is_foreign = |kind: &EventKind| {
         kind.is_about_git_data() != new.repo.is_some()
-            || (matches!(kind, EventKind::PreReceive | EventKind::Status) && new.query.is_none())
+            || (matches!(kind, EventKind::PreReceive | EventKind::Status | EventKind::Release)
+                && new.query.is_none())
     };
     match new.events.0.iter().copied().find(is_foreign) {
         Some(kind) => {

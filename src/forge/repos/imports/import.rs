@@ -2,7 +2,7 @@
 
 use super::Imports;
 use crate::{
-    forge::{Caller, ImportSource, NewRepo, Repo, jobs::Job},
+    forge::{Caller, ImportSource, NewRepo, Repo, jobs::Job, quotas::room::measure_git},
     git::Staged,
     model::{Error, RepoId, RepoStatus, Result, Scope},
     store::{
@@ -61,6 +61,7 @@ impl Imports {
             Err(transient @ Error::Unavailable { .. }) => return Err(transient),
             Err(error) => (RepoStatus::Failed, Some(error.logged().to_string())),
         };
+        measure_git(&self.database, id, &self.storage.repository(repo.rid)).await?;
         let tx = self.database.begin().await?;
         let Some((repo, source)) = tx.repository_with_source(id).await? else { return Ok(()) };
         if repo.mirror && failure.is_none() {
@@ -86,6 +87,7 @@ impl Imports {
             ..self.repos.prepare_row(caller, new).await?
         };
         caller.rights().require_scope(Scope::ObjectsWrite)?;
+        self.repos.require_room_for(&row, 0).await?;
         let source = self.accept_source(caller, &row, source).await?;
         Ok((row, source))
     }
@@ -104,6 +106,7 @@ impl Imports {
         if let Err(error) = staged.repository().maintain().await {
             tracing::warn!(cause = error.detail(), "cannot index an imported repository");
         }
+        self.repos.require_room_for(repo, staged.repository().size().await?).await?;
         Ok(staged)
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod organization_mutations;
 pub mod organizations;
+pub mod quotas;
 pub mod teams;
 pub mod types;
 pub mod user_mutations;

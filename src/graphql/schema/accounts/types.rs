@@ -2,6 +2,7 @@
 
 use async_graphql::{Context, ID, Interface, Object};
 
+use super::quotas::DiskUsage;
 use crate::{
     forge::{Account, Membership, RepoFilter, RepoKey},
     graphql::{
@@ -25,6 +26,12 @@ use crate::{
     field(name = "created", ty = "Time", desc = "When the account was made."),
     field(name = "updated", ty = "Time", desc = "When the account last changed."),
     field(name = "canonical_name", ty = "String", desc = "The name with `~` before it."),
+    field(
+        name = "disk_usage",
+        ty = "Option<DiskUsage>",
+        desc = "What all their repositories store."
+    ),
+    field(name = "quota", ty = "Option<u64>", desc = "The bytes that they may store."),
     field(
         name = "repository",
         ty = "Option<Repository>",
@@ -109,6 +116,20 @@ macro_rules! account_object {
             /// What they say about themselves.
             async fn bio(&self) -> Option<&str> {
                 self.0.bio.as_deref()
+            }
+
+            /// What all their repositories store. Null except for the user, an organization's
+            /// owners and site admins. Needs REPOSITORIES:RO.
+            async fn disk_usage(&self, ctx: &Context<'_>) -> Result<Option<DiskUsage>> {
+                let found = Session::of(ctx)?.loaders().owner_usage.load(self.0.id).await?;
+                Ok(found.map(|found| DiskUsage(found.usage)))
+            }
+
+            /// The bytes that they may store. Null if there is no bound, and whenever `diskUsage`
+            /// is. Needs REPOSITORIES:RO.
+            async fn quota(&self, ctx: &Context<'_>) -> Result<Option<u64>> {
+                let found = Session::of(ctx)?.loaders().owner_usage.load(self.0.id).await?;
+                Ok(found.and_then(|found| found.quota))
             }
 
             /// One of their repositories. Needs REPOSITORIES:RO.

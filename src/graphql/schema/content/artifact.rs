@@ -1,4 +1,4 @@
-//! Files that are attached to tags.
+//! Files that are attached to tags and releases.
 
 use async_graphql::{Context, ID, Object};
 
@@ -17,7 +17,7 @@ use crate::{
 
 pub struct Artifact(pub forge::Artifact);
 
-/// A file that was uploaded for a release.
+/// A file that was uploaded for a commit, or as a release's asset.
 #[Object]
 impl Artifact {
     /// Its key in a cache, and what `node` takes.
@@ -35,7 +35,7 @@ impl Artifact {
         self.0.created.into()
     }
 
-    /// Its name, which is unique in the repository.
+    /// Its name. An asset's is unique in its release, and any other's in the repository.
     async fn filename(&self) -> &str {
         &self.0.filename
     }
@@ -48,6 +48,11 @@ impl Artifact {
     /// Its length in bytes.
     async fn size(&self) -> i64 {
         self.0.size
+    }
+
+    /// The media type that it was uploaded with. Downloads do not carry it.
+    async fn content_type(&self) -> Option<&str> {
+        self.0.content_type.as_deref()
     }
 
     /// Where those who may read the repository download it.

@@ -29,7 +29,7 @@ impl ArtifactMutations {
         forge.artifacts.add_artifact(&repo, revspec, file.file(ctx)?, cancel).await.map(Artifact)
     }
 
-    /// Deletes an artifact and its file. Needs the WRITE role and OBJECTS:RW.
+    /// Deletes an artifact or a release's asset. Needs the WRITE role and OBJECTS:RW.
     async fn delete_artifact(
         &self,
         ctx: &Context<'_>,

@@ -9,7 +9,7 @@ use crate::{
     git::{self, ObjectId, RefUpdate},
     graphql::{
         schema::{
-            Repository,
+            Release, Repository,
             accounts::types::Entity,
             content::{commit::Commit, git_source::Git, object::GitObject, status::CommitStatus},
             paging::{Paged, Pager, split},
@@ -18,7 +18,7 @@ use crate::{
         },
         session::Session,
     },
-    model::{Action, Error, EventKind, EventKinds, Result},
+    model::{self, Action, Error, EventKind, EventKinds, ReleaseChange, Result},
 };
 
 const LOG_SIZE: i64 = 50;
@@ -45,6 +45,8 @@ pub enum WebhookEvent {
     /// One of its commits has a new status.
     #[graphql(name = "COMMIT_STATUS")]
     Status,
+    /// One of its releases was published, or changed since.
+    Release,
 }
 
 pub fn kinds(events: Vec<WebhookEvent>) -> EventKinds {
@@ -67,6 +69,7 @@ pub enum WebhookPayload {
     Repository(RepositoryEvent),
     Git(GitEvent),
     Status(StatusEvent),
+    Release(ReleaseEvent),
 }
 
 impl From<Event> for WebhookPayload {
@@ -77,6 +80,7 @@ impl From<Event> for WebhookPayload {
             }
             EventKind::PreReceive | EventKind::PostReceive => GitEvent(event).into(),
             EventKind::Status => StatusEvent(event).into(),
+            EventKind::Release => ReleaseEvent(event).into(),
         }
     }
 }
@@ -162,6 +166,51 @@ event_object! {
             let status = status.ok_or_else(|| Error::internal("a status event has no status"))?;
             Ok(CommitStatus(Git::open(ctx, &self.0.repo)?, status))
         }
+    }
+}
+
+/// What happened to a release.
+#[derive(Enum, Clone, Copy, PartialEq, Eq)]
+#[graphql(remote = "model::ReleaseAction")]
+enum ReleaseAction {
+    /// It was made as a published one, or ceased to be a draft.
+    Published,
+    /// It was changed, and stays published.
+    Edited,
+    /// It became a draft again.
+    Unpublished,
+    /// It was deleted while it was published.
+    Deleted,
+}
+
+event_object! {
+    /// A release was published, or changed since. Drafts cause no event.
+    impl ReleaseEvent {
+        /// What happened.
+        async fn action(&self) -> Result<ReleaseAction> {
+            Ok(self.change()?.action.into())
+        }
+
+        /// The release's `id`.
+        async fn release_id(&self) -> Result<i64> {
+            Ok(self.change()?.id)
+        }
+
+        /// The release's tag at that moment.
+        async fn tag(&self) -> Result<&str> {
+            Ok(&self.change()?.tag)
+        }
+
+        /// The release as it is now. Null if it is deleted, or a draft that the caller cannot see.
+        async fn release(&self, ctx: &Context<'_>) -> Result<Option<Release>> {
+            Release::load(ctx, &self.0.repo, self.change()?.id).await
+        }
+    }
+}
+
+impl ReleaseEvent {
+    fn change(&self) -> Result<&ReleaseChange> {
+        self.0.release.as_ref().ok_or_else(|| Error::internal("a release event has no release"))
     }
 }
 

@@ -31,7 +31,7 @@ struct GitWebhookInput {
     repository: i64,
     /// Where to post payloads.
     url: String,
-    /// Any of GIT_PRE_RECEIVE, GIT_POST_RECEIVE and COMMIT_STATUS.
+    /// Any of GIT_PRE_RECEIVE, GIT_POST_RECEIVE, COMMIT_STATUS and RELEASE.
     events: Vec<WebhookEvent>,
     /// The query whose answer is the payload. Its `webhook` field is the event.
     query: String,

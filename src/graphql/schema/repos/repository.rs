@@ -10,7 +10,7 @@ use crate::{
     graphql::{
         schema::{
             Visibility,
-            accounts::types::Entity,
+            accounts::{quotas::DiskUsage, types::Entity},
             content::{
                 comparison::ComparisonFields, log::LogFields, repository_fields::GitFields,
                 search::SearchFields,
@@ -21,6 +21,7 @@ use crate::{
             paging::{Paged, Pager},
             refs::ref_log::RefLogFields,
             refs::rules::RuleFields,
+            releases::types::ReleaseFields,
             scalars::{Cursor, Time, Url},
         },
         session::Session,
@@ -40,6 +41,7 @@ pub struct Repository(
     RefLogFields,
     RuleFields,
     HookFields,
+    ReleaseFields,
     GitFields,
 );
 
@@ -55,6 +57,7 @@ impl From<Repo> for Repository {
             RefLogFields(repo.clone()),
             RuleFields(repo.clone()),
             HookFields(repo.clone()),
+            ReleaseFields(repo.clone()),
             GitFields(repo),
         )
     }
@@ -179,6 +182,12 @@ impl Metadata {
     /// Whether it has no refs.
     async fn empty(&self) -> bool {
         self.0.ref_summary().await.is_empty
+    }
+
+    /// What it stores. The assets of drafts count only for those who see them.
+    async fn disk_usage(&self, ctx: &Context<'_>) -> Result<DiskUsage> {
+        let usage = Session::of(ctx)?.loaders().repository_usage.load(&self.0).await?;
+        Ok(DiskUsage(usage.unwrap_or_default()))
     }
 
     /// The state of its import, if any.

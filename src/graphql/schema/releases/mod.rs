@@ -1,0 +1,4 @@
+//! Releases and their assets.
+
+pub mod mutations;
+pub mod types;
