@@ -14,7 +14,9 @@ use std::{path::PathBuf, process::ExitCode};
 use clap::{Parser, Subcommand};
 
 use self::{
-    commands::{access, admin, blobs, clients, import, keys, orgs, quota, serve, teams, tokens, users},
+    commands::{
+        access, admin, blobs, clients, import, keys, orgs, quota, serve, teams, tokens, users,
+    },
     output::print_line,
     settings::{Settings, config_file},
 };

@@ -48,6 +48,7 @@ fn every_type_with_an_id_is_a_node_and_is_found_again() {
         format!("createDeployKey(repo: {:?}, mode: RO, key: {KEY:?})", repo.rid),
         format!("createHook(input: {{ {hook}, events: REPO_DELETED, repoId: {} }})", repo.id),
         format!("createUserKey(key: {USER_KEY:?})"),
+        format!(r#"createRelease(repoId: {}, tag: "v1")"#, repo.id),
         format!("createUserWebhook(config: {{ {hook}, events: REPO_CREATED }})"),
         format!(
             "createGitWebhook(config: {{ {hook}, events: GIT_POST_RECEIVE, repositoryID: {} }})",
@@ -64,7 +65,7 @@ fn every_type_with_an_id_is_a_node_and_is_found_again() {
         repo.id
     );
     let within = repo.select(&format!(
-        r#"HEAD {it} tree {it} log {page} acls {page} deployKeys {page} hooks {page}
+        r#"HEAD {it} tree {it} log {page} acls {page} deployKeys {page} hooks {page} releases {page}
         tag: reference(name: "refs/tags/v1") {{ follow {it} artifacts {page} }}
         entries: tree {{ entries(recursive: true) {page} }}
         objects: tree {{ entries(recursive: true) {{ results {{ object {it} }} }} }}

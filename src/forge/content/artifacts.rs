@@ -204,9 +204,10 @@ impl Artifacts {
         let mut releases = Vec::from_iter(rows.iter().filter_map(|row| row.release_id));
         releases.sort_unstable();
         releases.dedup();
-        let drafts = db.drafts_among(releases).await?;
+        let published = db.published_among(releases).await?;
         let mut found = self.access.visible_rows(db, caller, rows, |row| row.repo_id).await?;
-        let is_in_draft = |row: &Artifact| row.release_id.is_some_and(|id| drafts.contains(&id));
+        let is_in_draft =
+            |row: &Artifact| row.release_id.is_some_and(|id| !published.contains(&id));
         found.retain(|(repo, row)| !is_in_draft(row) || repo.shows_drafts());
         Ok(found)
     }

@@ -69,10 +69,14 @@ impl Db {
     }
 
     #[boxed]
-    pub async fn drafts_among(&self, ids: Vec<i64>) -> Result<HashSet<i64>> {
+    pub async fn published_among(&self, ids: Vec<i64>) -> Result<HashSet<i64>> {
         let mut found = HashSet::new();
         for ids in ids.chunks(ROWS_PER_STATEMENT) {
-            let rows = drafts().filter(Column::Id.is_in(ids.iter().copied()));
+            let rows = Entity::find()
+                .filter(Column::Id.is_in(ids.iter().copied()))
+                .filter(Column::Published.is_not_null())
+                .select_only()
+                .column(Column::Id);
             found.extend(rows.into_tuple::<i64>().all(&self.executor()).await?);
         }
         Ok(found)

@@ -42,6 +42,7 @@ const QUERY_SAMPLES = {
   revspec: REVISIONS,
   search: ["v"],
   since: ["2001-01-01T00:00:00Z", "2999-01-01T00:00:00+02:00"],
+  tag: ["v1", "missing"],
   username: ["alice", "bob", "missing"],
   "__type.name": ["Ref", "Blob", "Visibility", "Missing"],
   "activity.events": [["REPO_CREATED"], ["GIT_POST_RECEIVE", "REPO_UPDATE"]],

@@ -34,12 +34,14 @@ pub enum Attempt {
     Query(&'static str),
     /// `node`, with the one `nodeId` that this selection on the repository gives the site admin.
     Node(&'static str),
-    /// A mutation, in which `$id` is the repository.
+    /// A mutation, in which `$id` is the repository and `RELEASE_ID` its release.
     Change(&'static str),
     /// A GET of this path below the repository's address.
     Download(&'static str),
     /// An upload of a new artifact.
     Upload,
+    /// An upload of a new asset to its release.
+    UploadAsset,
     /// A download of the artifact that is named after the repository.
     Artifact,
     /// A git command, in which `REMOTE` is the repository.
@@ -74,13 +76,17 @@ impl Attempt {
                 let id = node_id(cast, repo, selection);
                 graphql(&caller.query(&format!("node(nodeId: {id:?}) {{ __typename }}")))
             }
-            Self::Change(field) => graphql(&caller.change(repo, &aimed(field))),
-            Self::Download(path) => http(caller.request(Method::GET, &below(path))),
-            Self::Upload => {
-                static COUNT: AtomicUsize = AtomicUsize::new(0);
-                let filename = COUNT.fetch_add(1, Ordering::Relaxed).to_string();
-                graphql(&caller.upload(repo, "trunk", &filename, b"new"))
+            Self::Change(field) => {
+                let field = aimed(field).replace("RELEASE_ID", &cast.release_of(repo).to_string());
+                graphql(&caller.change(repo, &field))
             }
+            Self::Download(path) => http(caller.request(Method::GET, &below(path))),
+            Self::Upload => graphql(&caller.upload(repo, "trunk", &new_filename(), b"new")),
+            Self::UploadAsset => graphql(&caller.upload_asset(
+                &cast.release_of(repo).into(),
+                &new_filename(),
+                b"new",
+            )),
             Self::Artifact => {
                 let (_, name) = repo.path.split_once('/').unwrap();
                 http(
@@ -118,6 +124,11 @@ impl Attempt {
             _ => answer.outcome == expected,
         }
     }
+}
+
+fn new_filename() -> String {
+    static COUNT: AtomicUsize = AtomicUsize::new(0);
+    COUNT.fetch_add(1, Ordering::Relaxed).to_string()
 }
 
 /// For any repository but the cast's, an id of the same kind whose `rid` does not exist.

@@ -1,5 +1,7 @@
 //! The callers, and the repository that they call about.
 
+use std::cell::Cell;
+
 use crate::support::*;
 
 /// A caller's role in the repository.
@@ -82,6 +84,7 @@ pub struct Cast {
     /// A work tree with the repository's one commit.
     pub git: Git,
     pub receiver: Receiver,
+    release: Cell<i64>,
     _server: Server,
 }
 
@@ -125,7 +128,7 @@ impl Cast {
         let key = format!("repo: {:?}, mode: RO, key: {:?}", repo.rid, crate::node_ids::KEY);
         site_admin.mutate(&format!("createDeployKey({key}) {{ id }}")).value();
         let checksum = text(&site_admin.upload(&repo, "trunk", "demo", b"abc").value()["checksum"]);
-        Self {
+        let cast = Self {
             repo,
             visibility,
             base_role: "NONE",
@@ -134,8 +137,22 @@ impl Cast {
             site_admin,
             git,
             receiver: Receiver::start(),
+            release: Cell::default(),
             _server: server,
-        }
+        };
+        cast.publish_release();
+        cast
+    }
+
+    /// Of the tag `v1`.
+    pub fn publish_release(&self) {
+        let field = r#"createRelease(repoId: $id, tag: "v1", notes: "One") { id }"#;
+        self.release.set(self.site_admin.change(&self.repo, field).value()["id"].as_i64().unwrap());
+    }
+
+    /// For any repository but the cast's, an id that no release has.
+    pub fn release_of(&self, repo: &Repo) -> i64 {
+        if repo.id == self.repo.id { self.release.get() } else { 0 }
     }
 
     /// Also leaves only the callers whose role it bears on.

@@ -4,7 +4,7 @@ use reqwest::Method;
 
 use super::{
     attempt::Attempt::{
-        self, Artifact, Change, Download, Git, Node, Protocol, Query, Read, Upload,
+        self, Artifact, Change, Download, Git, Node, Protocol, Query, Read, Upload, UploadAsset,
     },
     cast::{
         Cast,
@@ -106,6 +106,16 @@ pub static OPERATIONS: &[Operation] = &[
     row("artifacts", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { artifacts { totalCount } }")),
     row("download an artifact", Nobody, "OBJECTS:RO", Artifact),
     row("upload an artifact", Write, "OBJECTS:RW", Upload),
+    row("releases", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("releases { totalCount results { notesHtml commit { id } assets { totalCount } } }")),
+    row("a tag's release", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"release(tag: "v1") { id }"#)),
+    row("latest release", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("latestRelease { id }")),
+    row("release node", Nobody, "REPOSITORIES:RO OBJECTS:RO", Node("latestRelease { nodeId }")),
+    row("past releases", Nobody, "REPOSITORIES:RO OBJECTS:RO", Query("activity(repoId: $id, events: RELEASE) { hasMore }")),
+    row("make a release", Write, "OBJECTS:RW", Change(r#"createRelease(repoId: $id, tag: "draft", draft: true) { id }"#)).undo(delete_draft),
+    row("edit a release", Write, "OBJECTS:RW", Change(r#"updateRelease(id: RELEASE_ID, input: { name: "One" }) { id }"#)),
+    row("upload an asset", Write, "OBJECTS:RW", UploadAsset),
+    row("delete a release", Write, "OBJECTS:RW", Change("deleteRelease(id: RELEASE_ID) { id }")).undo(|cast, _| cast.publish_release()),
+    row("disk usage", Nobody, "REPOSITORIES:RO", Read("diskUsage { git lfs artifacts total }")),
     row("set a status", Write, "OBJECTS:RW", Change(r#"setCommitStatus(repoId: $id, commit: "trunk", state: SUCCESS) { state }"#)),
 
     row("activity", Nobody, "REPOSITORIES:RO", Query("activity(repoId: $id) { results { event } }")),
@@ -169,6 +179,13 @@ fn delete_branch(cast: &Cast, _: &Caller) {
 
 fn delete_tag(cast: &Cast, _: &Caller) {
     cast.git.run(&format!("push {} :refs/tags/made", cast.site_admin.remote(&cast.repo)));
+}
+
+fn delete_draft(cast: &Cast, _: &Caller) {
+    let found = cast.site_admin.read(&cast.repo, r#"release(tag: "draft") { id }"#).value();
+    cast.site_admin
+        .mutate(&format!("deleteRelease(id: {}) {{ id }}", found["release"]["id"]))
+        .value();
 }
 
 fn rename_back(cast: &Cast, _: &Caller) {

@@ -11,6 +11,8 @@ const ENDINGS: [&str; 8] =
 const EXCEPTIONS: &[(&str, &str)] = &[
     // It tells of the deletion itself.
     ("access_changes.account_id", "no key"),
+    // Nothing is shown of it, or granted by it.
+    ("artifacts.creator_id", "SET NULL"),
     // These three, hooks and the ref log have the name beside the id.
     ("audit_entries.actor_id", "SET NULL"),
     ("commit_statuses.creator_id", "SET NULL"),
@@ -21,6 +23,8 @@ const EXCEPTIONS: &[(&str, &str)] = &[
     // It only shares out a queue.
     ("jobs.user_id", "no key"),
     ("ref_log.actor_id", "no key"),
+    // It has the name beside the id.
+    ("releases.creator_id", "SET NULL"),
     // Deleting is refused while there is one.
     ("repositories.owner_id", "RESTRICT"),
     ("webhooks.creator_id", "SET NULL"),

@@ -19,7 +19,7 @@ pub enum Effect {
 }
 
 /// In each, `NAME` is the ref's short name, `OLD_ID` is the id that it holds, and `SPARE` is a branch
-/// there that no rule matches.
+/// there that no rule matches. `DRAFT` is the id of a draft release whose tag is `NAME`.
 #[derive(Debug)]
 pub enum Attempt {
     /// A refspec.
@@ -67,6 +67,8 @@ pub static PATHS: &[Path] = &[
 
     plain(Create, Change(r#"createCommit(repoId: $id, branch: "NAME", from: "green", message: "m", changes: { path: "new", text: "" })"#)),
     checked(Create, Change(r#"createTag(repoId: $id, name: "NAME", target: "green", message: "m")"#)),
+    checked(Create, Change(r#"createRelease(repoId: $id, tag: "NAME", target: "green")"#)),
+    plain(Create, Change(r#"updateRelease(id: DRAFT, input: { draft: false, target: "ahead" })"#)),
     plain(Advance, Change(r#"applyPatch(repoId: $id, branch: "NAME", message: "m", patch: "--- /dev/null\n+++ b/new\n@@ -0,0 +1 @@\n+text\n")"#)),
 
     plain(Merge, Change(r#"merge(repoId: $id, branch: "NAME", head: "side")"#)),
@@ -94,6 +96,7 @@ const OTHER_MUTATIONS: &str = "syncMirror
     setCommitStatus setOrganizationMember setRefRule setStarred setTopics setWatch
     transferRepository updateACL updateOAuthClient updateOrganization updateProfile
     createTeam deleteTeam setTeamMember setTeamRole
+    deleteRelease setQuota uploadReleaseAsset
     changeEmail deleteAccount renameAccount
     updateRepository updateUser uploadArtifact";
 

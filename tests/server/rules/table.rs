@@ -164,7 +164,8 @@ impl World {
                 run(key.git(&self.git, &format!("push {remote} {}", fill(refspec))))
             }
             (Attempt::Change(field), Credential::Token(caller)) => {
-                let reply = caller.change(&self.repo, &format!("{} {{ __typename }}", fill(field)));
+                let field = self.with_draft(fill(field), name);
+                let reply = caller.change(&self.repo, &format!("{field} {{ __typename }}"));
                 if reply.is_ok() {
                     return Ok(());
                 }
@@ -180,6 +181,15 @@ impl World {
             }
             (_, Credential::Ssh(_)) => unreachable!("a key can only push"),
         }
+    }
+
+    /// Makes the draft that `field` names, if it names one.
+    fn with_draft(&self, field: String, tag: &str) -> String {
+        if !field.contains("DRAFT") {
+            return field;
+        }
+        let create = format!("createRelease(repoId: $id, tag: {tag:?}, draft: true) {{ id }}");
+        field.replace("DRAFT", &self.owner.change(&self.repo, &create).value()["id"].to_string())
     }
 
     /// What the branch or the tag of each name holds.
@@ -227,7 +237,9 @@ fn a_token_is_held_to_its_refs_on_every_path() {
     let flags = format!("--scopes {ALL_SCOPES} --ref refs/*/its/* --ref refs/heads/spare-*/*");
     let credential = Credential::Token(world.server.token("owner", &flags));
     let member = &Member { title: "a token for chosen refs", credential, is_trusted: true };
-    let cells = PATHS.iter().enumerate().flat_map(|(row, path)| {
+    // Such a token changes no release, whatever the tag, as `tokens/walk.rs` shows.
+    let paths = PATHS.iter().filter(|path| !format!("{:?}", path.attempt).contains("Release"));
+    let cells = paths.enumerate().flat_map(|(row, path)| {
         ["its", "other"].map(|rule| Cell { rule, path, member, name: format!("{rule}/{row}") })
     });
     let cells = Vec::from_iter(cells);

@@ -2,7 +2,7 @@
 
 use async_graphql::{Context, ID, Object, SimpleObject};
 
-use super::types::account_object;
+use super::{quotas::DiskUsage, types::account_object};
 use crate::{
     forge::{Account, Membership, RepoKey},
     graphql::{

@@ -120,14 +120,14 @@ macro_rules! account_object {
 
             /// What all their repositories store. Null except for the user, an organization's
             /// owners and site admins. Needs REPOSITORIES:RO.
-            async fn disk_usage(&self, ctx: &Context<'_>) -> Result<Option<DiskUsage>> {
+            pub async fn disk_usage(&self, ctx: &Context<'_>) -> Result<Option<DiskUsage>> {
                 let found = Session::of(ctx)?.loaders().owner_usage.load(self.0.id).await?;
                 Ok(found.map(|found| DiskUsage(found.usage)))
             }
 
             /// The bytes that they may store. Null if there is no bound, and whenever `diskUsage`
             /// is. Needs REPOSITORIES:RO.
-            async fn quota(&self, ctx: &Context<'_>) -> Result<Option<u64>> {
+            pub async fn quota(&self, ctx: &Context<'_>) -> Result<Option<u64>> {
                 let found = Session::of(ctx)?.loaders().owner_usage.load(self.0.id).await?;
                 Ok(found.and_then(|found| found.quota))
             }
