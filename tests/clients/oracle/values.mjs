@@ -78,8 +78,8 @@ export class Values {
     const last = getNamedType(this.#definition(steps.at(-1)).type);
     const whole = isMutation && WHOLE_RESULTS[last.name];
     // A list is read, and so can fail, only if something of its page is selected.
-    const readsList =
-      last.name.endsWith("Cursor") && selected.some((name) => name !== "__typename");
+    const isPage = last.name.endsWith("Cursor") && !isLeafType(last) && last.getFields().cursor;
+    const readsList = isPage && selected.some((name) => name !== "__typename");
     const identity = `__typename ${readsList ? "cursor" : (ROOTS[last.name]?.key ?? "")}`;
     let text = isLeafType(last) ? "" : `{ ${whole || identity} }`;
     const variables = {};
