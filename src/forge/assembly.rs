@@ -14,6 +14,7 @@ use super::{
     content::artifacts::Artifacts,
     events::{Events, webhooks::Webhooks},
     jobs::runner::JobRunner,
+    lfs::Lfs,
     oauth::OAuth,
     quotas::Quotas,
     refs::{RefWriter, git_service::GitService},
@@ -44,6 +45,7 @@ pub struct Services {
     pub git: Shared<GitService>,
     pub imports: Shared<Imports>,
     pub jobs: JobRunner,
+    pub lfs: Shared<Lfs>,
     pub oauth: Shared<OAuth>,
     pub quotas: Shared<Quotas>,
     pub refs: Shared<RefWriter>,
@@ -101,11 +103,20 @@ impl Forge {
         let repos = Shared::new(Repos::new(&config, &database, &storage, &access, &events, &refs));
         let imports =
             Shared::new(Imports::new(&config, &database, &storage, &keys, &access, &refs, &repos));
-        let git = Shared::new(GitService::new(&database, &tasks, &access, &refs, &repos));
         let artifacts = Shared::new(Artifacts::new(&config, &database, &access, &blobs));
         let releases =
             Releases::new(&config, &database, &access, &artifacts, &blobs, &events, &refs);
         let quotas = Shared::new(Quotas::new(&config, &database, &storage));
+        let git = Shared::new(GitService::new(&tasks, &access, &refs, &repos));
+        let lfs = Shared::new(Lfs::new(
+            &config,
+            &database,
+            storage.lanes(),
+            &access,
+            &auth,
+            &blobs,
+            &repos,
+        ));
         let statuses = Shared::new(Statuses::new(&config, &database, &access, &events));
         let admin = Shared::new(Admin::new(&config, &database, &storage, &blobs));
         let jobs = JobRunner {
@@ -135,6 +146,7 @@ impl Forge {
             git,
             imports,
             jobs,
+            lfs,
             oauth,
             quotas,
             refs,

@@ -14,6 +14,7 @@ mod config;
 mod content;
 mod events;
 mod jobs;
+mod lfs;
 pub mod oauth;
 mod quotas;
 mod refs;
@@ -33,6 +34,7 @@ pub use self::{
     admin::{check::Finding, move_blobs::BlobMove, restore::restore_backup},
     assembly::Forge,
     auth::{
+        lfs_credentials::LFS_CREDENTIAL_LIFETIME,
         provider::{PROVIDER_CALLBACK, ProviderOutcome, ProviderPurpose},
         sessions::SESSION_LIFETIME,
         tokens::{NewToken, TOKEN_PREFIX},
@@ -53,6 +55,11 @@ pub use self::{
         trees::{PathContents, SizedEntry},
     },
     events::{ActivityOf, ActivityPage, ActivityStart, Event, Feed, webhooks},
+    lfs::{
+        admission::LfsRequest,
+        locks::{LfsLock, LockOutcome},
+        objects::LfsFile,
+    },
     quotas::usage::OwnerUsage,
     refs::{
         branch_update::BranchUpdate,
@@ -83,7 +90,7 @@ pub use self::{
 };
 pub use crate::blobs::{Blob, BlobLocation};
 pub use crate::store::{
-    DatabaseLocation, FollowerStart, RepoFilter, RepoKey, RepoPosition, Start,
+    DatabaseLocation, FollowerStart, LockFilter, RepoFilter, RepoKey, RepoPosition, Start,
     entity::{
         account::Model as Account, artifact::Model as Artifact,
         commit_status::Model as CommitStatus, deploy_key::Model as DeployKey,

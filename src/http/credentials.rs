@@ -16,7 +16,7 @@ use data_encoding::BASE64;
 use ipnet::IpNet;
 
 use super::{
-    App, ExtraCredentials, buffers, cookie,
+    Allowance, App, ExtraCredentials, Segments, buffers, cookie,
     page::PageError,
     rate_limit::{RateLimitStatus, RateLimits},
 };
@@ -24,6 +24,11 @@ use crate::{
     forge::{Caller, Forge, TOKEN_PREFIX},
     model::{Client, Error, Result, Secret},
 };
+
+/// In the `Authorization` header, before a credential from `git-lfs-authenticate`.
+pub const LFS_SCHEME: &str = "RemoteAuth";
+/// One batch of git-lfs leads to a hundred uploads, each with its verification.
+const LFS_TRANSFERS_PER_REQUEST: u32 = 200;
 
 const MALFORMED: Error = Error::Unauthenticated(
     "the Authorization header must be `Bearer TOKEN`, `token TOKEN`, or Basic with the token as \
@@ -72,17 +77,19 @@ impl RemoteClient {
     }
 
     pub fn charge(&self, caller: &Caller) -> Result<()> {
-        self.rate_limit(Some(caller))
+        self.rate_limit(Some(caller), Allowance::Requests)
             .as_ref()
             .and_then(RateLimitStatus::refusal)
             .map_or(Ok(()), Err)
     }
 
-    fn rate_limit(&self, caller: Option<&Caller>) -> Option<RateLimitStatus> {
+    fn rate_limit(&self, caller: Option<&Caller>, allowance: Allowance) -> Option<RateLimitStatus> {
+        let limits = match allowance {
+            Allowance::Requests => &self.authenticator.rate_limits,
+            Allowance::LfsTransfers => &self.authenticator.lfs_rate_limits,
+        };
         let user = caller.and_then(Caller::user);
-        self.authenticator
-            .rate_limits
-            .charge(user.map_or(Client::at(self.address), |user| Client::User(user.id)))
+        limits.charge(user.map_or(Client::at(self.address), |user| Client::User(user.id)))
     }
 }
 
@@ -90,12 +97,18 @@ impl RemoteClient {
 pub struct Authenticator {
     forge: Forge,
     rate_limits: RateLimits,
+    lfs_rate_limits: RateLimits,
     trusted_proxies: Vec<IpNet>,
 }
 
 impl Authenticator {
     pub fn new(forge: Forge, trusted_proxies: Vec<IpNet>) -> Self {
-        Self { rate_limits: RateLimits::new(forge.limits()), forge, trusted_proxies }
+        Self {
+            rate_limits: RateLimits::new(forge.limits(), 1),
+            lfs_rate_limits: RateLimits::new(forge.limits(), LFS_TRANSFERS_PER_REQUEST),
+            forge,
+            trusted_proxies,
+        }
     }
 
     pub fn trusts(&self, proxy: IpAddr) -> bool {
@@ -104,7 +117,7 @@ impl Authenticator {
 
     /// The middleware. It refuses nothing itself, but leaves the outcome for [`Credentials`].
     pub async fn middleware(
-        State((authenticator, extra)): State<(Arc<Self>, ExtraCredentials)>,
+        State((authenticator, extra, allowance)): State<(Arc<Self>, ExtraCredentials, Allowance)>,
         ConnectInfo(peer): ConnectInfo<SocketAddr>,
         request: Request,
         next: Next,
@@ -116,7 +129,9 @@ impl Authenticator {
         let known = caller.as_ref().ok();
         let scopes = known.and_then(Caller::token).map(|token| token.scopes);
         let remote = RemoteClient::new(authenticator.clone(), address);
-        let (rate_limit, now) = (remote.rate_limit(known), authenticator.forge.now());
+        // A bad credential must not get the larger allowance.
+        let allowance = known.map_or(Allowance::Requests, |_| allowance);
+        let (rate_limit, now) = (remote.rate_limit(known, allowance), authenticator.forge.now());
         let refusal = rate_limit.as_ref().and_then(RateLimitStatus::refusal);
         parts.extensions.insert(remote);
         parts.extensions.insert(Credentials(refusal.map_or(caller, Err)));
@@ -138,6 +153,10 @@ impl Authenticator {
 
     /// A bad credential is an error, never anonymous.
     async fn identify(&self, request: &Parts, extra: ExtraCredentials) -> Result<Caller> {
+        if let Some(credential) = lfs_credential(request, extra) {
+            let path = Segments::from(&request.uri);
+            return self.forge.auth.authenticate_lfs(&credential, path.text(0), path.text(1)).await;
+        }
         let secret = match request.headers.get(AUTHORIZATION) {
             Some(header) => header.to_str().ok().and_then(token_in).ok_or(MALFORMED)?,
             None => match token_in_url(request, extra) {
@@ -150,7 +169,7 @@ impl Authenticator {
 
     async fn identify_by_cookie(&self, request: &Parts, extra: ExtraCredentials) -> Result<Caller> {
         let urls = self.forge.urls();
-        let is_download = extra == ExtraCredentials::DownloadCookie;
+        let is_download = matches!(extra, ExtraCredentials::DownloadCookie | ExtraCredentials::Lfs);
         let cookie = cookie::read(urls, &request.headers);
         match cookie.filter(|_| cookie::is_accepted(urls, request, is_download)) {
             Some(cookie) => self.forge.auth.resume_session(&cookie).await,
@@ -173,6 +192,11 @@ impl Authenticator {
         }
         address
     }
+}
+
+fn lfs_credential(request: &Parts, extra: ExtraCredentials) -> Option<Secret> {
+    let header = request.headers.get(AUTHORIZATION).filter(|_| extra == ExtraCredentials::Lfs)?;
+    Some(value_of(header.to_str().ok()?, LFS_SCHEME)?.to_owned().into())
 }
 
 fn token_in_url(request: &Parts, extra: ExtraCredentials) -> Option<Secret> {

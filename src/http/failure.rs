@@ -21,6 +21,7 @@ pub fn status_of(error: &Error) -> StatusCode {
             | Limit::GraphqlBody
             | Limit::Quota
             | Limit::Push
+            | Limit::LfsObject
             | Limit::Artifact => StatusCode::PAYLOAD_TOO_LARGE,
             Limit::QueryDepth | Limit::QueryCost | Limit::Output | Limit::TreeListing => {
                 StatusCode::UNPROCESSABLE_ENTITY
@@ -34,6 +35,7 @@ pub fn status_of(error: &Error) -> StatusCode {
             | Limit::Connections
             | Limit::SshIdleTime
             | Limit::GitProcesses
+            | Limit::LfsTransfers
             | Limit::Buffers
             | Limit::WebSockets => StatusCode::SERVICE_UNAVAILABLE,
         },

@@ -19,13 +19,13 @@ pub use self::{
     app::App,
     body::{body_failure, read_body, read_body_within, strip_bom},
     buffers::to_json,
-    credentials::{Authenticator, Credentials, RemoteClient, basic_pair},
+    credentials::{Authenticator, Credentials, LFS_SCHEME, RemoteClient, basic_pair},
     download::{
         attachment::{archive_response, attachment_response},
         conditions::Conditions,
         files::{blob_response, file_response, text_or_bytes_response},
     },
     failure::{PlainError, status_of},
-    routes::{ExtraCredentials, Interface, RouteGroup},
+    routes::{Allowance, ExtraCredentials, Interface, RouteGroup},
     segments::Segments,
 };

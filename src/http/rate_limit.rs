@@ -34,9 +34,11 @@ pub struct RateLimitStatus {
 }
 
 impl RateLimits {
-    pub fn new(limits: &Limits) -> Self {
-        let per_user = NonZeroU32::new(limits.requests);
-        let per_network = per_user.and(NonZeroU32::new(limits.anonymous_requests));
+    /// `factor` times the rates in `limits`.
+    pub fn new(limits: &Limits, factor: u32) -> Self {
+        let rate = |per_minute: u32| NonZeroU32::new(per_minute.saturating_mul(factor));
+        let per_user = rate(limits.requests);
+        let per_network = per_user.and(rate(limits.anonymous_requests));
         Self { per_user, per_network, buckets: Cache::new(REMEMBERED) }
     }
 

@@ -35,6 +35,16 @@ pub enum ExtraCredentials {
     QueryToken,
     /// The cookie of a plain download, which has no `Origin`.
     DownloadCookie,
+    /// That cookie, and what `git-lfs-authenticate` gave out for the repository in the path.
+    Lfs,
+}
+
+/// The rate limit that a request counts against.
+#[derive(Clone, Copy)]
+pub enum Allowance {
+    Requests,
+    /// git-lfs makes a request or two for each object, however small.
+    LfsTransfers,
 }
 
 /// Routes that the middleware treats alike.
@@ -42,17 +52,28 @@ pub struct RouteGroup {
     pub router: Router<App>,
     pub interface: Interface,
     pub extra_credentials: ExtraCredentials,
+    pub allowance: Allowance,
     /// Whether scripts on other origins may read the responses.
     pub allows_cors: bool,
 }
 
 impl RouteGroup {
     pub fn new(interface: Interface, router: Router<App>) -> Self {
-        Self { router, interface, extra_credentials: ExtraCredentials::None, allows_cors: true }
+        Self {
+            router,
+            interface,
+            extra_credentials: ExtraCredentials::None,
+            allowance: Allowance::Requests,
+            allows_cors: true,
+        }
     }
 
     pub fn accepting(self, extra_credentials: ExtraCredentials) -> Self {
         Self { extra_credentials, ..self }
+    }
+
+    pub fn charging(self, allowance: Allowance) -> Self {
+        Self { allowance, ..self }
     }
 
     pub fn without_cors(self) -> Self {

@@ -1,10 +1,11 @@
-//! Git LFS's ids, and the pointer files that git holds in place of large ones.
+//! Git LFS's operations and ids, and the pointer files that git holds in place of large ones.
 
-use std::{fmt, str::FromStr};
+use std::{fmt, str::FromStr, time::Duration};
 
 use data_encoding::HEXLOWER;
+use serde::{Deserialize, Serialize};
 
-use super::Error;
+use super::{Error, RepoId, Timestamp};
 
 /// The present name of the format, and two earlier ones that git-lfs still reads.
 const VERSIONS: [&str; 3] = [
@@ -12,6 +13,38 @@ const VERSIONS: [&str; 3] = [
     "https://hawser.github.com/spec/v1",
     "http://git-media.io/v/2",
 ];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LfsOperation {
+    Download,
+    /// Locks are also taken and removed under this one.
+    Upload,
+}
+
+impl fmt::Display for LfsOperation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Download => "download",
+            Self::Upload => "upload",
+        })
+    }
+}
+
+/// What a credential from `git-lfs-authenticate` is good for.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct LfsGrant {
+    /// `None` for one that the push is about to create.
+    pub repo: Option<RepoId>,
+    pub operation: LfsOperation,
+    pub expires: Timestamp,
+}
+
+impl LfsGrant {
+    pub fn time_left(self, now: Timestamp) -> Duration {
+        (self.expires.to_utc() - now.to_utc()).to_std().unwrap_or_default()
+    }
+}
 
 /// The SHA-256 of an LFS object's content.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -49,7 +49,7 @@ pub use self::{
     error::{Conflict, Denial, Error, Result},
     events::{EventKind, EventKinds, HookFormat, ReleaseAction, ReleaseChange},
     ids::{AccountId, RepoId, RepoSet, Rid, TeamId, TokenId},
-    lfs::{LfsOid, LfsPointer},
+    lfs::{LfsGrant, LfsOid, LfsOperation, LfsPointer},
     limits::{Limit, Limits},
     names::{AccountName, Email, RepoName, TeamName, lookup_key, without_git_suffix},
     page::{Page, PageSize},

@@ -43,7 +43,7 @@ pub fn router(
         vec![RouteGroup::new(Interface::Other, not_found)],
     ];
     for group in groups.into_iter().flatten() {
-        let authentication = (authenticator.clone(), group.extra_credentials);
+        let authentication = (authenticator.clone(), group.extra_credentials, group.allowance);
         // A request meets the last layer first.
         let routes = group
             .router

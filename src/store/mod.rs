@@ -20,6 +20,7 @@ pub use self::{
     queries::{
         activity::{EventFilter, EventSource},
         files::NamedFile,
+        lfs_locks::LockFilter,
         repos::{
             audit::AuditLog,
             filter::RepoFilter,

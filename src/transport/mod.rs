@@ -1,8 +1,9 @@
-//! Git data in bulk: git's protocol over smart HTTP and SSH, and downloads.
+//! Git data in bulk: git's protocol over smart HTTP and SSH, Git LFS, and downloads.
 //!
 //! It may use `http`, `forge` and the types of `git`. `forge` checks access and starts each process.
 
 mod files;
+mod lfs;
 mod smart_http;
 mod ssh;
 
@@ -41,7 +42,10 @@ pub fn routes() -> Vec<RouteGroup> {
     let graphql_downloads = Router::new()
         .route("/query/artifact/{checksum}/{filename}", get(files::artifact))
         .route("/query/blob/{repo}/{id}", get(files::blob));
+    let [lfs_api, lfs_transfers] = lfs::routes();
     vec![
+        lfs_api,
+        lfs_transfers,
         RouteGroup::new(Interface::Git, protocol),
         RouteGroup::new(Interface::Git, downloads).accepting(DownloadCookie),
         RouteGroup::new(Interface::Graphql, graphql_downloads).accepting(DownloadCookie),

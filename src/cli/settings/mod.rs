@@ -109,6 +109,12 @@ struct LimitSettings {
     /// One uploaded artifact
     #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = parse_size)]
     max_artifact: u64,
+    /// One Git LFS object
+    #[arg(long, value_name = "SIZE", default_value = "5GiB", value_parser = parse_size)]
+    max_lfs_object: u64,
+    /// Uploads and downloads of Git LFS objects at a time; more wait their turn
+    #[arg(long, value_name = "N", default_value_t = 64, value_parser = a_count())]
+    max_lfs_transfers: usize,
     /// How long one import, or one sync of a mirror, may fetch
     #[arg(long, value_name = "TIME", default_value = "30m", value_parser = parse_duration)]
     max_import_time: Duration,
@@ -200,6 +206,8 @@ impl From<LimitSettings> for Limits {
             request_time: settings.max_request_time,
             push: settings.max_push,
             artifact: settings.max_artifact,
+            lfs_object: settings.max_lfs_object,
+            lfs_transfers: settings.max_lfs_transfers,
             import_time: settings.max_import_time,
             quota: settings.quota,
             git_processes: settings.max_git_processes,

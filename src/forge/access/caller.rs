@@ -8,7 +8,9 @@ use std::{
 use super::active_user::ActiveUser;
 use crate::{
     forge::{Account, DeployKey, Token},
-    model::{Action, Client, CredentialKind, Error, RepoSet, Result, Rights, Scope, Scopes},
+    model::{
+        Action, Client, CredentialKind, Error, LfsGrant, RepoSet, Result, Rights, Scope, Scopes,
+    },
     store::entity::repository,
 };
 
@@ -23,6 +25,8 @@ struct Identity {
     token: Option<Token>,
     /// That of the SSH key that they used.
     key_fingerprint: Option<String>,
+    /// What their credential is for, if `git-lfs-authenticate` made it.
+    lfs_grant: Option<LfsGrant>,
     client: Client,
     is_under_owner_rule: bool,
 }
@@ -115,6 +119,7 @@ impl Caller {
             user: Some(user),
             token,
             key_fingerprint: None,
+            lfs_grant: None,
             is_under_owner_rule: false,
         }))
     }
@@ -125,6 +130,7 @@ impl Caller {
             user: None,
             token: None,
             key_fingerprint: None,
+            lfs_grant: None,
             client,
             is_under_owner_rule: false,
         }))
@@ -138,6 +144,19 @@ impl Caller {
 
     pub(in crate::forge) fn key_fingerprint(&self) -> Option<&str> {
         self.0.key_fingerprint.as_deref()
+    }
+
+    /// The same holder of a key, with no role outside the repository of `grant`.
+    pub(in crate::forge) fn under_lfs_grant(&self, grant: LfsGrant) -> Self {
+        let mut identity = Identity { lfs_grant: Some(grant), ..Identity::clone(&self.0) };
+        if identity.rights.only.is_none() {
+            identity.rights.only = grant.repo.map(|repo| RepoSet::from_iter([repo]));
+        }
+        Self(Arc::new(identity))
+    }
+
+    pub fn lfs_grant(&self) -> Option<LfsGrant> {
+        self.0.lfs_grant
     }
 
     /// Tells one anonymous caller from another.

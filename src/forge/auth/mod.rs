@@ -4,6 +4,7 @@
 
 mod bearer;
 pub mod derived_tokens;
+pub mod lfs_credentials;
 pub mod passwords;
 pub mod provider;
 pub mod sessions;

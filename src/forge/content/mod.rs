@@ -9,6 +9,7 @@ pub mod blobs;
 pub mod conflicts;
 pub mod diff;
 pub mod history;
+mod lfs_pointers;
 pub mod objects;
 pub mod ref_updates;
 pub mod refs;

@@ -13,13 +13,12 @@ use super::{
 };
 use crate::{
     concurrency::{Cancel, Shared},
-    forge::{Caller, NewRepo, Repo, RepoKey, access::Access, repos::Repos},
+    forge::{Caller, Repo, RepoKey, access::Access, repos::Repos},
     git::{
         ArchiveRequest, Hook, HookStage, PackControl, PackInput, PackOutput, PackProcess,
         PackRequest, Phase, Service, Staged,
     },
-    model::{Action, Conflict, Error, Result, Visibility, lookup_key, without_git_suffix},
-    store::Database,
+    model::{Action, Error, Result},
 };
 
 /// A running `upload-pack` or `receive-pack`, for a transport to connect to its client.
@@ -43,7 +42,6 @@ enum Target {
 /// Runs git's own services for a transport, and answers the hooks of a push.
 #[derive(Clone)]
 pub struct GitService {
-    database: Shared<Database>,
     tasks: TaskTracker,
     access: Shared<Access>,
     refs: Shared<RefWriter>,
@@ -52,14 +50,12 @@ pub struct GitService {
 
 impl GitService {
     pub(in crate::forge) fn new(
-        database: &Shared<Database>,
         tasks: &TaskTracker,
         access: &Shared<Access>,
         refs: &Shared<RefWriter>,
         repos: &Shared<Repos>,
     ) -> Self {
         Self {
-            database: database.clone(),
             tasks: tasks.clone(),
             access: access.clone(),
             refs: refs.clone(),
@@ -130,7 +126,6 @@ impl GitService {
         Ok(GitSession { input, output, client_guard, success })
     }
 
-    /// A push to a new name under one's own account creates a private repository.
     async fn push_target(
         &self,
         caller: &Caller,
@@ -138,37 +133,13 @@ impl GitService {
         name: &str,
         phase: Phase,
     ) -> Result<Target> {
-        let key = RepoKey::Name { owner, name };
-        if let Some(repo) = self.access.find(caller, key, Action::Push).await? {
+        if phase != Phase::Advertise {
+            let repo = self.repos.find_or_create_for_push(caller, owner, name).await?;
             return Ok(Target::Existing(repo));
         }
-        // A limited token must not tell its user's other repositories from missing ones, and an
-        // old address must not be taken over by accident.
-        let is_own = lookup_key(owner).as_ref() == Some(&caller.require_user()?.name_key);
-        if !is_own
-            || caller.rights().only.is_some()
-            || self.database.read().repository(None, key).await?.is_some()
-        {
-            return self.access.authorize(caller, key, Action::Push).await.map(Target::Existing);
-        }
-        let new = NewRepo {
-            owner: None,
-            name: without_git_suffix(name).parse()?,
-            description: None,
-            visibility: Visibility::Private,
-        };
-        let outcome = if phase == Phase::Advertise {
-            let checked = self.repos.prepare_row(caller, new).await;
-            checked.and(self.repos.stage_empty().await).map(Target::Placeholder)
-        } else {
-            self.repos.create_repository(caller, new).await.map(Target::Existing)
-        };
-        match outcome {
-            // Another push created it first.
-            Err(Error::Conflict { reason: Conflict::NameTaken, .. }) => {
-                self.access.authorize(caller, key, Action::Push).await.map(Target::Existing)
-            }
-            outcome => outcome,
+        match self.repos.find_for_push(caller, owner, name).await? {
+            Some(repo) => Ok(Target::Existing(repo)),
+            None => self.repos.stage_empty().await.map(Target::Placeholder),
         }
     }
 

@@ -9,6 +9,7 @@ pub mod collaborators;
 pub mod create;
 mod delete;
 mod deploy_keys;
+mod first_push;
 pub mod follows;
 pub mod forks;
 pub mod imports;

@@ -26,6 +26,9 @@ pub enum Action {
     ChangeArtifacts,
     /// Make, edit or delete a release, or upload an asset.
     ChangeReleases,
+    /// Take an LFS lock, or remove one's own.
+    ChangeLocks,
+    RemoveOthersLocks,
     /// Report a check of a commit.
     SetStatus,
     SetTopics,
@@ -97,6 +100,8 @@ impl Action {
             Self::SyncMirror => (ObjectsWrite, Some(Write), false, "sync it"),
             Self::ChangeArtifacts => (ObjectsWrite, Some(Write), false, "change its artifacts"),
             Self::ChangeReleases => (ObjectsWrite, Some(Write), false, "change its releases"),
+            Self::ChangeLocks => (ObjectsWrite, Some(Write), true, "lock and unlock files"),
+            Self::RemoveOthersLocks => (ObjectsWrite, Some(Maintain), true, "remove others' locks"),
             Self::SetStatus => (ObjectsWrite, Some(Write), false, "set a commit's status"),
             Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
             Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),

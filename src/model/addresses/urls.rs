@@ -8,7 +8,7 @@ use std::{
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use url::{Position, Url};
 
-use crate::model::{Error, RepoId, Result, SshUrl};
+use crate::model::{Error, LfsOid, RepoId, Result, SshUrl};
 
 /// Everything but RFC 3986's unreserved characters.
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -140,6 +140,16 @@ impl Urls {
     pub fn artifact(&self, checksum: &str, filename: &str) -> String {
         let filename = percent_encode(filename.as_bytes(), SEGMENT);
         self.at(format_args!("/query/artifact/{checksum}/{filename}"))
+    }
+
+    /// The LFS server of a repository, under a spelling of its name that has been found valid.
+    pub fn lfs(&self, owner: &str, name: &str) -> String {
+        self.at(format_args!("/{owner}/{name}/info/lfs"))
+    }
+
+    pub fn lfs_object(&self, full_name: &str, oid: LfsOid, filename: &[u8]) -> String {
+        let filename = percent_encode(filename, SEGMENT);
+        self.at(format_args!("/{full_name}.git/info/lfs/objects/{oid}?filename={filename}"))
     }
 
     pub fn blob(&self, repo: RepoId, id: impl Display) -> String {

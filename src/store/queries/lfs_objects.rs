@@ -8,10 +8,9 @@ use sea_orm::{
 
 use crate::{
     boxed,
-    model::{Error, LfsOid, LfsPointer, RepoId, Result, Rid, Timestamp},
+    model::{Error, LfsOid, LfsPointer, PageSize, RepoId, Result, Rid, Timestamp},
     store::{
         Db, Tx,
-        db::rows::ROWS_PER_STATEMENT,
         entity::lfs_object::{ActiveModel, Column, Entity, Model},
     },
 };
@@ -20,9 +19,9 @@ fn of(repo: RepoId) -> Condition {
     Condition::all().add(Column::RepoId.eq(repo))
 }
 
-/// A condition for each statement that it takes to cover `oids`.
+/// A condition for each statement that it takes to cover `oids`: one for a page of a tree.
 fn among(repo: RepoId, oids: &[LfsOid]) -> Vec<Condition> {
-    let chunks = oids.chunks(ROWS_PER_STATEMENT);
+    let chunks = oids.chunks(PageSize::MAX.get());
     chunks.map(|oids| of(repo).add(Column::Oid.is_in(oids.iter().copied()))).collect()
 }
 

@@ -13,6 +13,7 @@ pub mod files;
 mod former_names;
 mod identities;
 mod jobs;
+pub mod lfs_locks;
 mod lfs_objects;
 mod memberships;
 mod oauth;

@@ -7,7 +7,10 @@ use futures_util::TryStreamExt;
 use russh::{Channel, ChannelMsg, ChannelReadHalf, ChannelWriteHalf, server::Msg};
 use tokio::{io::BufReader, sync::Notify, time::timeout};
 
-use super::command::Command;
+use super::{
+    command::{Command, Program},
+    lfs,
+};
 use crate::{
     forge::{Caller, Forge, GitSession, RepoKey},
     git::{ArchiveRequest, PackInput, PackOutput, PackRequest, Phase, Service},
@@ -72,7 +75,16 @@ struct Pipe {
 impl Pipe {
     async fn run(&self, mut reader: ChannelReadHalf) -> Result<(), Failure> {
         let (line, protocol) = read_request(&mut reader).await?;
-        let Command { service, owner, name } = Command::parse(&line)?;
+        let Command { program, owner, name } = Command::parse(&line)?;
+        let service = match program {
+            Program::Git(service) => service,
+            Program::LfsAuthenticate(operation) => {
+                let Self { forge, remote, fingerprint, writer, .. } = self;
+                tracing::info!(key = fingerprint, owner, name, "git-lfs-authenticate {operation}");
+                let link = lfs::authenticate(forge, remote, fingerprint, (owner, name), operation);
+                return writer.data_bytes(link.await?).await.map_err(|_| Failure::ClientLeft);
+            }
+        };
         tracing::info!(key = self.fingerprint, owner, name, "{}", service.name());
         let start = |phase| {
             let request = PackRequest { service, phase, protocol: protocol.clone() };

@@ -3,6 +3,7 @@
 mod channel;
 mod command;
 mod connection;
+mod lfs;
 
 use std::{sync::Arc, time::Duration};
 

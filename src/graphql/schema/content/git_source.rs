@@ -6,7 +6,7 @@ use async_graphql::{Context, ID};
 
 use crate::{
     concurrency::Shared,
-    forge::{CommitStatus, LoadedObject, Repo, RepoContent},
+    forge::{CommitStatus, LfsFile, LoadedObject, Repo, RepoContent},
     git::{ObjectId, Patch, Record},
     graphql::{
         loaders::{Loader, shared},
@@ -26,6 +26,7 @@ struct Source {
     /// A list's objects are read in one batch, on one blocking thread.
     loader: Loader<ObjectId, Result<LoadedObject>>,
     statuses: Loader<ObjectId, Arc<[CommitStatus]>>,
+    lfs_files: Loader<ObjectId, LfsFile>,
 }
 
 impl Git {
@@ -41,7 +42,11 @@ impl Git {
         let statuses = Loader::new(context, |(forge, repo), commits| async move {
             Ok(shared(forge.statuses.latest_statuses(&repo, &commits).await?))
         });
-        Ok(Self(Shared::new(Source { content, session, loader, statuses })))
+        let context = (session.forge.clone(), content.clone());
+        let lfs_files = Loader::new(context, |(forge, content), blobs| async move {
+            forge.lfs.files(&content, blobs).await
+        });
+        Ok(Self(Shared::new(Source { content, session, loader, statuses, lfs_files })))
     }
 
     pub fn content(&self) -> &RepoContent {
@@ -102,6 +107,11 @@ impl Git {
         });
         self.0.session.charge_loaded(bytes.sum::<usize>() as u64)?;
         Ok(statuses)
+    }
+
+    /// `None` unless the blob is an LFS pointer.
+    pub async fn lfs_file(&self, blob: ObjectId) -> Result<Option<LfsFile>> {
+        self.0.lfs_files.load(blob).await
     }
 
     /// Counts a patch against the output limit. It stays in memory until its list is done, whether

@@ -8,6 +8,7 @@ pub mod commit;
 pub mod comparison;
 mod conflicts;
 pub mod git_source;
+mod lfs_object;
 pub mod log;
 pub mod object;
 pub mod repository_fields;

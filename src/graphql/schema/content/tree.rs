@@ -6,6 +6,7 @@ use super::{
     blob::Blob,
     commit::Commit,
     git_source::Git,
+    lfs_object::LfsObject,
     object::{GitObject, Submodule},
 };
 use crate::{
@@ -231,6 +232,16 @@ impl TreeEntry {
     async fn last_commit(&self) -> Result<Option<Commit>> {
         let found = self.git.content().last_commit(&self.entry).await?;
         Ok(found.map(|commit| Commit::new(&self.git, commit)))
+    }
+
+    /// The large file that it stands for. Null unless its whole content is a Git LFS pointer.
+    async fn lfs(&self, ctx: &Context<'_>) -> Result<Option<LfsObject>> {
+        if !self.entry.kind().is_file() {
+            return Ok(None);
+        }
+        let (urls, name) = (Session::of(ctx)?.forge.urls(), self.entry.name());
+        let file = self.git.lfs_file(self.entry.id).await?;
+        Ok(file.map(|file| LfsObject::new(urls, self.git.repo(), name, file)))
     }
 
     /// Where to download this version of the file. Null for a folder or a submodule.
