@@ -3,6 +3,7 @@
 mod client;
 mod git;
 mod history;
+mod lfs;
 mod limits;
 mod listing;
 mod load;
@@ -70,7 +71,7 @@ impl Options {
 type Row = fn(&mut Subject, &mut Report) -> Result;
 
 /// Rows that push come late, since upkeep goes on after them.
-const ROWS: [(&str, Row); 26] = [
+const ROWS: [(&str, Row); 27] = [
     ("idle", memory::idle),
     ("repo", throughput::repository),
     ("branch", throughput::branch),
@@ -96,6 +97,7 @@ const ROWS: [(&str, Row); 26] = [
     ("merge", merges::merge),
     ("push", transfer::push),
     ("big-file", memory::big_file),
+    ("lfs", lfs::large_object),
     ("memory", memory::whole_run),
 ];
 

@@ -149,7 +149,7 @@ fn report_peak(report: &mut Report, work: &str, peak: Peak) -> Result {
     Ok(())
 }
 
-fn under(report: &mut Report, work: &str, mib: f64, limit: f64) -> Result {
+pub fn under(report: &mut Report, work: &str, mib: f64, limit: f64) -> Result {
     if mib == 0.0 {
         return Err("/proc gives no RssAnon".into());
     }

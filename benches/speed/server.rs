@@ -26,6 +26,8 @@ pub struct Server {
     pub gauge: Gauge,
     /// Further flags of `serve`.
     pub flags: Vec<&'static str>,
+    /// Variables for every command.
+    pub environment: Vec<(String, String)>,
     binary: PathBuf,
     token: String,
     process: Option<Child>,
@@ -39,6 +41,7 @@ impl Server {
             api: Api::default(),
             gauge,
             flags: Vec::new(),
+            environment: Vec::new(),
             binary: binary.to_owned(),
             token: String::new(),
             process: None,
@@ -57,7 +60,7 @@ impl Server {
 
     pub fn cli(&self, arguments: &[&str]) -> Command {
         let mut command = isolated(&self.binary);
-        command.args(arguments).arg("--data").arg(self.data());
+        command.args(arguments).arg("--data").arg(self.data()).envs(self.environment.clone());
         command
     }
 

@@ -22,6 +22,7 @@ mod history;
 mod hooks;
 mod imports;
 mod layers;
+mod lfs;
 mod limits;
 mod maintenance;
 mod markdown;

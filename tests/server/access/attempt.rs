@@ -48,6 +48,9 @@ pub enum Attempt {
     Git(&'static str),
     /// A request of git's protocol, sent without the ones that git would send first.
     Protocol(Method, &'static str),
+    /// A request below the repository's `info/lfs`, and its body. `OID` is that of the object `abc`,
+    /// and `LOCK` the id of a lock.
+    Lfs(Method, &'static str, &'static str),
     /// A call to `/api/v1`, in which `REPO` is the repository's path there.
     V1(&'static str),
     /// The same on `/gogs/api/v1`.
@@ -97,6 +100,15 @@ impl Attempt {
             Self::Git(words) => {
                 git(&cast.git, caller, &words.replace("REMOTE", &caller.remote(repo)))
             }
+            Self::Lfs(method, route, body) => {
+                let mut route = route.replace("OID", &lfs_oid(b"abc"));
+                if route.contains("LOCK") {
+                    route = route.replace("LOCK", &lfs_lock(cast));
+                }
+                let target = format!("/{}/info/lfs/{route}", repo.path);
+                let body = body.replace("OID", &lfs_oid(b"abc"));
+                http(caller.request(method.clone(), &target).body(body))
+            }
             Self::Protocol(method, path) => {
                 let request = caller.request(method.clone(), &below(path));
                 let kind = format!("application/x-{path}-request");
@@ -118,7 +130,8 @@ impl Attempt {
     /// Whether `answer` is this interface's way to say `expected`.
     pub fn shows(&self, expected: Outcome, answer: &Answer, member: &Member) -> bool {
         // git sends credentials only after a 401.
-        let challenges = matches!(self, Self::Git(_) | Self::Protocol(..)) && member.is_anonymous();
+        let challenges = matches!(self, Self::Git(_) | Self::Protocol(..) | Self::Lfs(..))
+            && member.is_anonymous();
         match expected {
             Outcome::Hidden if challenges => answer.outcome == Outcome::SignIn,
             _ => answer.outcome == expected,
@@ -129,6 +142,12 @@ impl Attempt {
 fn new_filename() -> String {
     static COUNT: AtomicUsize = AtomicUsize::new(0);
     COUNT.fetch_add(1, Ordering::Relaxed).to_string()
+}
+
+/// The id of the lock on `art.bin`. Where there is none, the site admin takes it.
+fn lfs_lock(cast: &Cast) -> String {
+    let answer = cast.site_admin.lfs_post(&cast.repo, "locks", &json!({ "path": "art.bin" }));
+    text(&answer.json::<Value>().unwrap()["lock"]["id"])
 }
 
 /// For any repository but the cast's, an id of the same kind whose `rid` does not exist.

@@ -128,6 +128,7 @@ impl Cast {
         let key = format!("repo: {:?}, mode: RO, key: {:?}", repo.rid, crate::node_ids::KEY);
         site_admin.mutate(&format!("createDeployKey({key}) {{ id }}")).value();
         let checksum = text(&site_admin.upload(&repo, "trunk", "demo", b"abc").value()["checksum"]);
+        assert!(site_admin.lfs_put(&repo, b"abc").status().is_success());
         let cast = Self {
             repo,
             visibility,

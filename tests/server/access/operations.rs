@@ -4,7 +4,8 @@ use reqwest::Method;
 
 use super::{
     attempt::Attempt::{
-        self, Artifact, Change, Download, Git, Node, Protocol, Query, Read, Upload, UploadAsset,
+        self, Artifact, Change, Download, Git, Lfs, Node, Protocol, Query, Read, Upload,
+        UploadAsset,
     },
     cast::{
         Cast,
@@ -12,7 +13,7 @@ use super::{
         give_team_its_role,
     },
 };
-use crate::support::Caller;
+use crate::support::{Caller, Value, json, text};
 
 pub struct Operation {
     pub name: &'static str,
@@ -147,6 +148,17 @@ pub static OPERATIONS: &[Operation] = &[
     row("revert", Write, "OBJECTS:RW", Change(r#"revert(repoId: $id, branch: "dev", commit: "dev") { changed }"#)).undo(reset_dev),
     row("receive-pack", Write, "OBJECTS:RW", Protocol(Method::POST, "git-receive-pack")),
 
+    row("LFS pointer", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"path(path: "README.md") { lfs { url } }"#)),
+    row("LFS batch to download", Nobody, "OBJECTS:RO", Lfs(Method::POST, "objects/batch", r#"{"operation": "download", "objects": [{"oid": "OID", "size": 3}]}"#)),
+    row("LFS download", Nobody, "OBJECTS:RO", Lfs(Method::GET, "objects/OID", "")),
+    row("LFS batch to upload", Write, "OBJECTS:RW", Lfs(Method::POST, "objects/batch", r#"{"operation": "upload", "objects": [{"oid": "OID", "size": 3}]}"#)),
+    row("LFS upload", Write, "OBJECTS:RW", Lfs(Method::PUT, "objects/OID/3", "abc")),
+    row("LFS verification", Write, "OBJECTS:RW", Lfs(Method::POST, "objects/verify", r#"{"oid": "OID", "size": 3}"#)),
+    row("list locks", Nobody, "OBJECTS:RO", Lfs(Method::GET, "locks", "")),
+    row("verify locks", Write, "OBJECTS:RW", Lfs(Method::POST, "locks/verify", "{}")),
+    row("lock and unlock", Write, "OBJECTS:RW", Lfs(Method::POST, "locks", r#"{"path": "own.bin"}"#)).undo(unlock),
+    row("remove another's lock", Maintain, "OBJECTS:RW", Lfs(Method::POST, "locks/LOCK/unlock", r#"{"force": true}"#)),
+
     row("webhook", Nobody, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE }) { id }"#)).personal(),
     row("synchronous webhook", Admin, "OBJECTS:RO", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_POST_RECEIVE, sync: true }) { id }"#)).personal(),
     row("webhook that may refuse", Admin, "OBJECTS:RW", Change(r#"createGitWebhook(config: { repositoryID: $id, url: "RECEIVER", query: "{ __typename }", events: GIT_PRE_RECEIVE, sync: true }) { id }"#)).personal(),
@@ -175,6 +187,13 @@ pub static OPERATIONS: &[Operation] = &[
 
 fn delete_branch(cast: &Cast, _: &Caller) {
     cast.git.run(&format!("push {} :refs/heads/pushed", cast.site_admin.remote(&cast.repo)));
+}
+
+fn unlock(cast: &Cast, caller: &Caller) {
+    let list = caller.get(&format!("/{}/info/lfs/locks?path=own.bin", cast.repo.path));
+    let id = text(&list.json::<Value>().unwrap()["locks"][0]["id"]);
+    let answer = caller.lfs_post(&cast.repo, &format!("locks/{id}/unlock"), &json!({}));
+    assert!(answer.status().is_success());
 }
 
 fn delete_tag(cast: &Cast, _: &Caller) {

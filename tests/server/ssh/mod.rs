@@ -74,7 +74,7 @@ impl Key {
         command
     }
 
-    fn ssh(&self, server: &Server, line: &str) -> Command {
+    pub fn ssh(&self, server: &Server, line: &str) -> Command {
         let mut command = isolated("ssh");
         command.args(self.flags().split(' ')).arg(remote(server, "")).arg(line);
         command
