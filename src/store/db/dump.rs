@@ -168,6 +168,8 @@ impl Tx {
                     insert.values(row.into_values().map(expression)).map_err(Error::internal)?;
                     self.executor().execute(&insert).await?;
                 }
+                // SQLite may record 0 for a table that never had a row, and PostgreSQL refuses it.
+                Line::LastId { last_id: 0, .. } => {}
                 Line::LastId { table, last_id } => self.set_last_id(&table, last_id).await?,
             }
         }
