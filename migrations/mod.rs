@@ -27,6 +27,7 @@ mod m0020_activity;
 mod m0021_lfs;
 mod m0022_releases;
 mod m0023_quotas;
+mod m0026_purges;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
 
@@ -58,6 +59,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0021_lfs::Migration),
             Box::new(m0022_releases::Migration),
             Box::new(m0023_quotas::Migration),
+            Box::new(m0026_purges::Migration),
         ]
     }
 }

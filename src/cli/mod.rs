@@ -15,7 +15,7 @@ use clap::{Parser, Subcommand};
 
 use self::{
     commands::{
-        access, admin, blobs, clients, import, keys, orgs, quota, serve, teams, tokens, users,
+        access, admin, blobs, clients, gc, import, keys, orgs, quota, serve, teams, tokens, users,
     },
     output::print_line,
     settings::{Settings, config_file},
@@ -63,6 +63,8 @@ enum Command {
     Quota(quota::QuotaCommand),
     /// Bring in an existing repository
     Import(import::Import),
+    /// Repack a repository, or with --now purge what no ref reaches; the server may run
+    Gc(gc::Gc),
     /// Write the database, repositories, large files and keys to one file; the server may run
     Backup {
         /// The tar file to write. It holds secrets
@@ -139,6 +141,7 @@ impl Command {
             Self::Import(import) => {
                 with_forge(settings, async |forge| import.run(forge).await).await
             }
+            Self::Gc(gc) => with_forge(settings, async |forge| gc.run(forge).await).await,
             Self::Backup { file } => admin::backup(settings, &file).await,
             Self::Restore { file } => admin::restore(settings, &file).await,
             Self::Check => admin::check(settings).await,

@@ -16,6 +16,7 @@ use super::{
     jobs::runner::JobRunner,
     lfs::Lfs,
     oauth::OAuth,
+    purges::Purges,
     quotas::Quotas,
     refs::{RefWriter, git_service::GitService},
     releases::Releases,
@@ -47,6 +48,7 @@ pub struct Services {
     pub jobs: JobRunner,
     pub lfs: Shared<Lfs>,
     pub oauth: Shared<OAuth>,
+    pub purges: Shared<Purges>,
     pub quotas: Shared<Quotas>,
     pub refs: Shared<RefWriter>,
     pub releases: Shared<Releases>,
@@ -119,6 +121,8 @@ impl Forge {
         ));
         let statuses = Shared::new(Statuses::new(&config, &database, &access, &events));
         let admin = Shared::new(Admin::new(&config, &database, &storage, &blobs));
+        let purges =
+            Shared::new(Purges::new(&config, &database, &storage, &access, &admin, &blobs, &refs));
         let jobs = JobRunner {
             database: database.clone(),
             storage: storage.clone(),
@@ -130,6 +134,7 @@ impl Forge {
             events: events.clone(),
             imports: imports.clone(),
             oauth: oauth.clone(),
+            purges: purges.clone(),
             quotas: quotas.clone(),
             refs: refs.clone(),
             repos: repos.clone(),
@@ -148,6 +153,7 @@ impl Forge {
             jobs,
             lfs,
             oauth,
+            purges,
             quotas,
             refs,
             releases: Shared::new(releases),

@@ -22,6 +22,7 @@ pub struct Config {
     pub fsck_allow: Vec<String>,
     pub mirror_interval: Duration,
     pub maintenance_delay: Duration,
+    pub prune_after: Option<Duration>,
     pub ref_log_retention: Duration,
     pub activity_retention: Duration,
     pub provider: Option<Shared<Provider>>,

@@ -16,6 +16,7 @@ mod events;
 mod jobs;
 mod lfs;
 pub mod oauth;
+mod purges;
 mod quotas;
 mod refs;
 mod releases;
@@ -60,6 +61,7 @@ pub use self::{
         locks::{LfsLock, LockOutcome},
         objects::LfsFile,
     },
+    purges::on_request::{GcOptions, GcReport},
     quotas::usage::OwnerUsage,
     refs::{
         branch_update::BranchUpdate,

@@ -17,7 +17,10 @@ pub use self::{
     process::{child::Exit, hook_stage::HookStage, pipes::PackInput},
     read::*,
     ref_name::{BranchName, RefKind, RefName},
-    storage::{data_dir::Storage, lock::WriteLock, repository::Repository, staging::Staged},
+    storage::{
+        data_dir::Storage, lock::WriteLock, purge_lock::PurgeLock, repository::Repository,
+        staging::Staged,
+    },
     transfer::{
         archive::ArchiveFormat,
         hooks::Hook,

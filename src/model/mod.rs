@@ -16,6 +16,7 @@ mod limits;
 mod names;
 pub mod oauth;
 mod page;
+mod purge_count;
 mod quota;
 mod ref_pattern;
 mod ref_rule;
@@ -53,6 +54,7 @@ pub use self::{
     limits::{Limit, Limits},
     names::{AccountName, Email, RepoName, TeamName, lookup_key, without_git_suffix},
     page::{Page, PageSize},
+    purge_count::PurgeCount,
     quota::{DiskUsage, Quota},
     ref_pattern::RefPattern,
     ref_rule::{AllowedTeam, AllowedUser, RefRule},

@@ -40,6 +40,7 @@ mod patches;
 mod path_history;
 mod people;
 mod provider;
+mod purging;
 mod push_options;
 mod quotas;
 mod rates;

@@ -4,6 +4,7 @@ pub mod access;
 pub mod admin;
 pub mod blobs;
 pub mod clients;
+pub mod gc;
 pub mod import;
 pub mod keys;
 pub mod orgs;

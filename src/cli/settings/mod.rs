@@ -58,6 +58,9 @@ pub struct Settings {
     /// How soon after a push its repository is repacked and indexed
     #[arg(long, value_name = "TIME", default_value = "5s", value_parser = parse_duration)]
     maintenance_delay: Duration,
+    /// Remove objects once no ref has reached them for this long; by default never
+    #[arg(long, value_name = "TIME", value_parser = parse_interval)]
+    prune_after: Option<Duration>,
     /// How long the ref log keeps an entry
     #[arg(long, value_name = "TIME", default_value = "90d", value_parser = parse_interval)]
     ref_log_retention: Duration,
@@ -183,7 +186,9 @@ impl Settings {
             fsck_allow: self.fsck_allow,
             mirror_interval: self.mirror_interval,
             maintenance_delay: self.maintenance_delay,
-            ref_log_retention: self.ref_log_retention,
+            prune_after: self.prune_after,
+            // Pruning tells the age of objects by the ref log.
+            ref_log_retention: self.ref_log_retention.max(self.prune_after.unwrap_or_default()),
             activity_retention: self.activity_retention,
             provider: self.provider.into_provider()?.map(Shared::new),
             limits: self.limits.into(),

@@ -49,7 +49,7 @@ impl Access {
     pub(in crate::forge) fn without_access_check(&self, caller: &Caller, row: RepoRow) -> Repo {
         let role = caller.rights().role(row.repository.id, row.relationship);
         let disk = self.storage.repository(row.repository.rid).for_client(caller.client());
-        let caller = caller.clone();
+        let (disk, caller) = (disk.after_purges(row.repository.purges), caller.clone());
         Repo(Shared::new(Admitted { row, caller, role, disk, incoming: None, has_git_data: true }))
     }
 }

@@ -26,7 +26,7 @@ pub struct PeeledUpdate {
 
 impl RepoContent {
     /// `old..new`. A new ref has no old commit, so its range ends at `known`, the commits that other
-    /// refs reached before. `None` unless the new id leads to a commit.
+    /// refs reached before. `None` unless the new id leads to a commit, and once an end is purged.
     pub async fn update_range(
         &self,
         update: &RefUpdate,
@@ -34,7 +34,12 @@ impl RepoContent {
     ) -> Result<Option<CommitRange>> {
         let (old, new) = self.commit_ids(update).await?;
         let excluded = old.map_or_else(|| known.clone(), |old| Arc::from([old]));
-        Ok(new.map(|tip| CommitRange { tip, excluded }))
+        let Some(tip) = new else { return Ok(None) };
+        let ends = Vec::from_iter(update.old.into_iter().chain(excluded.iter().copied()));
+        let has_ends = move |git: &Reader| {
+            ends.into_iter().try_fold(true, |all, id| Ok(all && git.object(id)?.is_some()))
+        };
+        Ok(self.read(has_ends).await?.then_some(CommitRange { tip, excluded }))
     }
 
     pub async fn range_ids(

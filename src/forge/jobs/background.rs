@@ -28,6 +28,7 @@ impl JobRunner {
         self.spawn_until(stop, Self::recover_periodically);
         self.spawn_until(stop, Self::expire_periodically);
         self.spawn_until(stop, Self::measure_periodically);
+        self.spawn_until(stop, Self::prune_periodically);
     }
 
     fn spawn_until<F>(&self, stop: &CancellationToken, task: impl FnOnce(Self) -> F)
@@ -61,6 +62,15 @@ impl JobRunner {
                 tracing::error!(cause = error.detail(), "cannot look for unmeasured repositories");
             }
             sleep(MEASURE_EVERY).await;
+        }
+    }
+
+    async fn prune_periodically(self) {
+        while let Some(interval) = self.purges.prune_interval() {
+            if let Err(error) = self.purges.queue_prunes().await {
+                tracing::error!(cause = error.detail(), "cannot look for repositories to prune");
+            }
+            sleep(interval).await;
         }
     }
 

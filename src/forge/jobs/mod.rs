@@ -44,6 +44,8 @@ pub(super) enum Job {
     SyncMirror { repo: RepoId },
     Deliver { webhook: i64 },
     Maintain { repo: RepoId },
+    Prune { repo: RepoId },
+    FinishPurge { repo: RepoId, since: Timestamp },
 }
 
 impl Job {
@@ -54,7 +56,8 @@ impl Job {
             Self::Import { .. } => Queue::IMPORT,
             Self::MirrorDue { .. } | Self::SyncMirror { .. } => Queue::MIRROR,
             Self::Deliver { .. } => Queue::WEBHOOK,
-            Self::Maintain { .. } => Queue::MAINTENANCE,
+            Self::Maintain { .. } | Self::FinishPurge { .. } => Queue::MAINTENANCE,
+            Self::Prune { .. } => Queue::PRUNE,
         }
     }
 
@@ -79,6 +82,8 @@ impl Job {
             | Self::DiscardArtifactFile { .. }
             | Self::DiscardFile { .. }
             | Self::DiscardFolder { .. }
+            | Self::Prune { .. }
+            | Self::FinishPurge { .. }
             | Self::Maintain { .. } => None,
         })
     }

@@ -21,8 +21,17 @@ impl Queue {
     /// Wide, since its jobs mostly wait for receivers.
     pub const WEBHOOK: Self = Self { name: "webhook", max_running: 256 };
     pub const MAINTENANCE: Self = Self { name: "maintenance", max_running: 1 };
-    pub const ALL: [Self; 6] =
-        [Self::MAINTENANCE, Self::DISK, Self::BLOBS, Self::IMPORT, Self::MIRROR, Self::WEBHOOK];
+    /// Apart from `MAINTENANCE`, which should follow a push soon.
+    pub const PRUNE: Self = Self { name: "prune", max_running: 1 };
+    pub const ALL: [Self; 7] = [
+        Self::MAINTENANCE,
+        Self::PRUNE,
+        Self::DISK,
+        Self::BLOBS,
+        Self::IMPORT,
+        Self::MIRROR,
+        Self::WEBHOOK,
+    ];
 }
 
 /// Who holds a queue's slots.

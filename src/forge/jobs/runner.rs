@@ -11,6 +11,7 @@ use crate::{
         blobs::Blobs,
         events::{Events, webhooks::Webhooks},
         oauth::OAuth,
+        purges::Purges,
         quotas::Quotas,
         refs::RefWriter,
         repos::{Repos, imports::Imports},
@@ -33,6 +34,7 @@ pub struct JobRunner {
     pub(in crate::forge) events: Shared<Events>,
     pub(in crate::forge) imports: Shared<Imports>,
     pub(in crate::forge) oauth: Shared<OAuth>,
+    pub(in crate::forge) purges: Shared<Purges>,
     pub(in crate::forge) quotas: Shared<Quotas>,
     pub(in crate::forge) refs: Shared<RefWriter>,
     pub(in crate::forge) repos: Shared<Repos>,
@@ -55,6 +57,8 @@ impl JobRunner {
             Job::SyncMirror { repo } => self.imports.run_mirror_sync(repo).await,
             Job::Deliver { webhook } => return self.webhooks.deliver(webhook).await,
             Job::Maintain { repo } => self.admin.maintain(repo).await,
+            Job::Prune { repo } => self.purges.prune(repo).await,
+            Job::FinishPurge { repo, since } => self.purges.finish_purge(repo, since).await,
         };
         done.map(|()| None)
     }

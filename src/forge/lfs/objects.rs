@@ -38,7 +38,11 @@ impl Lfs {
             LfsOperation::Upload => self.uploadable_or_created(request).await?,
         };
         let oids: Vec<_> = objects.iter().flatten().map(|pointer| pointer.oid).collect();
-        let held = self.held(&repo, &oids).await?;
+        let mut held = self.held(&repo, &oids).await?;
+        if operation == LfsOperation::Upload && self.renew(&repo, &held).await? {
+            // A purge may have come between the read and the renewal.
+            held = self.held(&repo, &oids).await?;
+        }
         let mut missing = HashMap::new();
         let mut judge = |pointer: LfsPointer| match (operation, holds(&held, pointer)?) {
             (LfsOperation::Download, true) => Ok(true),
@@ -55,23 +59,21 @@ impl Lfs {
             let adding = missing.into_values().fold(0, u64::saturating_add);
             require_room(self.database.read(), &self.limits, repo.owner(), adding).await?;
         }
-        if operation == LfsOperation::Upload {
-            self.renew(&repo, &held).await?;
-        }
         Ok(verdicts)
     }
 
-    /// The client will not send these again, so upkeep must not prune them before its push.
-    async fn renew(&self, repo: &Repo, held: &Held) -> Result<()> {
+    /// The client will not send these again, so no purge may remove them before its push. False if
+    /// all are young enough already.
+    async fn renew(&self, repo: &Repo, held: &Held) -> Result<bool> {
         let now = self.clock.now();
         let old = held.values().filter(|object| object.created + AGE_PRECISION < now);
         let oids: Vec<_> = old.map(|object| object.oid).collect();
         if oids.is_empty() {
-            return Ok(());
+            return Ok(false);
         }
         let tx = self.database.begin().await?;
         tx.touch_lfs_objects(repo.id, &oids, now).await?;
-        tx.commit().await
+        tx.commit().await.map(|()| true)
     }
 
     /// Stores `content` if it is what `pointer` says. None of it is read before access is checked.

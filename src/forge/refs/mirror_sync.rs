@@ -24,7 +24,10 @@ impl RefWriter {
             admit_git_objects(&tx, &self.limits, repo, new_bytes).await?;
             tx.commit().await?;
         }
+        // A purge must not find a pack half moved.
+        let lock = repo.disk().lock().await?;
         quarantine.accept().await?;
+        drop(lock);
         let objects = &repo.disk().objects();
         for updates in [clearing.as_slice(), updates.as_slice()] {
             if !updates.is_empty() {

@@ -14,6 +14,7 @@ mod mirror_sync;
 pub mod patches;
 pub mod picks;
 mod pipeline;
+mod purge_check;
 mod push_options;
 mod ref_log;
 mod ref_state;

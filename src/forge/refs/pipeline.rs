@@ -2,7 +2,7 @@
 //! mirror's:
 //!
 //! 1. Hold a token to its refs, and ask the pre-receive hooks, with no lock held.
-//! 2. Lock the repository.
+//! 2. Lock the repository, and see that no purge has removed what the change needs.
 //! 3. Admit the change (`admission`).
 //! 4. Record the intent.
 //! 5. Move the refs. In a push, `git receive-pack` does that.
@@ -18,7 +18,7 @@ use super::{
 use crate::{
     concurrency::{Cancel, in_request_time},
     forge::{Repo, events::Push},
-    git::{Quarantine, Reader, RefUpdate},
+    git::{self, Quarantine, Reader, RefUpdate, WriteLock},
     model::{Conflict, Error, RepoId, Result},
     store::{Tx, WriterQueue, entity::ref_intent},
 };
@@ -36,6 +36,7 @@ impl RefWriter {
         let messages = self.ask_pre_receive_hooks(change, &push).await?;
         let new_bytes = change.objects.quarantined_size().await?;
         let locked = self.lock(change.repo, change.updates).await?;
+        self.require_unpurged(change).await?;
         let (state, intent) = inspect(&locked, Intent { push, rename: change.rename() }).await?;
         let state = self.add_rules(state, change).await?;
         let tx = self.database.begin_in(WriterQueue::HoldingLock).await?;
@@ -90,8 +91,25 @@ impl RefWriter {
 
     /// Also cleans up after an earlier holder of the lock that crashed.
     pub(super) async fn lock(&self, repo: &Repo, updates: &[RefUpdate]) -> Result<LockedRepo> {
-        let disk = repo.disk().clone();
-        let locked = LockedRepo { id: repo.id, lock: disk.lock().await?, disk };
+        self.lock_disk(repo.id, repo.disk().clone(), updates).await
+    }
+
+    /// No ref moves until the answer is dropped, and the ref log is complete.
+    pub(in crate::forge) async fn pause_changes(
+        &self,
+        id: RepoId,
+        disk: &git::Repository,
+    ) -> Result<WriteLock> {
+        Ok(self.lock_disk(id, disk.clone(), &[]).await?.lock)
+    }
+
+    async fn lock_disk(
+        &self,
+        id: RepoId,
+        disk: git::Repository,
+        updates: &[RefUpdate],
+    ) -> Result<LockedRepo> {
+        let locked = LockedRepo { id, lock: disk.lock().await?, disk };
         locked.disk.clear_stale_locks(&locked.lock, updates).await?;
         self.settle(&locked, false).await?;
         Ok(locked)

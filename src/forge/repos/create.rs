@@ -11,8 +11,8 @@ use crate::{
     },
     git::Staged,
     model::{
-        AccountId, Denial, Error, RepoId, RepoName, RepoStatus, Result, Rid, Role, Timestamp,
-        Topics, Visibility, text,
+        AccountId, Denial, Error, PurgeCount, RepoId, RepoName, RepoStatus, Result, Rid, Role,
+        Timestamp, Topics, Visibility, text,
     },
     store::{Db, Tx, UNSAVED, entity::repository},
 };
@@ -74,6 +74,8 @@ impl repository::Model {
             star_count: 0,
             watcher_count: 0,
             git_size: Some(0),
+            purges: PurgeCount::default(),
+            pruned_until: created,
             created,
             updated: created,
             pushed: None,

@@ -28,6 +28,7 @@ impl Repository {
     /// Packs refs, rolls small packs up under one bitmap, and extends the commit-graph with its
     /// changed-path filters. Each step costs about as much as has come since the last.
     pub async fn maintain(&self) -> Result<()> {
+        let _no_purge = self.block_purges().await?;
         let lock = self.lock().await?;
         self.clear_stale_locks(&lock, &[]).await?;
         self.git().args(["pack-refs", "--all"]).run().await?;

@@ -47,7 +47,7 @@ impl Git {
             .env("GIT_CONFIG_GLOBAL", &settings.config)
             .env("GIT_ALLOW_PROTOCOL", "file")
             .env("GIT_NO_LAZY_FETCH", "1")
-            // One unreadable ref would otherwise stop every clone. It is safe as nothing prunes.
+            // One unreadable ref would otherwise stop every clone. A purge turns it on again.
             .env("GIT_REF_PARANOIA", "0")
             .env("GIT_TERMINAL_PROMPT", "0")
             .current_dir("/")

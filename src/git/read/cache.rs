@@ -1,8 +1,8 @@
 //! The caches that reads share. Each topic declares its own as a `static`, beside the code that
 //! fills it, and [`Caches`] holds the contents of them all.
 //!
-//! Every key starts with a repository's id, so no repository answers with another's data, and
-//! [`Caches::forget`] reaches every cache without a list of them.
+//! Every key starts with a [`Generation`], so no repository answers with another's data or with what
+//! was purged, and [`Caches::forget`] reaches every cache without a list of them.
 
 use std::{
     any::Any,
@@ -16,6 +16,7 @@ use std::{
 
 use quick_cache::{UnitWeighter, Weighter, sync::Cache};
 
+use super::Generation;
 use crate::model::Rid;
 
 /// The key, the value and the capacity of one cache.
@@ -74,28 +75,28 @@ pub trait Key: Eq + Hash + Send + Sync + 'static {
     fn belongs_to(&self, rid: Rid) -> bool;
 }
 
-impl<A: Eq + Hash + Send + Sync + 'static> Key for (Rid, A) {
+impl<A: Eq + Hash + Send + Sync + 'static> Key for (Generation, A) {
     fn belongs_to(&self, rid: Rid) -> bool {
-        self.0 == rid
+        self.0.rid == rid
     }
 }
 
-impl<A, B> Key for (Rid, A, B)
+impl<A, B> Key for (Generation, A, B)
 where
     Self: Eq + Hash + Send + Sync + 'static,
 {
     fn belongs_to(&self, rid: Rid) -> bool {
-        self.0 == rid
+        self.0.rid == rid
     }
 }
 
 /// Of a comparison between two repositories.
-impl<A, B> Key for (Rid, A, Rid, B)
+impl<A, B> Key for (Generation, A, Generation, B)
 where
     Self: Eq + Hash + Send + Sync + 'static,
 {
     fn belongs_to(&self, rid: Rid) -> bool {
-        self.0 == rid || self.2 == rid
+        self.0.rid == rid || self.2.rid == rid
     }
 }
 
@@ -160,12 +161,13 @@ mod tests {
     #[test]
     fn forgetting_a_repository_reaches_every_cache_and_no_other_repository() {
         let specs = Vec::from_iter((0..40).map(|_| CountedCache::with_entries(100)));
-        let (caches, gone, kept) = (Caches::default(), Rid::generate(), Rid::generate());
+        let fresh = || Generation { rid: Rid::generate(), purges: Default::default() };
+        let (caches, gone, kept) = (Caches::default(), fresh(), fresh());
         for (value, spec) in specs.iter().enumerate() {
             caches.get(spec).insert((gone, ()), value);
             caches.get(spec).insert((kept, ()), value);
         }
-        caches.forget(gone);
+        caches.forget(gone.rid);
         for (value, spec) in specs.iter().enumerate() {
             assert_eq!(caches.get(spec).get(&(gone, ())), None);
             assert_eq!(caches.get(spec).get(&(kept, ())), Some(value));

@@ -1,4 +1,5 @@
-//! Keeps repositories open in gix between reads, and opens one again when its packs change.
+//! Keeps repositories open in gix between reads, and opens one again when its packs change or
+//! it has been purged.
 
 use std::{
     collections::VecDeque,
@@ -10,10 +11,11 @@ use gix::odb::{pack::cache::lru::MemoryCappedHashmap, store::init::Slots};
 use quick_cache::sync::Cache;
 
 use super::{
+    Generation,
     commit_graph::CommitGraph,
     file_stat::{CachedFile, FileStat, lock},
 };
-use crate::model::{Error, Result, Rid};
+use crate::model::{Error, PurgeCount, Result, Rid};
 
 const OPEN_REPOSITORIES: usize = 128;
 const IDLE_HANDLES: usize = 10;
@@ -40,13 +42,14 @@ impl HandlePool {
         lock(&self.idle).retain(|(of, _)| *of != rid);
     }
 
-    pub fn check_out(&self, rid: Rid, path: &Path) -> Result<Handle> {
+    pub fn check_out(&self, generation: Generation, path: &Path) -> Result<Handle> {
+        let Generation { rid, purges } = generation;
         // gix fixes the number of packs it can hold when it opens, and keeps deleted ones mapped.
         let packs = FileStat::of(&path.join("objects/pack"));
         let open = match self.open.get(&rid) {
-            Some(open) if open.packs == packs => open,
+            Some(open) if open.packs == packs && open.purges >= purges => open,
             _ => {
-                let open = Arc::new(Open::new(path, packs)?);
+                let open = Arc::new(Open::new(path, packs, purges)?);
                 self.open.insert(rid, open.clone());
                 lock(&self.idle).retain(|(of, _)| *of != rid);
                 open
@@ -74,12 +77,13 @@ impl HandlePool {
 pub(super) struct Open {
     repo: gix::ThreadSafeRepository,
     packs: Option<FileStat>,
+    purges: PurgeCount,
     pub packed_refs: CachedFile<gix::refs::packed::Buffer>,
     pub graph: CachedFile<CommitGraph>,
 }
 
 impl Open {
-    fn new(path: &Path, packs: Option<FileStat>) -> Result<Self> {
+    fn new(path: &Path, packs: Option<FileStat>, purges: PurgeCount) -> Result<Self> {
         let options = gix::open::Options::isolated()
             .open_path_as_is(true)
             .with_enforced_trust(gix::sec::Trust::Full)
@@ -89,7 +93,7 @@ impl Open {
                 format!("gitoxide.objects.allocLimit={LARGEST_BUFFER}").as_str(),
             ]);
         let repo = options.open(path).map_err(Error::internal)?.into_sync();
-        Ok(Self { repo, packs, packed_refs: CachedFile::new(), graph: CachedFile::new() })
+        Ok(Self { repo, packs, purges, packed_refs: CachedFile::new(), graph: CachedFile::new() })
     }
 }
 

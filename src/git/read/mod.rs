@@ -8,6 +8,7 @@ mod cache;
 mod commit_graph;
 mod diff;
 mod file_stat;
+mod generation;
 mod handles;
 mod history;
 mod objects;
@@ -18,6 +19,7 @@ mod search;
 
 pub use self::{
     diff::{Change, LineCounts, Patch},
+    generation::Generation,
     history::{BlameRange, Divergence, LogFilter},
     objects::{
         Authorship, BlobStart, Commit, Entry, EntryKind, Found, Object, Origin, Record, Signature,

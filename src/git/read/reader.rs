@@ -11,7 +11,7 @@ use std::{
 use quick_cache::sync::GuardResult;
 
 use super::{
-    HASH,
+    Generation, HASH,
     cache::{Caches, Key, SizedCache},
     handles::{Handle, HandlePool},
 };
@@ -55,7 +55,7 @@ impl Readers {
 #[derive(Clone)]
 pub struct Objects {
     pub(super) readers: Shared<Readers>,
-    pub(super) rid: Rid,
+    pub(super) generation: Generation,
     pub(super) path: PathBuf,
     quarantine: Option<PathBuf>,
     client: Client,
@@ -64,11 +64,11 @@ pub struct Objects {
 impl Objects {
     pub(in crate::git) fn new(
         readers: Shared<Readers>,
-        rid: Rid,
+        generation: Generation,
         path: PathBuf,
         client: Client,
     ) -> Self {
-        Self { readers, rid, path, quarantine: None, client }
+        Self { readers, generation, path, quarantine: None, client }
     }
 
     /// Also sees the objects of a push that may yet be refused, and so caches none.
@@ -144,7 +144,7 @@ impl Objects {
     }
 
     fn open(self, cancel: Cancel) -> Result<Reader> {
-        let Self { readers, rid, path, quarantine, client } = self;
+        let Self { readers, generation, path, quarantine, client } = self;
         let quarantine = quarantine.map(|dir| gix::odb::at(dir, HASH)).transpose()?;
         let readers = if quarantine.is_some() {
             Shared::new(Readers::new(
@@ -155,10 +155,10 @@ impl Objects {
         } else {
             readers
         };
-        let handle = readers.handles.check_out(rid, &path)?;
+        let handle = readers.handles.check_out(generation, &path)?;
         Ok(Reader {
             readers,
-            rid,
+            generation,
             path,
             handle,
             quarantine,
@@ -173,7 +173,7 @@ impl Objects {
 /// An open repository, for the length of one read. Its methods block.
 pub struct Reader {
     pub(super) readers: Shared<Readers>,
-    pub(super) rid: Rid,
+    pub(super) generation: Generation,
     pub(super) path: PathBuf,
     pub(super) handle: Handle,
     pub(super) quarantine: Option<gix::odb::Handle>,
@@ -233,9 +233,9 @@ impl Reader {
             taken: Cell::new(0),
             client: self.client,
             room: Cell::new(None),
-            rid: self.rid,
+            generation: self.generation,
             path: self.path.clone(),
-            handle: self.readers.handles.check_out(self.rid, &self.path)?,
+            handle: self.readers.handles.check_out(self.generation, &self.path)?,
             quarantine: self.quarantine.clone(),
             cancel: self.cancel.clone(),
         })
@@ -243,6 +243,6 @@ impl Reader {
 
     /// Returns the handle to the pool.
     pub(super) fn close(self) {
-        self.readers.handles.check_in(self.rid, self.handle);
+        self.readers.handles.check_in(self.generation.rid, self.handle);
     }
 }

@@ -37,6 +37,7 @@ impl Storage {
         kinds: &[&str],
         copy: bool,
     ) -> Result<Option<Staged>> {
+        let _no_purge = source.block_purges().await?;
         for _ in 0..ATTEMPTS {
             // Refs come first: whatever they name is on disk by then.
             let staged = self

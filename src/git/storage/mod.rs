@@ -6,6 +6,7 @@ mod artifacts;
 pub mod data_dir;
 mod fork;
 pub mod lock;
+pub mod purge_lock;
 pub mod repository;
 mod size;
 pub mod staging;

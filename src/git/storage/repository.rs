@@ -9,10 +9,10 @@ use tokio_util::io::{ReaderStream, StreamReader};
 
 use crate::{
     git::{
-        ObjectId, Objects, Storage,
+        Generation, ObjectId, Objects, Storage,
         process::{command::Git, pipes::Output},
     },
-    model::{Client, Result, Rid},
+    model::{Client, PurgeCount, Result, Rid},
 };
 
 const CHUNK: usize = 64 * 1024;
@@ -24,6 +24,8 @@ pub struct Repository {
     pub(in crate::git) path: PathBuf,
     /// Whose share of the lanes its work uses.
     pub(in crate::git) client: Client,
+    /// As its row said. It chooses the caches.
+    pub(in crate::git) purges: PurgeCount,
 }
 
 impl Storage {
@@ -33,7 +35,13 @@ impl Storage {
         let fanout = &name[name.len() - "XX.git".len()..][..2];
         let path = [self.0.repositories.as_os_str(), fanout.as_ref(), name.as_ref()];
         let path = path.join(OsStr::new("/")).into();
-        Repository { storage: self.clone(), rid, path, client: Client::Server }
+        Repository {
+            storage: self.clone(),
+            rid,
+            path,
+            client: Client::Server,
+            purges: PurgeCount::default(),
+        }
     }
 }
 
@@ -42,8 +50,14 @@ impl Repository {
         Self { client, ..self }
     }
 
+    /// Whoever reads objects must say this, or may be given some that were purged.
+    pub fn after_purges(self, purges: PurgeCount) -> Self {
+        Self { purges, ..self }
+    }
+
     pub fn objects(&self) -> Objects {
-        Objects::new(self.storage.0.readers.clone(), self.rid, self.path.clone(), self.client)
+        let generation = Generation { rid: self.rid, purges: self.purges };
+        Objects::new(self.storage.0.readers.clone(), generation, self.path.clone(), self.client)
     }
 
     /// The content of a blob too large to hold. If git fails, so does the read.

@@ -15,7 +15,7 @@ use crate::{
         Repository, Storage,
         disk::{self, blocking},
     },
-    model::{Client, Result, Rid, WithPath},
+    model::{Client, PurgeCount, Result, Rid, WithPath},
 };
 
 const CONFIG: &str = "[core]\n\trepositoryformatversion = 0\n\tfilemode = true\n\tbare = true\n";
@@ -107,6 +107,7 @@ impl Storage {
             rid: Rid::generate(),
             path,
             client: Client::Server,
+            purges: PurgeCount::default(),
         };
         blocking(move || {
             let path = &repository.path;

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     git::{
-        BranchName, ByteSlice, Exit, Object, ObjectId, Reader, RefKind, RefName, Repository,
-        WriteLock,
+        BranchName, ByteSlice, Exit, Object, ObjectId, Objects, Reader, RefKind, RefName,
+        Repository, WriteLock,
         disk::{self, blocking, if_present},
     },
     model::{Conflict, Error, Result},
@@ -112,14 +112,23 @@ impl Repository {
     /// `update-ref` only sees that its target exists. A refused or shallow push may have left an
     /// object without all that it refers to, and a ref to it would make every clone fail.
     pub async fn require_whole(&self, targets: impl IntoIterator<Item = ObjectId>) -> Result<()> {
-        let targets: String = targets.into_iter().map(|id| format!("{id}\n")).collect();
-        let git =
-            self.git().args(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"]);
+        let targets = Vec::from_iter(targets);
+        if self.objects_are_whole(&self.objects(), &targets).await? {
+            return Ok(());
+        }
+        Err(Error::invalid("target", "a target's history is incomplete here; push it"))
+    }
+
+    /// Whether all that `targets` reach is among `objects`, which may include a quarantine.
+    pub async fn objects_are_whole(&self, objects: &Objects, targets: &[ObjectId]) -> Result<bool> {
+        let targets: String = targets.iter().map(|id| format!("{id}\n")).collect();
+        let git = objects.quarantine().map_or_else(|| self.git(), |new| self.git_writing_to(new));
+        let git = git.args(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"]);
         let (exit, _) = git.attempt(targets.as_bytes()).await?;
         if !exit.success && exit.mentions(GAPS) {
-            return Err(Error::invalid("target", "a target's history is incomplete here; push it"));
+            return Ok(false);
         }
-        exit.check()
+        exit.check().map(|()| true)
     }
 
     /// git syncs the files that it writes, but not their renames into place. This syncs the folders

@@ -19,7 +19,7 @@ use super::{
     repos::{
         access_mutations::CollaboratorMutations, follow_mutations::FollowMutations,
         fork_mutations::ForkMutations, mirror_mutations::MirrorMutations,
-        mutations::RepositoryMutations,
+        mutations::RepositoryMutations, purge_mutations::PurgeMutations,
     },
 };
 
@@ -29,6 +29,7 @@ pub struct Mutation(
     RepositoryMutations,
     CollaboratorMutations,
     ForkMutations,
+    PurgeMutations,
     ArtifactMutations,
     ReleaseMutations,
     StatusMutations,

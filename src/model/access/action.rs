@@ -51,6 +51,8 @@ pub enum Action {
     Grant,
     /// Take a collaborator's or a team's role away, or lower it.
     Revoke,
+    /// Remove the objects that no ref reaches.
+    Purge,
     Transfer,
     Delete,
 }
@@ -114,6 +116,7 @@ impl Action {
             Self::ChangeRefRules => (AclsWrite, Some(Admin), false, "change its rules"),
             Self::Grant => (AclsWrite, Some(Admin), false, "grant access to it"),
             Self::Revoke => (AclsWrite, Some(Admin), true, "take access to it away"),
+            Self::Purge => (RepositoriesWrite, Some(Admin), true, "purge it"),
             Self::Transfer => (RepositoriesWrite, Some(Admin), true, "transfer it"),
             Self::Delete => (RepositoriesWrite, Some(Admin), true, "delete it"),
         };

@@ -50,7 +50,7 @@ from_cells!(account in "accounts":
 from_cells!(repository in "repositories":
     id rid owner_id name name_key description search_text homepage topics visibility max_visibility
     archived template mirror has_issues has_pulls status failure parent_id star_count watcher_count
-    git_size created updated pushed deleted
+    git_size purges pruned_until created updated pushed deleted
 );
 from_cells!(token in "tokens":
     id user_id kind hash label scopes repositories created expires grant_id refs parent_id last_used

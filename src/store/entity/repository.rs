@@ -1,6 +1,6 @@
 use sea_orm::entity::prelude::*;
 
-use crate::model::{AccountId, RepoId, RepoStatus, Rid, Timestamp, Topics, Visibility};
+use crate::model::{AccountId, PurgeCount, RepoId, RepoStatus, Rid, Timestamp, Topics, Visibility};
 
 /// All that is known of a repository outside git.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
@@ -35,6 +35,9 @@ pub struct Model {
     pub watcher_count: i64,
     /// The bytes of its git objects: as last measured, and what has come since. Null until measured.
     pub git_size: Option<i64>,
+    pub purges: PurgeCount,
+    /// `prune-after` has removed what refs dropped before this time.
+    pub pruned_until: Timestamp,
     pub created: Timestamp,
     pub updated: Timestamp,
     pub pushed: Option<Timestamp>,

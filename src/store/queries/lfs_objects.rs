@@ -76,6 +76,7 @@ impl Tx {
     }
 
     /// Gives `to` those of `oids` that `from` holds, or with `None` all. Returns how many were new.
+    /// Chosen objects count as just offered, so that a purge spares them until their refs have moved.
     #[boxed]
     pub async fn copy_lfs_objects(
         &self,
@@ -84,11 +85,13 @@ impl Tx {
         oids: Option<&[LfsOid]>,
         now: Timestamp,
     ) -> Result<u64> {
+        self.touch_lfs_objects(to, oids.unwrap_or_default(), now).await?;
+        let created = oids.map_or_else(|| Expr::col(Column::Created), |_| Expr::val(now));
         let mut copied = 0;
         for rows in oids.map_or_else(|| vec![of(from)], |oids| among(from, oids)) {
             let mut select = Query::select();
             select.columns([Column::Oid, Column::Size, Column::File]);
-            select.exprs([Expr::val(to), Expr::val(now)]).from(Entity).cond_where(rows);
+            select.exprs([Expr::val(to), created.clone()]).from(Entity).cond_where(rows);
             let mut insert = Query::insert();
             insert.into_table(Entity).on_conflict(unless_held());
             insert.columns([

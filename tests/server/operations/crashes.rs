@@ -3,13 +3,14 @@
 use std::{
     collections::{HashMap, HashSet},
     fs::File,
+    sync::atomic::Ordering::Relaxed,
     thread,
-    time::{Duration, SystemTime},
+    time::{Duration, Instant, SystemTime},
 };
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 
-use super::*;
+use super::{large_files::LargeFileWriter, *};
 use crate::activity::Follower;
 
 #[test]
@@ -17,14 +18,25 @@ fn nothing_acknowledged_is_lost_to_kill_9() {
     let rounds = std::env::var("SPINNEY_TEST_CRASHES").map_or(6, |rounds| rounds.parse().unwrap());
     let (mut server, alice, repo, _) = site(&[("maintenance-delay", "0s")]);
     let (writers, mut chance) = (Writers::new(4, &repo), StdRng::seed_from_u64(1));
+    let large = &LargeFileWriter::new(&alice, &repo);
     for _ in 0..rounds {
-        writers.work(std::slice::from_ref(&alice), || {
-            writers.await_writes(1);
-            thread::sleep(Duration::from_millis(chance.random_range(0..200)));
-            server.kill();
+        let (caller, purges) = (&alice, large.purges.load(Relaxed));
+        thread::scope(|scope| {
+            let start = Instant::now();
+            // The limit ends it if the test fails before the kill.
+            scope.spawn(
+                move || while large.write(caller).is_some() && start.elapsed().as_secs() < 120 {},
+            );
+            writers.work(std::slice::from_ref(caller), || {
+                writers.await_writes(1);
+                eventually("a purge succeeds", || large.purges.load(Relaxed) > purges);
+                thread::sleep(Duration::from_millis(chance.random_range(0..400)));
+                server.kill();
+            });
         });
         server.serve("");
     }
+    large.assert_kept(&alice);
     writers.promises().assert_kept(&alice, &repo);
     assert_clean(&server);
 }

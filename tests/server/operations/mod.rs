@@ -3,6 +3,7 @@
 mod backups;
 mod checks;
 mod crashes;
+mod large_files;
 mod nodes;
 mod outages;
 mod released;

@@ -56,7 +56,7 @@ pub struct Writers {
     promises: Mutex<Promises>,
 }
 
-fn mutate(caller: &Caller, field: &str) -> Result<Value, String> {
+pub fn mutate(caller: &Caller, field: &str) -> Result<Value, String> {
     let request = caller.request(Method::POST, "/query");
     let reply = request.json(&json!({ "query": format!("mutation {{ it: {field} }}") })).send();
     let reply: Value = reply.and_then(|reply| reply.json()).map_err(|error| error.to_string())?;

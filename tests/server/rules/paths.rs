@@ -91,6 +91,7 @@ const OTHER_MUTATIONS: &str = "syncMirror
     createOrganization createRepository createToken createUser createUserKey createUserWebhook
     deleteACL deleteArtifact deleteDeployKey deleteGitWebhook deleteOAuthClient deleteRefRule
     deleteRepository deleteUserKey deleteUserWebhook deriveToken forkRepository generateRepository
+    purgeUnreachable
     redeliverGitWebhook redeliverUserWebhook removeCollaborator removeOrganizationMember
     restoreRepository revokeOAuthGrant revokeToken rotateOAuthClientSecret setCollaborator
     setCommitStatus setOrganizationMember setRefRule setStarred setTopics setWatch

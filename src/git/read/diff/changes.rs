@@ -7,18 +7,18 @@ use gix::objs::tree::EntryRef;
 use super::change::Change;
 use crate::{
     git::read::{
-        Entry, ObjectId, Reader, TreePlace,
+        Entry, Generation, ObjectId, Reader, TreePlace,
         cache::SizedCache,
         objects::{Version, paired_records},
     },
-    model::{Error, Page, Result, Rid},
+    model::{Error, Page, Result},
 };
 
 /// Trees can share subtrees, so a few small objects may stand for more files than memory holds.
 const MAX_CHANGES: usize = 100_000;
 
 /// By the old commit and the new.
-static CHANGES: SizedCache<(Rid, Option<ObjectId>, ObjectId), Page<Change>> =
+static CHANGES: SizedCache<(Generation, Option<ObjectId>, ObjectId), Page<Change>> =
     SizedCache::unsharded(16 << 20);
 
 /// The files that differ, before renames are looked for.
@@ -48,7 +48,7 @@ impl Reader {
         old: Option<ObjectId>,
         new: ObjectId,
     ) -> Result<Arc<Page<Change>>> {
-        self.get_or_compute(&CHANGES, &(self.rid, old, new), || {
+        self.get_or_compute(&CHANGES, &(self.generation, old, new), || {
             let Differing { modified: mut items, deleted, added, more } =
                 self.differing_files(old, new)?;
             items.extend(self.pair_renames(deleted, added)?);

@@ -9,15 +9,15 @@ use super::{
     hunks::{LineDiff, count_edits},
 };
 use crate::{
-    git::read::{ByteSlice, Entry, HASH, ObjectId, Reader, cache::CountedCache},
-    model::{Result, Rid},
+    git::read::{ByteSlice, Entry, Generation, HASH, ObjectId, Reader, cache::CountedCache},
+    model::Result,
     render::charset::Charset,
 };
 
 const NO_FILE: &str = "/dev/null";
 
 /// By the old blob and the new.
-static LINE_COUNTS: CountedCache<(Rid, Option<ObjectId>, Option<ObjectId>), LineCounts> =
+static LINE_COUNTS: CountedCache<(Generation, Option<ObjectId>, Option<ObjectId>), LineCounts> =
     CountedCache::with_entries(32_768);
 
 pub struct Patch {
@@ -69,7 +69,7 @@ impl Reader {
 
     pub fn count_lines(&self, change: &Change) -> Result<LineCounts> {
         let (old, new) = change.sides();
-        let key = (self.rid, old.map(|file| file.id), new.map(|file| file.id));
+        let key = (self.generation, old.map(|file| file.id), new.map(|file| file.id));
         self.readers.caches.get(&LINE_COUNTS).get_or_insert_with(&key, || {
             let edits = self.texts(old, new)?.and_then(|[old, new]| count_edits(&old, &new));
             let (additions, deletions) = edits.unwrap_or_default();

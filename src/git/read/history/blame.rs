@@ -10,20 +10,20 @@ use gix::objs::Kind;
 use super::graph::History;
 use crate::{
     git::read::{
-        BString, Entry, EntryKind, ObjectId, Reader, TreePlace,
+        BString, Entry, EntryKind, Generation, ObjectId, Reader, TreePlace,
         cache::SizedCache,
         commit_graph::PathKey,
         diff::{Change, has_too_many_lines, origins},
         objects::LARGEST_LOADED_BLOB,
     },
-    model::{Error, Result, Rid},
+    model::{Error, Result},
 };
 
 /// Bounds memory: a new suspect's text is read again later if so many of its size would not fit.
 const MAX_KEPT_BYTES: usize = 16 << 20;
 const MAX_KEPT_TEXTS: usize = 16;
 
-static BLAMES: SizedCache<(Rid, ObjectId, BString), Vec<BlameRange>> =
+static BLAMES: SizedCache<(Generation, ObjectId, BString), Vec<BlameRange>> =
     SizedCache::unsharded(4 << 20);
 
 /// Lines in a row that one commit wrote.
@@ -79,7 +79,7 @@ impl Reader {
     pub fn blame(&self, commit: ObjectId, path: &[u8]) -> Result<Option<Arc<Vec<BlameRange>>>> {
         let history = History::new(self);
         let Some(file) = history.blob_in(commit, path)? else { return Ok(None) };
-        let key = (self.rid, commit, file.path.clone());
+        let key = (self.generation, commit, file.path.clone());
         let ranges = self.get_or_compute(&BLAMES, &key, || {
             let (suspects, blamed) = (BTreeMap::new(), Vec::new());
             let blame = Blame { reader: self, history, suspects, blamed };

@@ -8,8 +8,8 @@ use gix::hashtable::HashMap;
 
 use super::graph::History;
 use crate::{
-    git::read::{ObjectId, Reader, cache::SizedCache},
-    model::{Conflict, Error, Result, Rid},
+    git::read::{Generation, ObjectId, Reader, cache::SizedCache},
+    model::{Conflict, Error, Result},
 };
 
 const FROM_HEAD: u8 = 1;
@@ -21,7 +21,7 @@ const STALE: u8 = 4;
 const CLOCK_SKEW: u64 = 24 * 60 * 60;
 
 /// By the head and the bases, each after its own repository.
-static DIVERGENCES: SizedCache<(Rid, ObjectId, Rid, Vec<ObjectId>), Divergence> =
+static DIVERGENCES: SizedCache<(Generation, ObjectId, Generation, Vec<ObjectId>), Divergence> =
     SizedCache::unsharded(8 << 20);
 
 /// Every id in it but `base` is of a commit that the head's repository has.
@@ -80,15 +80,19 @@ impl Reader {
         other: &Reader,
         bases: &[ObjectId],
     ) -> Result<Arc<Divergence>> {
-        self.get_or_compute(&DIVERGENCES, &(self.rid, head, other.rid, bases.to_vec()), || {
-            let mut painter = Painter::new(self, other, SHARED);
-            painter.mark(head, FROM_HEAD)?;
-            bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
-            painter.paint_down()?;
-            let divergence = painter.finish(head, bases.first().copied());
-            let bytes = size_of_val(divergence.ahead.as_slice()) + size_of_val(bases);
-            Ok((divergence, bytes))
-        })
+        self.get_or_compute(
+            &DIVERGENCES,
+            &(self.generation, head, other.generation, bases.to_vec()),
+            || {
+                let mut painter = Painter::new(self, other, SHARED);
+                painter.mark(head, FROM_HEAD)?;
+                bases.iter().try_for_each(|base| painter.mark(*base, FROM_BASE))?;
+                painter.paint_down()?;
+                let divergence = painter.finish(head, bases.first().copied());
+                let bytes = size_of_val(divergence.ahead.as_slice()) + size_of_val(bases);
+                Ok((divergence, bytes))
+            },
+        )
     }
 
     /// The newest commits that both `heads` and `bases` reach. To any of `heads`, `git rev-list`
@@ -125,7 +129,7 @@ impl<'a> Painter<'a> {
         let of = |side: &History<'_>| {
             if by_date { side.corrected_date(id) } else { side.generation(id).into() }
         };
-        let is_one_repository = self.head.reader.rid == self.base.reader.rid;
+        let is_one_repository = self.head.reader.generation.rid == self.base.reader.generation.rid;
         if is_one_repository { of(&self.head) } else { of(&self.head).min(of(&self.base)) }
     }
 

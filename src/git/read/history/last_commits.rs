@@ -13,19 +13,19 @@ use super::graph::History;
 use crate::{
     concurrency::Cancel,
     git::read::{
-        BString, ByteSlice, Entry, ObjectId, Objects, Reader,
+        BString, ByteSlice, Entry, Generation, ObjectId, Objects, Reader,
         cache::SizedCache,
         commit_graph::PathKey,
         objects::{Version, versions},
     },
-    model::{Result, Rid},
+    model::Result,
 };
 
 /// By the entry's name. A folder without files has none.
 type LastCommits = HashMap<Vec<u8>, ObjectId>;
 
 /// By the tip and the folder's path.
-static LAST_COMMITS: SizedCache<(Rid, ObjectId, BString), LastCommits> =
+static LAST_COMMITS: SizedCache<(Generation, ObjectId, BString), LastCommits> =
     SizedCache::unsharded(16 << 20);
 
 impl Objects {
@@ -34,7 +34,7 @@ impl Objects {
         let Some(tip) = entry.origin.commit else { return Ok(None) };
         let (folder, name) =
             entry.path.rsplit_once_str("/").unwrap_or((b"", entry.path.as_bytes()));
-        let key = (self.rid, tip, BString::from(folder));
+        let key = (self.generation, tip, BString::from(folder));
         let compute = async {
             let folder = key.2.clone();
             self.read_heavy(cancel, move |git| git.last_commits(tip, folder)).await
@@ -101,7 +101,7 @@ impl<'a> Search<'a> {
     fn run(mut self) -> Result<LastCommits> {
         let reader = self.history.reader;
         while let Some(((.., id, parents), mut group)) = self.queue.pop_last() {
-            let key = (reader.rid, id, self.folder.clone());
+            let key = (reader.generation, id, self.folder.clone());
             if let Some((known, _)) = reader.readers.caches.get(&LAST_COMMITS).peek(&key) {
                 let answers = group.iter().filter_map(|entry| known.get_key_value(entry.name));
                 self.found.extend(answers.map(|(name, last)| (name.clone(), *last)));

@@ -13,14 +13,15 @@ use super::{
 };
 use crate::{
     concurrency::Cancel,
-    git::read::{Commit, LogFilter, ObjectId, Objects, Reader, cache::SizedCache},
-    model::{Error, Page, Result, Rid},
+    git::read::{Commit, Generation, LogFilter, ObjectId, Objects, Reader, cache::SizedCache},
+    model::{Error, Page, Result},
 };
 
 /// The most commits that a walk in the lane of quick reads passes.
 const SHORT_WALK: usize = 1024;
 
-static WALKS: SizedCache<(Rid, ObjectId, LogFilter), Mutex<Walk>> = SizedCache::unsharded(96 << 20);
+static WALKS: SizedCache<(Generation, ObjectId, LogFilter), Mutex<Walk>> =
+    SizedCache::unsharded(96 << 20);
 
 impl Objects {
     /// A page of `git log tip`, as ids.
@@ -61,7 +62,7 @@ impl Objects {
 
     /// Whether the first `count` commits are known, or only a short walk away.
     fn is_quick(&self, tip: ObjectId, filter: &LogFilter, count: usize) -> bool {
-        let key = (self.rid, tip, filter.clone());
+        let key = (self.generation, tip, filter.clone());
         let kept = self.shared().and_then(|all| all.caches.get(&WALKS).peek(&key));
         let lacking = match kept {
             Some((walk, _)) => walk.try_lock().map_or(usize::MAX, |walk| walk.lacks(count)),
@@ -168,7 +169,7 @@ impl Reader {
         count: usize,
         look: impl FnOnce(&[ObjectId]) -> T,
     ) -> Result<T> {
-        let key = (self.rid, tip, filter.clone());
+        let key = (self.generation, tip, filter.clone());
         let walks = self.readers.caches.get(&WALKS);
         let (shared, weight) = walks.get_or_insert_with(&key, || {
             let walk = Walk::new(tip, filter);

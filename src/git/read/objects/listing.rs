@@ -9,8 +9,10 @@ use gix::{hashtable::HashMap, objs::Kind};
 
 use super::tree::records;
 use crate::{
-    git::read::{Commit, Entry, EntryKind, ObjectId, Reader, TreePlace, cache::SizedCache},
-    model::{Error, Limit, Page, Result, Rid},
+    git::read::{
+        Commit, Entry, EntryKind, Generation, ObjectId, Reader, TreePlace, cache::SizedCache,
+    },
+    model::{Error, Limit, Page, Result},
 };
 
 /// Both passes recurse.
@@ -18,7 +20,7 @@ const MAX_DEPTH: usize = 512;
 /// Roughly what an entry in a list takes beside its path, on its way into an answer.
 const ENTRY_BYTES: usize = 256;
 
-static LISTINGS: SizedCache<(Rid, ObjectId), Listing> = SizedCache::unsharded(16 << 20);
+static LISTINGS: SizedCache<(Generation, ObjectId), Listing> = SizedCache::unsharded(16 << 20);
 
 pub struct Listing {
     paths: Vec<u8>,
@@ -160,7 +162,7 @@ impl Reader {
     }
 
     pub(in crate::git::read) fn listing(&self, tree: ObjectId) -> Result<Arc<Listing>> {
-        self.get_or_compute(&LISTINGS, &(self.rid, tree), || {
+        self.get_or_compute(&LISTINGS, &(self.generation, tree), || {
             let mut sizes = TreeSizes::new(self);
             let size = sizes.measure(tree, 0)?;
             let mut listing = Listing {

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use gix::objs::Kind;
 
 use crate::{
-    git::read::{ObjectId, Objects, Reader, cache::SizedCache},
-    model::{Error, Limit, Result, Rid},
+    git::read::{Generation, ObjectId, Objects, Reader, cache::SizedCache},
+    model::{Error, Limit, Result},
 };
 
 /// A thousand records of this size may be held at once, and one be used on any thread.
@@ -17,7 +17,7 @@ const SMALL_RECORD: usize = 16 << 10;
 /// Memory is counted here, which for small items is more than their output.
 const SMALLEST_ALLOWANCE: u64 = 1 << 20;
 
-pub(super) type RecordCache<R> = SizedCache<(Rid, ObjectId), R>;
+pub(super) type RecordCache<R> = SizedCache<(Generation, ObjectId), R>;
 
 /// A commit or a tag.
 pub trait Record: Sized + Send + Sync + 'static {
@@ -34,7 +34,7 @@ pub trait Record: Sized + Send + Sync + 'static {
 impl Objects {
     /// The record, if it is small and in memory.
     pub fn cached<R: Record>(&self, id: ObjectId) -> Option<Arc<R>> {
-        let (record, weight) = self.shared()?.caches.get(R::cache()).get(&(self.rid, id))?;
+        let (record, weight) = self.shared()?.caches.get(R::cache()).get(&(self.generation, id))?;
         (weight <= SMALL_RECORD).then_some(record)
     }
 }
@@ -68,7 +68,7 @@ impl Reader {
 
     fn decoded<R: Record>(&self, id: ObjectId) -> Result<Arc<R>> {
         self.cancel.check()?;
-        let (cache, key) = (self.readers.caches.get(R::cache()), (self.rid, id));
+        let (cache, key) = (self.readers.caches.get(R::cache()), (self.generation, id));
         if let Some((record, _)) = cache.get(&key) {
             return Ok(record);
         }

@@ -4,13 +4,14 @@ use std::cmp::Ordering;
 
 use crate::{
     git::read::{
-        BString, ByteSlice, Commit, Object, ObjectId, Reader, Ref, RefFilter, Tag,
+        BString, ByteSlice, Commit, Generation, Object, ObjectId, Reader, Ref, RefFilter, Tag,
         cache::CountedCache, history::History,
     },
-    model::{Page, Result, Rid},
+    model::{Page, Result},
 };
 
-static CREATOR_DATES: CountedCache<(Rid, ObjectId), u64> = CountedCache::with_entries(65_536);
+static CREATOR_DATES: CountedCache<(Generation, ObjectId), u64> =
+    CountedCache::with_entries(65_536);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RefOrder {
@@ -96,7 +97,7 @@ impl Reader {
 
     /// When a tag or a commit was made. Zero for whatever has no date.
     fn created(&self, history: &History<'_>, id: ObjectId) -> Result<u64> {
-        self.readers.caches.get(&CREATOR_DATES).get_or_insert_with(&(self.rid, id), || {
+        self.readers.caches.get(&CREATOR_DATES).get_or_insert_with(&(self.generation, id), || {
             self.cancel.check()?;
             if history.generation(id) != u32::MAX {
                 return Ok(history.time_and_parents(id)?.0);

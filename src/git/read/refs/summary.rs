@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use crate::{
     concurrency::Cancel,
-    git::read::{Objects, Reader, cache::CountedCache, file_stat::FileStat},
-    model::{Result, Rid, Timestamp},
+    git::read::{Generation, Objects, Reader, cache::CountedCache, file_stat::FileStat},
+    model::{Result, Timestamp},
 };
 
-static SUMMARIES: CountedCache<(Rid, Timestamp, Option<FileStat>), Arc<RefSummary>> =
+static SUMMARIES: CountedCache<(Generation, Timestamp, Option<FileStat>), Arc<RefSummary>> =
     CountedCache::with_entries(16_384);
 
 pub struct RefSummary {
@@ -21,7 +21,7 @@ impl Objects {
     /// `changed` must move whenever refs do. Together with the file HEAD it decides the answer, so
     /// a list need not open each of its repositories.
     pub async fn ref_summary(&self, changed: Timestamp) -> Result<Arc<RefSummary>> {
-        let key = (self.rid, changed, FileStat::of(&self.path.join("HEAD")));
+        let key = (self.generation, changed, FileStat::of(&self.path.join("HEAD")));
         if let Some(summary) = self.readers.caches.get(&SUMMARIES).get(&key) {
             return Ok(summary);
         }

@@ -10,8 +10,10 @@ use super::{
     scan::BlobMatch,
 };
 use crate::{
-    git::read::{BString, ByteSlice, ObjectId, Reader, cache::SizedCache, objects::Listed},
-    model::{Result, Rid, SearchQuery},
+    git::read::{
+        BString, ByteSlice, Generation, ObjectId, Reader, cache::SizedCache, objects::Listed,
+    },
+    model::{Result, SearchQuery},
     render::charset::Charset,
 };
 
@@ -19,7 +21,7 @@ use crate::{
 const CACHE_ENTRY_BYTES: usize = 2048;
 
 /// By the tree and the query.
-static SEARCHES: SizedCache<(Rid, ObjectId, SearchQuery), Findings> =
+static SEARCHES: SizedCache<(Generation, ObjectId, SearchQuery), Findings> =
     SizedCache::unsharded(16 << 20);
 
 /// What a query finds in a tree. Lines are left out, and found again for the files of one page.
@@ -51,7 +53,7 @@ impl Reader {
     /// Searches the tree of `commit`.
     pub fn search_code(&self, commit: ObjectId, patterns: &Patterns) -> Result<Arc<Findings>> {
         let tree = self.commit(commit)?.tree;
-        let key = (self.rid, tree, patterns.query().clone());
+        let key = (self.generation, tree, patterns.query().clone());
         if let Some((findings, _)) = self.readers.caches.get(&SEARCHES).get(&key) {
             return Ok(findings);
         }

@@ -69,9 +69,10 @@ impl CommitStatus {
         self.1.created.into()
     }
 
-    /// The commit that was checked.
-    async fn commit(&self) -> Result<Commit> {
-        Ok(Commit::new(&self.0, self.1.commit()?))
+    /// The commit that was checked. Null once it is purged.
+    async fn commit(&self) -> Result<Option<Commit>> {
+        let id = self.1.commit()?;
+        Ok(self.0.load(id).await?.map(|_| Commit::new(&self.0, id)))
     }
 }
 

@@ -244,12 +244,12 @@ impl UpdatedRef {
         Some(Ref::new(&self.git, git::Ref { name: name.into(), target: new.or(old)? }).into())
     }
 
-    /// What it named before. Null if it is new.
+    /// What it named before. Null if it is new, or that was purged.
     async fn old(&self) -> Result<Option<GitObject>> {
         self.object(self.update.old).await
     }
 
-    /// What it names now. Null if it is deleted.
+    /// What it names now. Null if it is deleted, or that was purged.
     #[graphql(name = "new")]
     async fn new_object(&self) -> Result<Option<GitObject>> {
         self.object(self.update.new).await
@@ -261,7 +261,7 @@ impl UpdatedRef {
     }
 
     /// The commits that it gained, as `git rev-list old..new`. For a new ref, those that no ref
-    /// reached before. Null unless it now leads to a commit.
+    /// reached before. Null unless it now leads to a commit, and once an end of the range is purged.
     async fn log(
         &self,
         ctx: &Context<'_>,

@@ -10,5 +10,6 @@ pub mod lists;
 mod mirror;
 pub mod mirror_mutations;
 pub mod mutations;
+pub mod purge_mutations;
 pub mod repository;
 pub mod templates;

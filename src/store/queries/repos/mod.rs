@@ -6,6 +6,7 @@ mod collaborators;
 pub mod filter;
 pub mod follows;
 pub mod lookup;
+mod purges;
 mod ref_rules;
 mod save;
 mod sources;
