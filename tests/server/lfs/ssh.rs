@@ -75,7 +75,7 @@ fn a_credential_is_for_one_repository_and_operation_and_ends_with_its_key_role_o
     assert_refused(get(&server, &up), 403, "only good to upload");
     assert_eq!(get(&server, &down).text().unwrap(), "x");
     let as_token = down.replace("RemoteAuth", "Bearer");
-    for path in ["/bob/own.git/info/lfs/locks", "/alice/demo.git/info/refs", "/api/v1/user"] {
+    for path in ["/bob/own.git/info/lfs/locks", "/alice/demo/raw/trunk/a", "/api/v1/user"] {
         for credential in [&down, &as_token] {
             assert_eq!(send(&server, credential, Method::GET, path).status(), 401, "{path}");
         }
