@@ -27,7 +27,8 @@ mod m0020_activity;
 mod m0021_lfs;
 mod m0022_releases;
 mod m0023_quotas;
-mod m0026_purges;
+mod m0024_purges;
+mod m0025_push_mirrors;
 
 use sea_orm_migration::{MigrationTrait, MigratorTrait};
 
@@ -59,7 +60,8 @@ impl MigratorTrait for Migrator {
             Box::new(m0021_lfs::Migration),
             Box::new(m0022_releases::Migration),
             Box::new(m0023_quotas::Migration),
-            Box::new(m0026_purges::Migration),
+            Box::new(m0024_purges::Migration),
+            Box::new(m0025_push_mirrors::Migration),
         ]
     }
 }

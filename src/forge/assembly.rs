@@ -104,7 +104,7 @@ impl Forge {
             Shared::new(RefWriter::new(&config, &database, &storage, &access, &events, &webhooks));
         let repos = Shared::new(Repos::new(&config, &database, &storage, &access, &events, &refs));
         let imports =
-            Shared::new(Imports::new(&config, &database, &storage, &keys, &access, &refs, &repos));
+            Shared::new(Imports::new(&config, &database, &storage, &keys, &access, &blobs, &repos));
         let artifacts = Shared::new(Artifacts::new(&config, &database, &access, &blobs));
         let releases =
             Releases::new(&config, &database, &access, &artifacts, &blobs, &events, &refs);

@@ -96,7 +96,8 @@ pub use crate::store::{
     entity::{
         account::Model as Account, artifact::Model as Artifact,
         commit_status::Model as CommitStatus, deploy_key::Model as DeployKey,
-        lfs_object::Model as LfsObject, ref_log_entry::Model as RefLogEntry,
-        release::Model as Release, token::Model as Token, user_key::Model as UserKey,
+        lfs_object::Model as LfsObject, push_mirror::Model as PushMirror,
+        ref_log_entry::Model as RefLogEntry, release::Model as Release, token::Model as Token,
+        user_key::Model as UserKey,
     },
 };

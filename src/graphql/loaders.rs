@@ -14,8 +14,8 @@ use futures_util::future::BoxFuture;
 
 use crate::{
     forge::{
-        Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, OwnerUsage, Release,
-        Repo, TeamRole, webhooks::Hook,
+        Account, Artifact, Caller, Collaborator, Forge, Interest, Mirror, OwnerUsage, PushMirror,
+        Release, Repo, TeamRole, webhooks::Hook,
     },
     model::{AccountId, DiskUsage, Error, PageSize, RefRule, RepoId, Result},
 };
@@ -37,6 +37,7 @@ pub struct Loaders {
     pub mirrors: RepoLoader<Mirror>,
     pub fork_counts: RepoLoader<i64>,
     pub ref_rules: RepoLoader<Arc<[RefRule]>>,
+    pub push_mirrors: RepoLoader<Result<Vec<PushMirror>>>,
     pub hooks: RepoLoader<Result<Vec<Hook>>>,
 }
 
@@ -86,6 +87,9 @@ impl Loaders {
             }),
             mirrors: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
                 forge.imports.mirrors(&caller, &repos).await
+            }),
+            push_mirrors: RepoLoader::new(context.clone(), |(forge, _), repos| async move {
+                forge.imports.push_mirrors(&repos).await
             }),
             hooks: RepoLoader::new(context.clone(), |(forge, caller), repos| async move {
                 forge.webhooks.repository_hooks(&caller, &repos).await

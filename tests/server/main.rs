@@ -41,6 +41,7 @@ mod path_history;
 mod people;
 mod provider;
 mod purging;
+mod push_mirrors;
 mod push_options;
 mod quotas;
 mod rates;

@@ -47,7 +47,11 @@ impl Import {
         let show = |line: &str| spinner.set_message(line.to_owned());
         let outcome = forge.imports.import(&Caller::operator(), new, source, show).await;
         spinner.finish_and_clear();
-        print_line(outcome?.full_name())
+        let repo = outcome?;
+        if let Some(shortfall) = &repo.failure {
+            eprintln!("warning: {shortfall}");
+        }
+        print_line(repo.full_name())
     }
 }
 

@@ -42,6 +42,7 @@ pub(super) enum Job {
     Import { repo: RepoId },
     MirrorDue { repo: RepoId },
     SyncMirror { repo: RepoId },
+    PushMirrors { repo: RepoId },
     Deliver { webhook: i64 },
     Maintain { repo: RepoId },
     Prune { repo: RepoId },
@@ -54,7 +55,9 @@ impl Job {
             Self::Purge { .. } | Self::CopyFork { .. } | Self::DiscardFolder { .. } => Queue::DISK,
             Self::DiscardArtifactFile { .. } | Self::DiscardFile { .. } => Queue::BLOBS,
             Self::Import { .. } => Queue::IMPORT,
-            Self::MirrorDue { .. } | Self::SyncMirror { .. } => Queue::MIRROR,
+            Self::MirrorDue { .. } | Self::SyncMirror { .. } | Self::PushMirrors { .. } => {
+                Queue::MIRROR
+            }
             Self::Deliver { .. } => Queue::WEBHOOK,
             Self::Maintain { .. } | Self::FinishPurge { .. } => Queue::MAINTENANCE,
             Self::Prune { .. } => Queue::PRUNE,
@@ -69,6 +72,7 @@ impl Job {
                 let found = db.repository_with_source(repo).await?;
                 found.map(|(repo, source)| source.added_by.unwrap_or(repo.owner_id))
             }
+            Self::PushMirrors { repo } => db.repository_row(repo).await?.map(|row| row.owner_id),
             Self::Deliver { webhook } => {
                 match db.webhook(webhook).await?.map(|row| (row.account_id, row.repo_id)) {
                     Some((None, Some(repo))) => {

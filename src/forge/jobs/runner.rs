@@ -55,6 +55,7 @@ impl JobRunner {
             Job::Import { repo } => self.imports.finish_import(repo).await,
             Job::MirrorDue { repo } => self.imports.mirror_due(repo).await,
             Job::SyncMirror { repo } => self.imports.run_mirror_sync(repo).await,
+            Job::PushMirrors { repo } => return self.imports.run_push_mirrors(repo).await,
             Job::Deliver { webhook } => return self.webhooks.deliver(webhook).await,
             Job::Maintain { repo } => self.admin.maintain(repo).await,
             Job::Prune { repo } => self.purges.prune(repo).await,

@@ -5,6 +5,7 @@
 //! `access`, `auth`, `blobs`, `quotas` and `repos`.
 
 pub mod admission;
+pub mod copies;
 pub mod locks;
 pub mod objects;
 pub mod slot;

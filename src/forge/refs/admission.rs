@@ -34,6 +34,12 @@ impl RefWriter {
         };
         let (caller, key) = (change.repo.caller(), RepoKey::Id(change.repo.id));
         let repo = self.access.authorize_in(tx, caller, key, action).await?;
+        if change.origin == Origin::Mirror && !repo.mirror {
+            return Err(Error::conflict(
+                Conflict::NotAMirror,
+                "the mirroring was stopped meanwhile",
+            ));
+        }
         let moving_rule = match change.rename() {
             Some(rename) => admit_moving_rule(&repo, &rename, state)?,
             None => None,

@@ -65,6 +65,7 @@ impl RefWriter {
                 return Err(Error::conflict(Conflict::Diverged, problem));
             }
         }
+        self.take_lfs_objects(&outcome.repo, &source, &quarantine, (old, new)).await?;
         let update = RefUpdate { name: branch.to_ref(), old, new: Some(new) };
         outcome.repo = self.apply_for_caller(&outcome.repo, &[update], quarantine).await?;
         Ok(outcome)

@@ -106,6 +106,7 @@ impl RefWriter {
         let merge = Merge {
             head: find_commit(&source, "head", &request.head, cancel).await?,
             committer: self.author(caller)?,
+            writer: self,
             repo: &repo,
             source: &source,
             target: &target,
@@ -117,6 +118,7 @@ impl RefWriter {
 }
 
 struct Merge<'a> {
+    writer: &'a RefWriter,
     repo: &'a Repo,
     /// Where `head` is.
     source: &'a Repo,
@@ -155,6 +157,7 @@ impl TipBuilder for Merge<'_> {
             }
         };
         workspace.export(tip, id, quarantine).await?;
+        self.writer.take_lfs_objects(self.repo, self.source, quarantine, (Some(tip), id)).await?;
         let from_other_repo = self.source.id != self.repo.id;
         let origin =
             if is_plain { Origin::Merge { head, from_other_repo } } else { Origin::Caller };

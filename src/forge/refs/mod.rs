@@ -9,6 +9,7 @@ mod change;
 pub mod commits;
 pub mod fork_sync;
 pub mod git_service;
+mod lfs_objects;
 pub mod merges;
 mod mirror_sync;
 pub mod patches;

@@ -98,6 +98,9 @@ impl RefWriter {
             let repo =
                 tx.update(repository::Model { updated: now, pushed: Some(now), ..repo }).await?;
             self.schedule_maintenance(&tx, repo.id).await?;
+            if !tx.push_mirrors(vec![repo.id]).await?.is_empty() {
+                Job::PushMirrors { repo: repo.id }.enqueue(&tx, now).await?;
+            }
             let push = Push { updates: moved, ..push };
             ref_log::append(&tx, repo.id, &push, now).await?;
             let push = Push { credential: None, ..push };

@@ -43,6 +43,9 @@ pub(in crate::forge) enum Audited<'a> {
     RefRuleRenamed { from: &'a RefPattern, to: &'a RefPattern },
     RefRuleDeleted { pattern: &'a RefPattern },
     Disallowed { name: &'a str },
+    MirroringStopped,
+    PushMirrorAdded { url: &'a str },
+    PushMirrorDeleted { url: &'a str },
     HookCreated { hook: &'a str },
     HookUpdated { hook: &'a str, changed: &'a [&'a str] },
     HookDeleted { hook: &'a str },
@@ -100,6 +103,9 @@ impl Audited<'_> {
             Self::RefRuleRenamed { from, to } => ("ref_rule.rename", format!("{from} to {to}")),
             Self::RefRuleDeleted { pattern } => ("ref_rule.delete", pattern.to_string()),
             Self::Disallowed { name } => ("ref_rule.disallow", (*name).to_owned()),
+            Self::MirroringStopped => ("mirror.stop", String::new()),
+            Self::PushMirrorAdded { url } => ("push_mirror.add", (*url).to_owned()),
+            Self::PushMirrorDeleted { url } => ("push_mirror.delete", (*url).to_owned()),
             Self::HookCreated { hook } => ("hook.create", (*hook).to_owned()),
             Self::HookUpdated { hook, changed } => {
                 ("hook.update", format!("{hook}; changed {}", changed.join(", ")))

@@ -6,10 +6,10 @@ use super::{Repos, settings::require_visibility_within};
 use crate::{
     forge::{
         Caller, NewRepo, Repo, RepoKey, access::lookup::ids_for, jobs::Job,
-        quotas::room::measure_git,
+        lfs::copies::copy_lfs_objects, quotas::room::measure_git,
     },
     model::{Action, RepoId, RepoName, RepoStatus, Result, Visibility},
-    store::entity::repository,
+    store::{Tx, entity::repository},
 };
 
 /// Whatever is left out follows the source, but for the owner: that is the caller.
@@ -43,13 +43,19 @@ impl Repos {
             pushed: source.pushed,
             ..self.prepare_row(caller, new).await?
         };
+        let (from, now) = (source.id, self.clock.now());
+        let share_objects = async move |tx: &Tx, to| {
+            copy_lfs_objects(tx, &self.limits, [from, to], None, now).await
+        };
         if let Some(linked) = self.storage.stage_fork(source.disk(), false).await? {
-            return self.install(caller, row, linked, async |_, _| Ok(())).await;
+            return self.install(caller, row, linked, share_objects).await;
         }
         self.require_room_for(&row, source.git_size.unwrap_or_default().cast_unsigned()).await?;
         let row = repository::Model { status: RepoStatus::Initializing, ..row };
-        let now = self.clock.now();
-        let copy_later = async move |tx: &_, repo| Job::CopyFork { repo }.enqueue(tx, now).await;
+        let copy_later = async move |tx: &Tx, repo| {
+            copy_lfs_objects(tx, &self.limits, [from, repo], None, now).await?;
+            Job::CopyFork { repo }.enqueue(tx, now).await
+        };
         self.install(caller, row, self.stage_empty().await?, copy_later).await
     }
 
@@ -77,6 +83,10 @@ impl Repos {
         let status = if failure.is_some() { RepoStatus::Failed } else { RepoStatus::Ready };
         let tx = self.database.begin().await?;
         if let Some(fork) = tx.repository_row(id).await? {
+            // The copy may hold commits that came after the fork was asked for.
+            if let Some(parent) = fork.parent_id {
+                tx.copy_lfs_objects(parent, id, None, self.clock.now()).await?;
+            }
             self.save(&tx, &Caller::operator(), repository::Model { status, failure, ..fork })
                 .await?;
         }

@@ -7,10 +7,14 @@ use super::{
     templates::{Init, fill},
 };
 use crate::{
-    forge::{Caller, NewRepo, Repo, RepoKey, accounts::names::owner_at},
-    git::{Edit, EntryKind, FileEdit, NewCommit},
+    forge::{
+        Caller, NewRepo, Repo, RepoKey,
+        accounts::names::owner_at,
+        lfs::copies::{copy_lfs_objects, has_lfs_objects},
+    },
+    git::{Edit, EntryKind, FileEdit, NewCommit, Tips},
     model::{Action, Error, Result},
-    store::entity::repository,
+    store::{Tx, entity::repository},
 };
 
 const MESSAGE: &str = "Initial commit";
@@ -81,7 +85,14 @@ impl Repos {
             Some(staged) => (staged, Some(self.clock.now())),
             None => (self.stage_empty().await?, None),
         };
-        let row = repository::Model { pushed, ..row };
-        self.install(caller, row, staged, async |_, _| Ok(())).await
+        let mut pointers = Vec::new();
+        if has_lfs_objects(self.database.read(), template.id).await? {
+            pointers = staged.repository().lfs_pointers(Tips::AllRefs, Tips::NONE).await?;
+        }
+        let (from, now) = (template.id, self.clock.now());
+        let share_objects = async move |tx: &Tx, to| {
+            copy_lfs_objects(tx, &self.limits, [from, to], Some(&pointers), now).await
+        };
+        self.install(caller, repository::Model { pushed, ..row }, staged, share_objects).await
     }
 }

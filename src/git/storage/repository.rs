@@ -46,6 +46,10 @@ impl Storage {
 }
 
 impl Repository {
+    pub fn rid(&self) -> Rid {
+        self.rid
+    }
+
     pub fn for_client(self, client: Client) -> Self {
         Self { client, ..self }
     }

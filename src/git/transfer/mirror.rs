@@ -1,4 +1,5 @@
 //! Works out the ref updates that make a mirror equal to its source, and fetches their objects.
+//! A push mirror goes the other way.
 
 use std::os::unix::ffi::OsStrExt;
 
@@ -51,6 +52,15 @@ impl Repository {
         let (clearing, updates) =
             differences(&ours, &theirs).partition(|update| collides(&update.name, &theirs));
         Ok(MirrorFetch { objects, clearing, updates, default_branch: listing.default_branch })
+    }
+
+    /// Makes `target` equal to this repository. An empty one pushes nothing, and so deletes nothing.
+    pub async fn push_mirror(&self, target: &Source) -> Result<()> {
+        let _turn = self.storage.0.fetches.acquire().await.map_err(Error::internal)?;
+        if published_refs(self.git()).await?.is_empty() {
+            return Ok(());
+        }
+        self.storage.reach(target).await?.push(self.git(), PUBLISHED).await
     }
 }
 

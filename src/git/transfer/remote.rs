@@ -1,4 +1,4 @@
-//! Talking to the repository that an import or a mirror copies.
+//! Talking to the repository that an import or a mirror copies, or that a push mirror fills.
 
 use std::{
     collections::BTreeMap,
@@ -159,6 +159,13 @@ impl Remote {
         Ok(tokio::fs::read(&trace).await.with_path(&trace)?.contains_str(" --strict"))
     }
 
+    /// Also deletes the refs that `refspecs` cover and that are not here.
+    pub async fn push(&self, git: Git, refspecs: &[&str]) -> Result<()> {
+        let push = self.prepare(git).args(["push", "--quiet", "--prune", "--"]).arg(&self.address);
+        let (exit, _) = push.args(refspecs).attempt(&[]).await?;
+        self.check(&exit, "the push failed")
+    }
+
     /// Checks the objects of a fetch that did not.
     pub async fn fsck(&self, git: Git) -> Result<()> {
         let fsck = git.args(["fsck", "--strict", "--no-dangling", "--no-progress"]);
@@ -210,6 +217,9 @@ fn trusted_certificates() -> impl Iterator<Item = (&'static str, OsString)> {
 }
 
 fn reason(line: &str) -> Option<&str> {
+    if let Some((_, refusal)) = line.split_once("[remote rejected] ") {
+        return Some(refusal.trim());
+    }
     line.split_once("error: ").or_else(|| line.split_once("fatal: ")).map(|(_, why)| why.trim())
 }
 

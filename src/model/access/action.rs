@@ -13,6 +13,7 @@ pub enum Action {
     ReadAuditLog,
     ReadDeployKeys,
     ReadHooks,
+    ReadPushMirrors,
     ReadRefLog,
     /// See the releases that are not published, and their assets.
     ReadDrafts,
@@ -38,6 +39,8 @@ pub enum Action {
     VetoPushes,
     /// Create, edit or delete one of its own hooks, or redeliver to one.
     ChangeHooks,
+    AddPushMirror,
+    StopMirroring,
     /// What any request to change settings takes, even one that changes nothing.
     OpenSettings,
     /// Description, default branch and feature flags.
@@ -78,6 +81,7 @@ impl Action {
                 | Self::ReadAuditLog
                 | Self::ReadDeployKeys
                 | Self::ReadHooks
+                | Self::ReadPushMirrors
                 | Self::ReadRefLog
                 | Self::ReadDrafts
         )
@@ -107,6 +111,9 @@ impl Action {
             Self::SetStatus => (ObjectsWrite, Some(Write), false, "set a commit's status"),
             Self::AnswerPushes => (ObjectsRead, Some(Admin), true, "add a synchronous webhook"),
             Self::VetoPushes => (ObjectsWrite, Some(Admin), true, "let a webhook refuse pushes"),
+            Self::ReadPushMirrors => (AclsRead, Some(Admin), true, "list its push mirrors"),
+            Self::AddPushMirror => (AclsWrite, Some(Admin), false, "add a push mirror"),
+            Self::StopMirroring => (RepositoriesWrite, Some(Admin), false, "stop its mirroring"),
             Self::ChangeHooks => (AclsWrite, Some(Admin), true, "change its hooks"),
             Self::SetTopics => (RepositoriesWrite, Some(Write), false, "set its topics"),
             Self::OpenSettings => (RepositoriesWrite, Some(Maintain), true, "change its settings"),

@@ -217,6 +217,13 @@ impl Rights {
         self.require_underived("add a deploy key")
     }
 
+    /// A push mirror passes on all git data, for as long as it exists.
+    pub fn require_push_mirror_maker(&self) -> Result<()> {
+        self.require_attempt(Action::AddPushMirror)?;
+        self.require_scope(Scope::ObjectsRead)?;
+        self.require_underived("add a push mirror")
+    }
+
     pub fn require_webhook_maker(&self) -> Result<()> {
         self.require_more_than_refs()?;
         self.require_underived("create a webhook")

@@ -87,6 +87,7 @@ fn tables() -> Vec<Table> {
         table::<ref_intent::Entity>(),
         table::<ref_log_entry::Entity>(),
         table::<source::Entity>(),
+        table::<push_mirror::Entity>(),
         table::<follow::Entity>(),
         table::<deploy_key::Entity>(),
         table::<release::Entity>(),

@@ -1,6 +1,6 @@
 use sea_orm::entity::prelude::*;
 
-use crate::model::{LfsOid, RepoId, Rid, Timestamp};
+use crate::model::{LfsOid, LfsPointer, RepoId, Rid, Timestamp};
 
 /// An LFS object that a repository holds. Without this row, the repository cannot read it.
 #[derive(Debug, Clone, PartialEq, Eq, DeriveEntityModel)]
@@ -16,6 +16,12 @@ pub struct Model {
     pub file: Rid,
     /// When it came, or was last offered again: a push that needs it may be about to follow.
     pub created: Timestamp,
+}
+
+impl Model {
+    pub fn pointer(&self) -> LfsPointer {
+        LfsPointer { oid: self.oid, size: self.size.cast_unsigned() }
+    }
 }
 
 #[derive(Debug, Clone, Copy, EnumIter, DeriveRelation)]

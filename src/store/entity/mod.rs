@@ -24,6 +24,7 @@ pub mod oauth_grant_secret;
 pub mod oauth_miss;
 pub mod password;
 pub mod provider_attempt;
+pub mod push_mirror;
 pub mod readme;
 pub mod redirect;
 pub mod ref_intent;

@@ -29,6 +29,7 @@ pub struct Model {
     pub has_issues: bool,
     pub has_pulls: bool,
     pub status: RepoStatus,
+    /// Why its import failed or, if it is ready, how many LFS objects it lacks.
     pub failure: Option<String>,
     pub parent_id: Option<RepoId>,
     pub star_count: i64,

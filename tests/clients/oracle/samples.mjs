@@ -117,6 +117,7 @@ export const REPRODUCIBLE_FIELDS = {
 export const CHANGING_FIELDS = {
   ActivityCursor: ["resume"],
   GitEvent: ["cursor"],
+  ReleaseEvent: ["cursor"],
   RepositoryEvent: ["cursor"],
   StatusEvent: ["cursor"],
   Token: ["lastUsed"],

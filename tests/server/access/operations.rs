@@ -96,6 +96,7 @@ pub static OPERATIONS: &[Operation] = &[
     row("statuses", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read("HEAD { commit { checkState statuses { state } } }")),
     row("deploy keys", Admin, "REPOSITORIES:RO ACLS:RO", Read("deployKeys { totalCount }")),
     row("deploy keys' makers", Admin, "REPOSITORIES:RO ACLS:RO PROFILE:RO", Read("deployKeys { results { creatorName creator { id } } }")),
+    row("push mirrors", Admin, "REPOSITORIES:RO ACLS:RO", Read("pushMirrors { url }")),
     row("followers", Nobody, "REPOSITORIES:RO", Read("stargazers { results { since } } watchers { totalCount }")),
     row("own star", Nobody, "REPOSITORIES:RO PROFILE:RO", Read("starred watchLevel")),
     row("blame", Nobody, "REPOSITORIES:RO OBJECTS:RO", Read(r#"blame(path: "README.md") { startLine }"#)),

@@ -1,6 +1,7 @@
 //! Git LFS, with the real git-lfs and with plain requests.
 
 mod clients;
+mod copies;
 mod locks;
 mod objects;
 mod ssh;

@@ -86,6 +86,7 @@ pub static PATHS: &[Path] = &[
 
 /// A mirror's sync is exempt. The rest move no ref of a repository that exists.
 const OTHER_MUTATIONS: &str = "syncMirror
+    addPushMirror deletePushMirror stopMirroring
     createHook deleteHook redeliverHook updateHook
     answerTransfer changePassword createDeployKey createGitWebhook createOAuthClient
     createOrganization createRepository createToken createUser createUserKey createUserWebhook

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Imports;
 use crate::{
-    forge::{Caller, Repo, RepoKey, access::lookup::ids_for, jobs::Job},
+    forge::{Caller, Repo, RepoKey, access::lookup::ids_for, jobs::Job, repos::audit::Audited},
     model::{Action, Conflict, Error, RepoId, Result, Timestamp},
     store::{
         Tx,
@@ -25,11 +25,23 @@ impl Imports {
     /// Queues a sync, and returns at once.
     pub async fn sync_mirror(&self, caller: &Caller, key: RepoKey<'_>) -> Result<Repo> {
         let (tx, repo) = self.access.begin_change(caller, key, Action::SyncMirror).await?;
-        if !repo.mirror {
-            return Err(Error::conflict(Conflict::NotAMirror, "the repository is not a mirror"));
-        }
+        require_mirror(&repo)?;
         self.queue_sync(tx, repo.id).await?;
         Ok(repo)
+    }
+
+    /// Makes a mirror an ordinary repository, and forgets its source's credentials.
+    pub async fn stop_mirroring(&self, caller: &Caller, key: RepoKey<'_>) -> Result<Repo> {
+        let (tx, repo) = self.access.begin_change(caller, key, Action::StopMirroring).await?;
+        require_mirror(&repo)?;
+        repo.access().require_ready()?;
+        let found = tx.repository_with_source(repo.id).await?;
+        let (row, source) = found.ok_or_else(|| Error::internal("a mirror has no source"))?;
+        tx.delete(source).await?;
+        Job::MirrorDue { repo: repo.id }.withdraw(&tx).await?;
+        self.repos.audit(&tx, caller, repo.id, Audited::MirroringStopped).await?;
+        let repo = self.repos.save(&tx, caller, repository::Model { mirror: false, ..row }).await?;
+        tx.commit().await.map(|()| repo)
     }
 
     /// The state of those of `repos` that are mirrors, in one query.
@@ -89,6 +101,7 @@ impl Imports {
         let source = self.open_source(repo, source).await?;
         let fetched =
             self.with_import_timeout(Box::pin(mirror.disk().fetch_mirror(&source))).await?;
+        self.fetch_mirrors_lfs_objects(repo, &source, &fetched).await?;
         self.refs.move_mirror_refs(&mirror, fetched).await
     }
 
@@ -108,4 +121,11 @@ impl Imports {
         Job::MirrorDue { repo: source.repo_id }.enqueue(tx, next).await?;
         tx.update(source).await.map(drop)
     }
+}
+
+fn require_mirror(repo: &Repo) -> Result<()> {
+    if repo.mirror {
+        return Ok(());
+    }
+    Err(Error::conflict(Conflict::NotAMirror, "the repository is not a mirror"))
 }

@@ -1,7 +1,9 @@
-//! Imports and mirrors: fetching from a source that has passed the address guard.
+//! Imports and mirrors: fetching from, and pushing to, a host that has passed the address guard.
 
 mod import;
+mod lfs_objects;
 pub mod mirrors;
+mod push_mirrors;
 pub mod sources;
 
 use std::time::Duration;
@@ -9,7 +11,9 @@ use std::time::Duration;
 use super::Repos;
 use crate::{
     concurrency::Shared,
-    forge::{access::Access, config::Config, refs::RefWriter, secret_keys::SecretKeys},
+    forge::{
+        access::Access, blobs::Blobs, config::Config, refs::RefWriter, secret_keys::SecretKeys,
+    },
     git::Storage,
     model::{Clock, Limits, Urls},
     net::Guard,
@@ -22,6 +26,7 @@ pub struct Imports {
     storage: Storage,
     keys: Shared<SecretKeys>,
     access: Shared<Access>,
+    blobs: Shared<Blobs>,
     refs: Shared<RefWriter>,
     repos: Shared<Repos>,
     clock: Clock,
@@ -39,7 +44,7 @@ impl Imports {
         storage: &Storage,
         keys: &Shared<SecretKeys>,
         access: &Shared<Access>,
-        refs: &Shared<RefWriter>,
+        blobs: &Shared<Blobs>,
         repos: &Shared<Repos>,
     ) -> Self {
         Self {
@@ -47,7 +52,8 @@ impl Imports {
             storage: storage.clone(),
             keys: keys.clone(),
             access: access.clone(),
-            refs: refs.clone(),
+            blobs: blobs.clone(),
+            refs: repos.refs.clone(),
             repos: repos.clone(),
             clock: config.clock,
             limits: config.limits,

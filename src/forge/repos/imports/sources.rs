@@ -28,26 +28,15 @@ impl Imports {
         repo: &repository::Model,
         asked: ImportSource,
     ) -> Result<source::Model> {
-        let (address, pasted) = Address::parse(&asked.address)?;
-        // Clients send empty strings for no credentials.
-        let given =
-            |(name, password): &Credentials| !name.is_empty() || !password.expose().is_empty();
-        let credentials = asked.credentials.filter(given).or(pasted);
-        if let Some(credentials) = &credentials {
-            address.check_credentials(credentials)?;
-        }
+        let (address, credentials) = parse(&asked.address, asked.credentials)?;
         let (address, credentials) = match self.locate(caller, repo, &address, credentials).await? {
             Source::Network { url, credentials, .. } => (url.into(), credentials),
             Source::Disk(path) => (path.to_string_lossy().into_owned(), None),
             Source::Hosted(_) => (address.to_string(), None),
         };
-        let seal = |(name, password): Credentials| {
-            let both = Secret::from(format!("{name}\n{}", password.expose()));
-            self.keys.seal(&both, &address)
-        };
         Ok(source::Model {
             repo_id: repo.id,
-            credentials: credentials.map(seal).transpose()?,
+            credentials: self.seal(credentials, &address)?,
             address,
             added_by: caller.rights().user,
             as_site_admin: caller.rights().administers_site(),
@@ -74,12 +63,32 @@ impl Imports {
                 user.map_or_else(Caller::anonymous, Caller::unrestricted)
             }
         };
-        let unsealed = row.credentials.as_ref().map(|text| self.keys.unseal(text, &row.address));
-        let credentials = unsealed.transpose()?.and_then(|both| {
+        let credentials = self.unseal(row.credentials.as_deref(), &row.address)?;
+        self.locate(&caller, repo, &Address::parse(&row.address)?.0, credentials).await
+    }
+
+    /// Encrypts `credentials`, so that they open only beside `address`.
+    pub(super) fn seal(
+        &self,
+        credentials: Option<Credentials>,
+        address: &str,
+    ) -> Result<Option<String>> {
+        let seal = |(name, password): Credentials| {
+            self.keys.seal(&Secret::from(format!("{name}\n{}", password.expose())), address)
+        };
+        credentials.map(seal).transpose()
+    }
+
+    pub(super) fn unseal(
+        &self,
+        sealed: Option<&str>,
+        address: &str,
+    ) -> Result<Option<Credentials>> {
+        let unsealed = sealed.map(|text| self.keys.unseal(text, address)).transpose()?;
+        Ok(unsealed.and_then(|both| {
             let (name, password) = both.expose().split_once('\n')?;
             Some((name.to_owned(), password.to_owned().into()))
-        });
-        self.locate(&caller, repo, &Address::parse(&row.address)?.0, credentials).await
+        }))
     }
 
     async fn locate(
@@ -126,6 +135,21 @@ impl Imports {
         let too_slow = |_| bad_source("fetching the source took too long (limit: max-import-time)");
         tokio::time::timeout(self.limits.import_time, fetch).await.map_err(too_slow)?
     }
+}
+
+/// `given` takes precedence over any credentials in the address.
+pub(super) fn parse(
+    address: &str,
+    given: Option<Credentials>,
+) -> Result<(Address, Option<Credentials>)> {
+    let (address, pasted) = Address::parse(address)?;
+    // Clients send empty strings for no credentials.
+    let is_set = |(name, password): &Credentials| !name.is_empty() || !password.expose().is_empty();
+    let credentials = given.filter(is_set).or(pasted);
+    if let Some(credentials) = &credentials {
+        address.check_credentials(credentials)?;
+    }
+    Ok((address, credentials))
 }
 
 async fn on_disk(caller: &Caller, repo: &repository::Model, path: &Path) -> Result<Source> {

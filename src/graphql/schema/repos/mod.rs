@@ -11,5 +11,6 @@ mod mirror;
 pub mod mirror_mutations;
 pub mod mutations;
 pub mod purge_mutations;
+mod push_mirrors;
 pub mod repository;
 pub mod templates;

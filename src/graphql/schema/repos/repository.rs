@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use async_graphql::{Context, ID, MergedObject, Object, SimpleObject};
 
-use super::{access::AccessFields, follows::FollowFields, lists::page_of, mirror::Mirror};
+use super::{
+    access::AccessFields, follows::FollowFields, lists::page_of, mirror::Mirror,
+    push_mirrors::PushMirrorFields,
+};
 use crate::{
     forge::{self, Repo, RepoFilter},
     graphql::{
@@ -42,6 +45,7 @@ pub struct Repository(
     RuleFields,
     HookFields,
     ReleaseFields,
+    PushMirrorFields,
     GitFields,
 );
 
@@ -58,6 +62,7 @@ impl From<Repo> for Repository {
             RuleFields(repo.clone()),
             HookFields(repo.clone()),
             ReleaseFields(repo.clone()),
+            PushMirrorFields(repo.clone()),
             GitFields(repo),
         )
     }
@@ -195,7 +200,7 @@ impl Metadata {
         self.0.status.into()
     }
 
-    /// Why its import failed.
+    /// Why its import failed or, if it is READY, how many LFS objects could not be fetched and why.
     async fn failure(&self) -> Option<&str> {
         self.0.failure.as_deref()
     }

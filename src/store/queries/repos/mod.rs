@@ -7,6 +7,7 @@ pub mod filter;
 pub mod follows;
 pub mod lookup;
 mod purges;
+mod push_mirrors;
 mod ref_rules;
 mod save;
 mod sources;
