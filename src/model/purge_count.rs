@@ -1,11 +1,9 @@
 //! How often a repository has been purged.
 
-use sea_orm::DeriveValueType;
-
 /// It rises once before a purge deletes anything, and once afterwards. So it is odd while a purge
 /// is under way, and after one that was cut short.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, DeriveValueType)]
-pub struct PurgeCount(i64);
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PurgeCount(pub i64);
 
 impl PurgeCount {
     pub fn begun(self) -> Self {

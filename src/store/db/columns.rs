@@ -9,8 +9,8 @@ use sea_orm::{
 
 use crate::model::{
     AccountId, AccountKind, BaseRole, CheckState, CredentialKind, EventKind, EventKinds,
-    FollowKind, HookFormat, LfsOid, OrgRole, Quota, RefPattern, RefSet, RepoId, RepoSet,
-    RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, TeamId, Timestamp, TokenId, Topics,
+    FollowKind, HookFormat, LfsOid, OrgRole, PurgeCount, Quota, RefPattern, RefSet, RepoId,
+    RepoSet, RepoStatus, Rid, Role, Scopes, SecretHash, SshKey, TeamId, Timestamp, TokenId, Topics,
     Visibility, WatchLevel,
     oauth::{GrantSecretKind, RedirectUris, UserCode},
 };
@@ -78,7 +78,7 @@ fn parse<T: FromStr<Err: fmt::Display>>(text: String) -> Result<T, DbErr> {
     text.parse().map_err(|error| DbErr::Type(format!("stored value {text:?}: {error}")))
 }
 
-stored_as_integer!(AccountId, RepoId, TeamId, Timestamp, TokenId);
+stored_as_integer!(AccountId, PurgeCount, RepoId, TeamId, Timestamp, TokenId);
 stored_as_text!(
     AccountKind,
     BaseRole,

@@ -48,6 +48,8 @@ impl LargeFileWriter {
         self.objects.lock().unwrap().push(content.clone());
         self.upload_asset(caller, &content)?;
 
+        // First, or a pointer whose push a crash cut short would be dropped with the commit below.
+        self.push(caller, "HEAD:large")?;
         // The purge finds a dropped commit, and an LFS object whose push is still to come.
         self.git.commit("dropped", &content);
         self.push(caller, "HEAD:dropped")?;
@@ -56,7 +58,7 @@ impl LargeFileWriter {
         mutate(caller, &format!("purgeUnreachable(repoId: {}) {{ id }}", self.repo.id)).ok()?;
         self.purges.fetch_add(1, Relaxed);
         self.git.commit("large.bin", lfs_pointer(content.as_bytes()));
-        self.push(caller, "HEAD:large")
+        Some(())
     }
 
     fn push(&self, caller: &Caller, refspec: &str) -> Option<()> {

@@ -18,7 +18,11 @@ fn upkeep_removes_only_what_was_dropped_long_enough_ago() {
     server.sql("UPDATE repositories SET pruned_until = 0");
     server.restart_with(&[("prune-after", "1d")]);
     let find = format!("objects(ids: [{commit:?}]) {{ id }}");
-    eventually("the old commit goes", || alice.read(repo, &find).value()["objects"][0].is_null());
+    eventually("the old commit goes", || {
+        // A read that the purge overtakes fails with NOT_FOUND.
+        let reply = alice.read(repo, &find);
+        reply.is_ok() && reply.value()["objects"][0].is_null()
+    });
     let undo = format!(r#"updates: {{ name: "refs/heads/undone", target: {recent:?} }}"#);
     alice.change(repo, &format!("updateRefs(repoId: $id, {undo}) {{ __typename }}")).value();
 

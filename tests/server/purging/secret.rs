@@ -104,7 +104,7 @@ fn what_names_a_purged_commit_gives_null() {
     git.run("push origin :v1");
     leak.force_away();
     let updates = "old { id } new { id } diff log { totalCount results { id } }
-        ref { revspec follow { id } commit { id } artifacts { results { id } } }";
+        ref { follow { id } artifacts { results { id } } ... on Ref { revspec commit { id } } }";
     let events = format!(
         "... on GitEvent {{ updates {{ {updates} }} }}
          ... on StatusEvent {{ status {{ commit {{ id summary }} }} }}"
