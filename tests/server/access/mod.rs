@@ -37,14 +37,15 @@ fn expected(member: &Member, operation: &Operation, visibility: &str) -> Outcome
 
 fn check_table(visibility: &'static str, operations: &[Operation]) {
     let mut cast = Cast::new(visibility);
-    check_cast(&cast, operations);
+    let mut wrong = wrong_answers(&cast, operations);
     for (role, level) in BASE_ROLES {
         cast.raise_base_role(role, level);
-        check_cast(&cast, operations);
+        wrong.extend(wrong_answers(&cast, operations));
     }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
-fn check_cast(cast: &Cast, operations: &[Operation]) {
+fn wrong_answers(cast: &Cast, operations: &[Operation]) -> Vec<String> {
     let (visibility, base_role) = (cast.visibility, cast.base_role);
     let missing = Repo { id: 4242, ..cast.repo.at("acme/missing") };
     let mut wrong = Vec::new();
@@ -68,7 +69,7 @@ fn check_cast(cast: &Cast, operations: &[Operation]) {
             }
         }
     }
-    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    wrong
 }
 
 #[test]
