@@ -40,6 +40,7 @@ struct BatchReply {
 #[derive(Deserialize)]
 struct ObjectReply {
     oid: String,
+    size: Option<u64>,
     actions: Option<LfsActions>,
     error: Option<ObjectError>,
 }
@@ -107,12 +108,17 @@ impl LfsClient {
         let reply = body_of(send(request.timeout(BATCH_TIME)).await?, MAX_REPLY).await;
         let reply = reply.ok().and_then(|it| serde_json::from_slice::<BatchReply>(&it).ok());
         let reply = reply.ok_or_else(|| io::Error::other("the host does not speak Git LFS"))?;
-        let mut by_oid: BTreeMap<_, _> =
-            reply.objects.into_iter().map(|it| (it.oid, (it.actions, it.error))).collect();
-        let verdict = |pointer: &LfsPointer| match by_oid.remove(&pointer.oid.to_string()) {
-            Some((actions, None)) => Ok(actions.unwrap_or_default()),
-            Some((_, Some(ObjectError { code }))) => Err(status_error(code)),
-            None => Err(io::Error::other("the host's answer leaves it out")),
+        let mut replies = reply.objects;
+        // Two pointers may give one oid different sizes, and only one of them is right.
+        let verdict = |pointer: &LfsPointer| {
+            let oid = pointer.oid.to_string();
+            let is_it =
+                |it: &ObjectReply| it.oid == oid && it.size.is_none_or(|n| n == pointer.size);
+            match replies.iter().position(is_it).map(|at| replies.swap_remove(at)) {
+                Some(ObjectReply { actions, error: None, .. }) => Ok(actions.unwrap_or_default()),
+                Some(ObjectReply { error: Some(error), .. }) => Err(status_error(error.code)),
+                None => Err(io::Error::other("the host's answer leaves it out")),
+            }
         };
         Ok(objects.iter().map(verdict).collect())
     }

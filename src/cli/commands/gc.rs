@@ -35,6 +35,10 @@ impl Gc {
         print_line(format_args!("Purged {name}. Forks purged: {forks_done}"))?;
         print_line(format_args!("LFS objects removed: {}", lfs.removed))?;
         print_line(format_args!("LFS objects kept for a push that may come: {}", lfs.awaited))?;
-        print_line(format_args!("Forks that may still hold the objects: {forks_left}"))
+        print_line(format_args!("Unpurged forks that may still hold the objects: {forks_left}"))?;
+        if forks_done > 0 {
+            print_line("A purged fork still holds whatever its own branches and tags reach.")?;
+        }
+        Ok(())
     }
 }

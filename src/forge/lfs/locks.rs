@@ -135,5 +135,11 @@ fn require_path(path: &str) -> Result<()> {
             format!("a lock's path has 1 to {LONGEST_PATH} bytes and no control characters");
         return Err(Error::invalid("path", problem));
     }
+    // One file would otherwise take several locks.
+    if path.split('/').any(|part| matches!(part, "" | "." | "..")) {
+        let problem =
+            "a lock's path starts at the repository's root, and has no empty, . or .. part";
+        return Err(Error::invalid("path", problem));
+    }
     Ok(())
 }

@@ -73,14 +73,18 @@ fn an_import_from_another_server_from_this_one_or_from_disk_clones_whole() {
 #[test]
 fn a_mirror_says_what_it_lacks_until_its_source_has_it() {
     let (upstream, alice, original, git) = filled(&[], "PUBLIC");
-    let change = format!("{{ path: \"b.bin\", text: {:?} }}", lfs_pointer(b"late"));
+    // A pointer with the wrong size must not cost the right one its object.
+    let (late, wrong) = (lfs_pointer(b"late"), lfs_pointer(b"one").replace("size 3", "size 99"));
+    let change =
+        format!(r#"[{{ path: "b.bin", text: {late:?} }}, {{ path: "w", text: {wrong:?} }}]"#);
     let commit = format!(r#"branch: "trunk", message: "m", changes: {change}"#);
     alice.change(&original, &format!("createCommit(repoId: $id, {commit}) {{ id }}")).value();
     let server = Server::importer();
     let (bob, url) = (server.user("bob"), upstream.url("/alice/demo"));
 
     let output = server.cli(&format!("import {url} bob/mirror --mirror")).output().unwrap();
-    let lack = "1 of its LFS objects could not be fetched: the host answers with status 404";
+    let cause = format!("for {}, the host answers with status 404", lfs_oid(b"late"));
+    let lack = &format!("1 of its LFS objects could not be fetched: {cause}");
     assert_contains(&String::from_utf8_lossy(&output.stderr), lack);
     let mirror = bob.find("bob/mirror").unwrap();
     let state = || bob.read(&mirror, "status failure").value();

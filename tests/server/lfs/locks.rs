@@ -39,6 +39,9 @@ fn locks_are_paged_bounded_and_kept_to_their_repository() {
     let locks = [(&alice, "a b"), (&bob, "é/ü"), (&alice, "c")]
         .map(|(who, path)| body(lock(who, path), 201)["lock"].take());
     assert_eq!(body(lock(&bob, "c"), 409)["lock"], locks[2]);
+    for path in ["./c", "/c", "../c", "a//b"] {
+        assert_refused(lock(&alice, path), 422, "starts at the repository's root");
+    }
     for path in ["", "a\0b", &"x".repeat(1025)] {
         assert_refused(lock(&alice, path), 422, "1 to 1024 bytes");
     }

@@ -73,6 +73,7 @@ fn assert_the_recipe_removes_a_secret(nodes: &[Server]) {
     assert_contains(&server.cli("gc alice/demo --now").ok(), "may still hold the objects: 3");
     let said = server.cli(gc.trim().strip_prefix("spinney ").unwrap()).ok();
     assert_contains(&said, "may still hold the objects: 0");
+    assert_contains(&said, "still holds whatever its own branches and tags reach");
     assert_ways(&bob, &hidden, false);
     assert_eq!(Git::clone_of(&bob.remote(&hidden)).id("HEAD"), git.id("HEAD"));
     assert_whole(server);

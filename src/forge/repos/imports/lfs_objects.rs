@@ -1,6 +1,11 @@
 //! Fetching the LFS objects of an import or a mirror, and saying which could not be had.
 
-use std::{collections::HashSet, fmt::Display, io, path::Path};
+use std::{
+    collections::{HashMap, HashSet},
+    fmt::Display,
+    io,
+    path::Path,
+};
 
 use bytes::Bytes;
 use futures_util::{Stream, TryStreamExt};
@@ -35,13 +40,14 @@ impl Imports {
         if wanted.is_empty() {
             return Ok(None);
         }
-        let mut first_failure = None;
-        let fetch = self.fetch_each(repo, source, &wanted, &mut first_failure);
-        let cause = match self.with_import_timeout(fetch).await.err().or(first_failure) {
-            Some(error) => error.logged().to_string(),
-            None => "the source lacks them too".to_owned(),
-        };
-        Ok(shortfall(self.lacking(repo, wanted).await?.len(), cause))
+        let mut failures = HashMap::new();
+        let fetch = self.fetch_each(repo, source, &wanted, &mut failures);
+        let interruption = self.with_import_timeout(fetch).await.err();
+        let missing = self.lacking(repo, wanted).await?;
+        let Some(first) = missing.first() else { return Ok(None) };
+        let cause = failures.remove(first).or(interruption).map(|it| it.logged().to_string());
+        let cause = cause.as_deref().unwrap_or("the source lacks it too");
+        Ok(shortfall(missing.len(), format_args!("for {}, {cause}", first.oid)))
     }
 
     /// The whole history is scanned only for a mirror that is seen to use LFS.
@@ -91,15 +97,15 @@ impl Imports {
         repo: RepoId,
         source: &Source,
         wanted: &[LfsPointer],
-        first_failure: &mut Option<Error>,
+        failures: &mut HashMap<LfsPointer, Error>,
     ) -> Result<()> {
         let mut note =
-            |outcome: Result<()>| *first_failure = first_failure.take().or(outcome.err());
+            |pointer, outcome: Result<()>| failures.extend(outcome.err().map(|it| (pointer, it)));
         match source {
             Source::Hosted(disk) => self.copy_hosted(repo, disk.rid(), wanted).await?,
             Source::Disk(folder) => {
                 for &pointer in wanted {
-                    note(self.read_from_disk(repo, folder, pointer).await);
+                    note(pointer, self.read_from_disk(repo, folder, pointer).await);
                 }
             }
             Source::Network { url, credentials, guard } => {
@@ -110,7 +116,7 @@ impl Imports {
                     let offers = host.batch(LfsOperation::Download, batch).await;
                     for (&pointer, offer) in batch.iter().zip(offers.map_err(blame_source)?) {
                         let download = async { host.download(&offer?).await };
-                        note(self.keep(repo, pointer, download).await);
+                        note(pointer, self.keep(repo, pointer, download).await);
                     }
                 }
             }
