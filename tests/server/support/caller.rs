@@ -130,6 +130,10 @@ impl Caller {
 
     /// Runs a mutation in which `$id` stands for the repository.
     pub fn change(&self, repo: &Repo, field: &str) -> Reply {
+        // An unused variable would make the document invalid.
+        if !field.contains("$id") {
+            return self.mutate(field);
+        }
         self.graphql(&format!("mutation ($id: Int!) {{ {field} }}"), json!({ "id": repo.id }))
     }
 
