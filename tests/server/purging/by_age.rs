@@ -29,6 +29,8 @@ fn upkeep_removes_only_what_was_dropped_long_enough_ago() {
     // With nothing to remove, a fork goes on sharing its source's files.
     let fork = fork(alice, repo, r#"name: "fork""#);
     git.run(&format!("push {} HEAD:more", alice.remote(&fork)));
+    // Upkeep packs loose objects once, since the fork has no bitmap yet.
+    server.cli("gc alice/fork").ok();
     let loose = git.commit("loose", "");
     git.run(&format!("push {} HEAD:more", alice.remote(&fork)));
     server.cli("gc alice/fork").ok();
