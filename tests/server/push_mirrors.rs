@@ -76,6 +76,10 @@ fn a_team_moves_in_from_another_forge() {
     let id = json!({ "repo": repo.id });
     alice.graphql(&sync, id.clone()).value();
     eventually("it syncs", || alice.listing(&repo) == bob.listing(&old));
+    let carol = server.user("carol");
+    assert_eq!(carol.graphql(&stop, id.clone()).refusal(), "NOT_FOUND");
+    alice.grant(&repo, "carol", "MAINTAIN").value();
+    assert_eq!(carol.graphql(&stop, id.clone()).refusal(), "FORBIDDEN");
     assert_eq!(alice.graphql(&stop, id.clone()).value()["mirror"], Value::Null);
     assert_eq!(alice.graphql(&stop, id.clone()).refusal(), "CONFLICT NOT_A_MIRROR");
     assert_eq!(alice.graphql(&sync, id).refusal(), "CONFLICT NOT_A_MIRROR");

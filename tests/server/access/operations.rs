@@ -182,6 +182,7 @@ pub static OPERATIONS: &[Operation] = &[
     row("grant by ACL", Admin, "ACLS:RW", Change(r#"updateACL(repoId: $id, entity: "~guest", mode: RW) { mode }"#)),
     row("revoke", Admin, "ACLS:RW", Change(r#"removeCollaborator(repoId: $id, username: "guest") { __typename }"#)),
     row("grant to a team", Admin, "ACLS:RW", Change(r#"setTeamRole(repoId: $id, team: "idle", role: READ) { __typename }"#)).for_members().undo(revoke_from_team),
+    row("add and delete a push mirror", Admin, "ACLS:RW OBJECTS:RO", Change(r#"addPushMirror(repoId: $id, url: "RECEIVER") { url } deletePushMirror(repoId: $id, url: "RECEIVER") { url }"#)),
     row("purge", Admin, "REPOSITORIES:RW", Change("purgeUnreachable(repoId: $id) { id }")),
     row("transfer", Admin, "REPOSITORIES:RW", Change(r#"transferRepository(id: $id, newOwner: "guest") { id }"#)).unlimited().undo(take_back),
     row("delete", Admin, "REPOSITORIES:RW", Change("deleteRepository(id: $id) { id }")).undo(restore),
